@@ -1,0 +1,58 @@
+"""Paired comparisons whose Bradley-Terry maximum likelihood estimate may not exist.
+
+Names are imported on first use, so that the command line starts without NumPy or pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "errors",
+    "RecessionError": "errors",
+    "RecessionWarning": "errors",
+    "SolverError": "errors",
+    "Estimate": "results",
+    "TestResult": "results",
+    "Games": "data.games",
+    "example": "data.examples",
+    "read": "data.read",
+    "simulate_season": "data.simulate",
+    "Diagnosis": "cone.diagnosis",
+    "diagnose": "cone.diagnosis",
+    "Fit": "limit.fit",
+    "fit": "limit.fit",
+}
+_MODULES: tuple[str, ...] = ()
+
+__all__ = sorted([*_HOMES, *_MODULES])
+
+if TYPE_CHECKING:
+    from recession.cone.diagnosis import Diagnosis as Diagnosis
+    from recession.cone.diagnosis import diagnose as diagnose
+    from recession.data.examples import example as example
+    from recession.data.games import Games as Games
+    from recession.data.read import read as read
+    from recession.data.simulate import simulate_season as simulate_season
+    from recession.errors import InputError as InputError
+    from recession.errors import RecessionError as RecessionError
+    from recession.errors import RecessionWarning as RecessionWarning
+    from recession.errors import SolverError as SolverError
+    from recession.limit.fit import Fit as Fit
+    from recession.limit.fit import fit as fit
+    from recession.results import Estimate as Estimate
+    from recession.results import TestResult as TestResult
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Floor 2: whether the maximum likelihood estimate exists, with certificates."""

@@ -1,0 +1,1 @@
+"""Floor 1: games, readers, bundled examples and the season simulator."""

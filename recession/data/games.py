@@ -1,0 +1,225 @@
+"""`Games`: the validated results that every analysis starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recession.data.labels import encode, locate, nearest_names
+from recession.data.rows import Rows, constant, constant_value
+from recession.errors import InputError, warn
+from recession.results import Block, Displayed, counted, listed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Games(Displayed):
+    """Results of paired comparisons. Make one with `read`, `from_results` or `from_matrix`.
+
+    Attributes
+    ----------
+    teams : tuple
+        Every team's label: sorted, or in a matrix's own order.
+    columns : mapping
+        The column that was taken for each role, where the games were read from a table.
+    notes : tuple of str
+        What else the user should know about how the input was read.
+    """
+
+    teams: tuple[Hashable, ...]
+    _rows: Rows
+    _skipped: Sequence[tuple[Any, str]] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.n_games == 0:
+            reasons = listed(dict.fromkeys(reason for _, reason in self._skipped), 3)
+            cause = (
+                f" ({counted(len(self._skipped), 'row')} left out: {reasons})" if reasons else ""
+            )
+            raise InputError(f"There are no games{cause}. Give at least one result of two teams.")
+
+    @classmethod
+    def from_results(cls, winners: Any, losers: Any, counts: Any = None) -> Games:
+        """Make games from a list of winners and a list of losers.
+
+        Parameters
+        ----------
+        winners, losers : sequences of labels
+            A team that meets itself is left out with a warning, and listed in `skipped`.
+        counts : sequence of numbers, optional
+            How often each result happened; once by default.
+
+        Examples
+        --------
+        >>> Games.from_results(["A", "A", "B"], ["B", "C", "C"], counts=[2, 1, 1])
+        4 games, 3 teams
+        """
+        winners, losers = _column("winners", winners), _column("losers", losers)
+        size = len(winners)
+        wins = constant(1, size) if counts is None else _counts(_column("counts", counts))
+        for name, column in (("losers", losers), ("counts", wins)):
+            if len(column) != size:
+                raise InputError(
+                    f"There are {size:,} winners but {len(column):,} {name}. Give one for each game."
+                )
+        teams, first, second = encode(winners, losers)
+        for name, codes in (("winner", first), ("loser", second)):
+            if size and codes.min() < 0:
+                raise InputError(f"Row {codes.argmin()} has no {name}. Name the team or remove it.")
+        alone = np.flatnonzero(first == second)
+        skipped = [(int(row), "a team against itself") for row in alone]
+        if skipped:
+            warn(f"Left out {counted(len(alone), 'row')} of a team against itself; see `skipped`.")
+            first, second, wins = (np.delete(column, alone) for column in (first, second, wins))
+        none = constant(0, len(first))
+        return cls(teams, Rows(first, second, wins, none, none), skipped)
+
+    @classmethod
+    def from_matrix(cls, wins: Any, teams: Iterable[Hashable] | None = None) -> Games:
+        """Make games from a square matrix of how often the row beat the column.
+
+        Parameters
+        ----------
+        wins : array, sparse matrix or pandas frame
+            The diagonal may be 0 or missing; a count there is left out with a warning. A frame's
+            rows are matched to its columns by name.
+        teams : labels, optional
+            By default a frame's columns, or 0, 1, 2...
+
+        Examples
+        --------
+        >>> Games.from_matrix([[0, 2], [1, 0]], teams=["A", "B"])
+        3 games, 2 teams
+        """
+        from recession.data.square import matrix_entries
+
+        labels, first, second, counts, skipped = matrix_entries(wins, teams)
+        none = constant(0, len(first))
+        return cls(labels, Rows(first, second, counts, none, none), skipped)
+
+    @cached_property
+    def n_games(self) -> float:
+        """The number of games, draws included: an int unless counts are fractional."""
+        rows = self._rows
+        return whole(_total(rows.first_wins) + _total(rows.second_wins) + self.n_draws)
+
+    @cached_property
+    def n_draws(self) -> float:
+        """The number of drawn games."""
+        return whole(_total(self._rows.draws))
+
+    @property
+    def skipped(self) -> pd.DataFrame:
+        """The input rows that were left out: `row` and `reason`."""
+        return pd.DataFrame(list(self._skipped), columns=["row", "reason"])
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rows as `first`, `second`, `first_wins`, `second_wins` and `draws`.
+
+        Where the data have sides, `venue` is "home", "away" or "neutral" for the first team. The
+        input's other columns follow.
+        """
+        rows = self._rows
+        frame = pd.DataFrame(
+            {"first": self._labels[rows.first], "second": self._labels[rows.second]}
+        )
+        for name in ("first_wins", "second_wins", "draws"):
+            frame[name] = whole_array(getattr(rows, name))
+        if rows.home is not None:
+            frame["venue"] = np.array(["neutral", "home", "away"])[rows.home]
+        if rows.other is None:
+            return frame
+        return frame.join(rows.other.reset_index(drop=True), rsuffix="_input")
+
+    @cached_property
+    def _labels(self) -> pd.Index:
+        return pd.Index(list(self.teams), name="team", tupleize_cols=False)
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {team: i for i, team in enumerate(self.teams)}
+
+    def _locate(self, team: Any) -> int:
+        """The position of one team, or an error with the nearest names."""
+        return locate(team, self._positions)
+
+    def _locate_all(self, teams: Any) -> np.ndarray:
+        """The positions of the chosen teams, without repeats; of all teams for None."""
+        if teams is None:
+            return np.arange(len(self.teams))
+        chosen = [teams] if isinstance(teams, str) or not isinstance(teams, Iterable) else teams
+        return np.array(list(dict.fromkeys(map(self._locate, chosen))), dtype=np.intp)
+
+    def _covariate(self, name: str) -> np.ndarray:
+        """One of the other columns as finite numbers, row for row."""
+        other = self._rows.other
+        available = [] if other is None else list(other.columns)
+        if other is None or name not in available:
+            hint = nearest_names(name, available) or available
+            fix = (
+                f"Try {listed(map(repr, hint), 10)}."
+                if hint
+                else "These games have no other columns."
+            )
+            raise InputError(f"There is no column {name!r} to use as a covariate. {fix}")
+        values = pd.to_numeric(other[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        if not np.isfinite(values).all():
+            at = int(np.isfinite(values).argmin())
+            raise InputError(
+                f"Row {other.index[at]} has {other[name].iloc[[at]].tolist()[0]!r} in the covariate "
+                f"{name!r}, which must be a finite number. Fill it in or filter the row out."
+            )
+        return values
+
+    def _blocks(self) -> Iterable[Block]:
+        draws = f" ({counted(self.n_draws, 'draw')})" if self.n_draws else ""
+        read = f" (read {', '.join(map(str, self.columns.values()))})" if self.columns else ""
+        yield f"{counted(self.n_games, 'game')}{draws}, {counted(len(self.teams), 'team')}{read}"
+        if self._skipped:
+            yield f"{counted(len(self._skipped), 'row')} left out; see `skipped`."
+        yield from self.notes
+
+
+def whole(value: float) -> float:
+    """An int where the value is one, so that counts print as counts."""
+    return int(value) if float(value).is_integer() else float(value)
+
+
+def whole_array(values: np.ndarray) -> np.ndarray:
+    """An integer array where every value is whole, else a copy."""
+    exact = (values == np.rint(values)).all() and values.max(initial=0) < 2**53
+    return values.astype(np.int64 if exact else float)
+
+
+def _total(values: np.ndarray) -> float:
+    value = constant_value(values)
+    return float(values.sum()) if value is None else value * values.size
+
+
+def _column(name: str, values: Any) -> Any:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list with an entry for each game; got {values!r}.")
+    if getattr(values, "ndim", 1) != 1:
+        raise InputError(f"{name} must have one dimension; got the shape {values.shape}.")  # type: ignore[attr-defined]
+    if isinstance(values, list | tuple | np.ndarray | pd.Series | pd.Index):
+        return values
+    return values.to_pylist() if hasattr(values, "to_pylist") else list(values)
+
+
+def _counts(values: Any) -> np.ndarray:
+    given = pd.Series(values)
+    counts = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan, copy=True)
+    good = np.isfinite(counts) & (counts >= 0)
+    if not good.all():
+        row = int(good.argmin())
+        raise InputError(
+            f"Row {row} has the count {given.iloc[[row]].tolist()[0]!r}. "
+            "A count must be a finite number, 0 or more."
+        )
+    return counts

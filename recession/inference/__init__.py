@@ -1,0 +1,1 @@
+"""Floor 4: tests of subtractivity, departure, spacing and several traits."""
