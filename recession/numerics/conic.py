@@ -1,0 +1,59 @@
+"""The programs of `extreme` through a conic solver. The only module that calls cvxpy."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy.special import xlogy
+
+from recession.errors import SolverError
+from recession.numerics.extreme import Programs
+from recession.numerics.families import Family, Logit, Poisson
+
+
+def least_value(programs: Programs) -> float:
+    """Solve a single program. Slower than Newton's method, but it needs no good start."""
+    import cvxpy as cp
+
+    cells = programs.cells
+    position = cp.Variable(cells.design.width)
+    predictor = cells.design.matrix() @ position + cells.predictor(np.zeros(cells.design.width))
+    constraints = [_loss(cp, cells.family, predictor) <= programs.least[0] + programs.budget]
+    if cells.design.n_teams:
+        constraints.append(position[cells.design.network.roots] == 0)
+    problem = cp.Problem(cp.Minimize(programs.contrast @ position), constraints)
+    statuses = []
+    for solver, options in (
+        (cp.CLARABEL, {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9}),
+        (cp.CLARABEL, {"max_step_fraction": 0.8}),
+        (cp.SCS, {"eps": 1e-9, "max_iters": 50_000}),
+    ):
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # Each repeats the status, which is checked.
+                problem.solve(solver=solver, warm_start=False, **options)
+        except cp.SolverError:
+            statuses.append(f"{solver}: failed")
+            continue
+        if problem.status == cp.OPTIMAL:
+            return float(problem.value)
+        statuses.append(f"{solver}: {problem.status}")
+    raise SolverError(
+        f"No solver found a confidence bound (Newton: failed; {'; '.join(statuses)})."
+    )
+
+
+def _loss(cp: Any, family: Family, predictor: Any) -> Any:
+    if isinstance(family, Poisson):
+        constant = (xlogy(family.count, family.count) - family.count).sum()
+        return cp.sum(cp.exp(predictor)) - family.count @ predictor + constant
+    assert isinstance(family, Logit)
+    twins = family.twins
+    alone = np.setdiff1d(np.arange(len(family.count)), np.concatenate([twins, twins + 1]))
+    loss = -family.count @ predictor
+    if alone.size:
+        loss += family.exposure[alone] @ cp.logistic(predictor[alone])
+    if twins.size:
+        outcomes = cp.vstack([np.zeros(len(twins)), predictor[twins], predictor[twins + 1]])
+        loss += family.exposure[twins] @ cp.log_sum_exp(outcomes, axis=0)
+    return loss

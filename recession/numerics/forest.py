@@ -1,0 +1,25 @@
+"""Spanning forests of a directed graph."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+
+def adjacency(size: int, tails: np.ndarray, heads: np.ndarray) -> sparse.csr_array:
+    """The graph with an arrow from each tail to its head."""
+    at = tails.astype(np.int32), heads.astype(np.int32)
+    return sparse.csr_array((np.ones(len(tails)), at), shape=(size, size))
+
+
+def spanning_forest(
+    size: int, tails: np.ndarray, heads: np.ndarray, roots: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes that the roots reach, parents before children, and the arrow into each."""
+    source = np.full(len(roots), size)
+    graph = adjacency(size + 1, np.append(tails, source), np.append(heads, roots))
+    order, parents = csgraph.breadth_first_order(graph, size)
+    nodes = order[1 + len(roots) :]
+    arrow = np.empty(size, dtype=np.intp)
+    in_forest = np.flatnonzero(parents[heads] == tails)
+    arrow[heads[in_forest]] = in_forest
+    return nodes, arrow[nodes]

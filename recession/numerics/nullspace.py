@@ -1,0 +1,126 @@
+"""The coefficients that a design cannot see, kept sparse however many teams there are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import qr, solve_triangular
+
+from recession.numerics.design import Design, dense
+from recession.numerics.forest import spanning_forest
+from recession.numerics.information import triangle
+
+_RANK_RTOL = 1e-11  # A column this close to the span of the others is aliased with them.
+_ZERO_RTOL = 1e-10  # A sum this small beside its terms is a rounded zero.
+
+
+@dataclass(frozen=True, eq=False)
+class NullSpace:
+    """Spanned by the indicator of each component of teams, and by the columns of `vectors`.
+
+    `kept` lists extra columns that are independent and, with the teams', span all the others.
+    Each of those others, in order, has the coefficient 1 in one vector and 0 in the rest.
+    """
+
+    labels: np.ndarray
+    n_components: int
+    kept: np.ndarray
+    vectors: np.ndarray
+
+    @property
+    def rank(self) -> int:
+        """Of the design."""
+        return len(self.labels) - self.n_components + len(self.kept)
+
+    @property
+    def columns(self) -> np.ndarray:
+        """The teams' columns and the kept ones, as positions among all coefficients."""
+        return np.concatenate([np.arange(len(self.labels)), len(self.labels) + self.kept])
+
+    def reduce(self, rows: Design) -> Design:
+        """Rows times the basis: a design again, with components for teams."""
+        n_teams = len(self.labels)
+        teams, extras = self.vectors[:n_teams], self.vectors[n_teams:]
+        values = rows.differences(teams) + rows.extras @ extras
+        if values.size:
+            terms = abs(rows.extras) @ np.abs(extras)
+            if n_teams:
+                terms += np.abs(rows.gains[:, None]) * (
+                    abs(teams[rows.first]) + abs(teams[rows.second])
+                )
+            values[np.abs(values) <= _ZERO_RTOL * terms] = 0
+        if not n_teams:
+            return Design.of_extras(values)
+        first, second = self.labels[rows.first], self.labels[rows.second]
+        return Design(self.n_components, first, second, values, rows.gains * (first != second))
+
+    def sees(self, rows: Design) -> np.ndarray:
+        """Whether each row changes along the null space, and so is not estimable."""
+        reduced = self.reduce(rows)
+        return (reduced.gains != 0) | reduced.extras.any(axis=1)
+
+    def expand(self, position: np.ndarray) -> np.ndarray:
+        """The basis times a vector."""
+        result = self.vectors @ position[self.n_components :]
+        result[: len(self.labels)] += position[self.labels]
+        return result
+
+    def project(self, coefficients: np.ndarray) -> np.ndarray:
+        """A vector of the null space that is close to one that nearly lies in it."""
+        n_teams = len(self.labels)
+        dependent = np.delete(np.arange(n_teams, len(self.vectors)), self.kept)
+        result = self.vectors @ coefficients[dependent]
+        levels = np.zeros(self.n_components)
+        levels[self.labels] = (coefficients - result)[:n_teams]
+        result[:n_teams] += levels[self.labels]
+        return result
+
+    def basis(self) -> sparse.csr_array:
+        """A row for each basis vector."""
+        at = self.labels, np.arange(len(self.labels))
+        shape = self.n_components, len(self.vectors)
+        indicators = sparse.csr_array((np.ones(len(self.labels)), at), shape=shape)
+        return sparse.vstack([indicators, sparse.csr_array(self.vectors.T)], format="csr")
+
+
+def null_space(design: Design) -> NullSpace:
+    """The null space of a design. Every row that joins two teams must have a gain other than 0."""
+    labels, n_extras = design.network.labels, design.n_extras
+    n_components = len(design.network.sizes)
+    if not n_extras or not len(design):
+        vectors = np.eye(design.width, n_extras, -design.n_teams)
+        return NullSpace(labels, n_components, np.arange(0), vectors)
+    mimic = _potentials(design)
+    rest = design.extras - design.differences(mimic) if design.n_teams else design.extras
+    scales = np.maximum(
+        dense(abs(design.extras).max(axis=0)).ravel(), abs(mimic).max(axis=0, initial=0)
+    )
+    scales[scales == 0] = 1
+    upper = triangle(rest, np.zeros((0, n_extras))) / scales
+    upper, order = qr(upper, mode="r", pivoting=True)
+    rank = int((np.abs(np.diag(upper)) > _RANK_RTOL * np.sqrt(len(design))).sum())
+    extras = np.zeros((n_extras, n_extras - rank))
+    extras[order[rank:]] = np.eye(n_extras - rank)
+    extras[order[:rank]] = -solve_triangular(upper[:rank, :rank], upper[:rank, rank:])
+    extras[np.abs(extras) < _ZERO_RTOL] = 0
+    extras = (extras * scales[order[rank:]] / scales[:, None])[:, np.argsort(order[rank:])]
+    teams = -mimic @ extras
+    teams[np.abs(teams) < _ZERO_RTOL * (scales @ np.abs(extras))] = 0
+    return NullSpace(labels, n_components, np.sort(order[:rank]), np.vstack([teams, extras]))
+
+
+def _potentials(design: Design) -> np.ndarray:
+    """Abilities that reproduce each extra column on a spanning forest of the schedule."""
+    potentials = np.zeros((design.n_teams, design.n_extras))
+    if not design.n_teams:
+        return potentials
+    tails = np.concatenate([design.second, design.first])
+    heads = np.concatenate([design.first, design.second])
+    nodes, arrows = spanning_forest(design.n_teams, tails, heads, design.network.roots)
+    rows, signs = arrows % len(design), np.where(arrows < len(design), 1, -1)
+    potentials[nodes] = design.extras[rows] * (signs / design.gains[rows])[:, None]
+    ancestors = np.arange(design.n_teams)
+    ancestors[nodes] = tails[arrows]
+    while (ancestors != ancestors[ancestors]).any():  # Each pass doubles the length summed.
+        potentials, ancestors = potentials + potentials[ancestors], ancestors[ancestors]
+    return potentials
