@@ -1,0 +1,296 @@
+"""`diagnose`: whether the maximum likelihood estimate exists, and if not, exactly why."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from recession.cone.explain import explain
+from recession.cone.groups import Groups, find_groups
+from recession.cone.model import OUTCOMES, Model, build_model
+from recession.cone.signs import Cone
+from recession.cone.verdict import decide
+from recession.cone.verify import verify
+from recession.data.games import Games, whole, whole_array
+from recession.errors import InputError, check_choice
+from recession.results import Block, Displayed
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constancy(Displayed):
+    """Bases of the directions along which the likelihood does not change.
+
+    Each is a SciPy sparse array with a row for each basis vector, and a column for each entry of
+    `Diagnosis.direction`.
+
+    Attributes
+    ----------
+    original : sparse array
+        For the model itself: without covariates, the indicator of each set of teams that met.
+    limiting : sparse array
+        For the limiting model: without covariates, the indicator of each group.
+    """
+
+    original: sparse.csr_array
+    limiting: sparse.csr_array
+
+    def _blocks(self) -> Iterable[Block]:
+        yield (
+            f"Constancy spaces of dimension {self.original.shape[0]:,} (original) and "
+            f"{self.limiting.shape[0]:,} (limiting), in {self.original.shape[1]:,} coefficients."
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis(Displayed):
+    """What the results do and do not determine. Made by `diagnose`."""
+
+    _model: Model
+    _cone: Cone
+
+    @property
+    def games(self) -> Games:
+        """The games that were diagnosed."""
+        return self._model.games
+
+    @property
+    def ties(self) -> str:
+        """How the model treats draws."""
+        return self._model.ties
+
+    @property
+    def home(self) -> bool:
+        """Whether the model has a home advantage."""
+        return self._model.home
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The model's covariates."""
+        return self._model.covariates
+
+    @property
+    def method(self) -> str:
+        """What settled the verdict: "graph", "newton" (a fit's own weights), "lp" or "exact"."""
+        return self._cone.verdict.method
+
+    @property
+    def mle_exists(self) -> bool:
+        """Whether the likelihood has a maximum: no result is fixed and no outcome ruled out."""
+        return not self._cone.fixed.size
+
+    @property
+    def identifiable(self) -> bool:
+        """False where some teams never met, even through others, or a term is aliased."""
+        return self._cone.original_null.rank == self._cone.cells.design.width - 1
+
+    @cached_property
+    def groups(self) -> tuple[tuple[Hashable, ...], ...]:
+        """The sets of teams whose differences are finite and estimable, highest level first."""
+        teams = [
+            self.games.teams[i] for i in np.argsort(self._groups.of_team, kind="stable").tolist()
+        ]
+        ends = np.cumsum(self._groups.sizes).tolist()
+        return tuple(tuple(teams[a:b]) for a, b in zip([0, *ends[:-1]], ends, strict=True))
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """Each group's level, from 0. A higher level alone does not make two groups comparable."""
+        return tuple(self._groups.levels.tolist())
+
+    @property
+    def main_group(self) -> tuple[Hashable, ...]:
+        """The group with most teams; then most games inside it, highest level and first name."""
+        return self.groups[self._groups.main]
+
+    @property
+    def n_free(self) -> float:
+        """The number of games that the limiting model fits."""
+        return whole(self._model.pairings.games[self._free].sum())
+
+    @property
+    def n_fixed(self) -> float:
+        """The number of games that are fixed at their results."""
+        return whole(self._model.pairings.games[~self._free].sum())
+
+    @cached_property
+    def explanation(self) -> str:
+        """The verdict and its causes in plain words, a sentence or two to a line."""
+        return "\n".join(explain(self._model, self._cone, self._groups))
+
+    @cached_property
+    def direction(self) -> pd.Series:
+        """A generic direction of recession, over the teams and then any other coefficients.
+
+        Along it every fixed result grows more likely and no free one changes (Geyer, section 6).
+        It is zero where the estimate exists, and whole with the methods "graph" and "exact".
+        """
+        return direction_series(self._cone, self._model.names)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """The certificate that the free rows are free: one weight for each row of `linearity`.
+
+        The design's rows, so weighted, add up to zero. A weight is positive where the first team
+        won every game of a free row, negative where it lost every one, and zero on fixed rows.
+        With Davidson there are two a row, for the outcomes other than the commonest.
+        """
+        return self._cone.verdict.weights()
+
+    @cached_property
+    def linearity(self) -> pd.DataFrame:
+        """A row for each pairing: `first`, `second`, `games` and `free` (Geyer, section 5).
+
+        Pairings are split by `home_team` and by each covariate where the model has them. With
+        Davidson, `possible` lists the first team's outcomes that the limiting model keeps, and a
+        row is free if there are two or more.
+        """
+        model = self._model
+        frame = model.frame(np.arange(len(model.pairings)))
+        frame["free"] = self._free
+        if model.davidson:
+            possible = model.possible(self._cone.verdict.free).tolist()
+            frame["possible"] = [
+                tuple(o for o, kept in zip(OUTCOMES, row, strict=True) if kept) for row in possible
+            ]
+        return frame
+
+    @cached_property
+    def constancy(self) -> Constancy:
+        """Bases of both constancy spaces (Geyer, section 8)."""
+        return Constancy(self._cone.original_null.basis(), self._cone.null.basis())
+
+    def verify(self, direction: Any = None, weights: Any = None) -> bool:
+        """Check `direction` and `weights`, or ones given in their place, by independent code.
+
+        True means that the two together prove the linearity. Weights count only where the least
+        of them far exceeds the correction that would balance them exactly, rounding included.
+        """
+        direction = self.direction if direction is None else direction
+        return verify_cone(self._cone, direction, self.weights if weights is None else weights)
+
+    def win_graph(self) -> nx.DiGraph:
+        """An arrow from each winner to each team it beat, weighted by the wins.
+
+        A draw adds a half each way unless draws are dropped. Nodes carry `group` and `level`.
+        """
+        import networkx as nx
+
+        teams, groups = self.games.teams, self._groups
+        graph = nx.DiGraph()
+        for team, group in zip(teams, groups.of_team.tolist(), strict=True):
+            graph.add_node(team, group=group, level=int(groups.levels[group]))
+        graph.add_weighted_edges_from(
+            (teams[a], teams[b], wins) for a, b, wins in self._wins(np.arange(len(teams)))
+        )
+        return graph
+
+    def group_graph(self) -> nx.DiGraph:
+        """The win graph with each group as one node, numbered as in `groups`.
+
+        Nodes carry `teams` and `level`. Without home advantage, covariates or Davidson's draws
+        it has no cycle.
+        """
+        import networkx as nx
+
+        graph = nx.DiGraph()
+        for group, (teams, level) in enumerate(zip(self.groups, self.levels, strict=True)):
+            graph.add_node(group, teams=teams, level=level)
+        graph.add_weighted_edges_from(self._wins(self._groups.of_team))
+        return graph
+
+    @cached_property
+    def _groups(self) -> Groups:
+        return find_groups(self._model, self._cone)
+
+    @cached_property
+    def _free(self) -> np.ndarray:
+        return self._model.free_pairings(self._cone.verdict.free)
+
+    def _wins(self, nodes: np.ndarray) -> Iterable[tuple[int, int, float]]:
+        """The wins of one node over another, where each team belongs to one of `nodes`."""
+        pairings = self._model.pairings
+        first, second = nodes[pairings.first], nodes[pairings.second]
+        wins = (
+            np.concatenate([pairings.first_wins, pairings.second_wins])
+            + np.tile(pairings.draws, 2) / 2
+        )
+        totals = sparse.coo_array((wins, (np.append(first, second), np.append(second, first))))
+        totals.sum_duplicates()
+        kept = (totals.data > 0) & (totals.row != totals.col)
+        columns = totals.row[kept], totals.col[kept], whole_array(totals.data[kept])
+        return zip(*(column.tolist() for column in columns), strict=True)
+
+    def _blocks(self) -> Iterable[Block]:
+        return self.explanation.split("\n")
+
+
+def direction_series(cone: Cone, names: pd.Index) -> pd.Series:
+    """A cone's direction with its coefficients' names, as integers where it is whole."""
+    direction = cone.verdict.direction
+    if cone.verdict.method in ("graph", "exact") and abs(direction).max(initial=0) < 2**53:
+        direction = direction.astype(np.int64)
+    return pd.Series(direction, index=names, name="direction", dtype=direction.dtype)
+
+
+def verify_cone(cone: Cone, direction: Any, weights: Any) -> bool:
+    """Hand a cone's definition and two certificates to the checker."""
+    cells = cone.cells
+    return verify(cells.design.matrix(), cells.family.side, cone.verdict.free, direction, weights)
+
+
+def diagnose(
+    games: Games,
+    method: str = "auto",
+    *,
+    ties: str = "half",
+    home: bool = False,
+    covariates: Iterable[str] = (),
+) -> Diagnosis:
+    """Find whether the Bradley-Terry maximum likelihood estimate exists, and what stops it.
+
+    Parameters
+    ----------
+    games : Games
+    method : {"auto", "graph", "lp", "exact"}
+        "graph" takes linear time, but serves only the plain model. "lp" solves one linear program
+        over all the pairings. "auto" uses the graph, then a fit's own weights, and the linear
+        program only on what is left. "exact" works in rationals, and needs the extra `exact`.
+    ties : {"half", "drop", "davidson"}
+        A draw is half a win for each side, is left out, or is a third outcome.
+    home : bool
+        Whether the home side has an advantage. Neutral games have none.
+    covariates : names of numeric columns
+        Each is read as an advantage to the first team.
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model as an example of generic directions
+    of recession, sections 5 to 8.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> d = rc.diagnose(rc.example("league"))
+    >>> d.groups
+    (('ants',), ('beetles', 'cows', 'dogs', 'egrets', 'foxes'), ('gerbils', 'hogs'))
+    >>> d.direction.tolist(), d.verify()
+    ([2, 1, 1, 1, 1, 1, 0, 0], True)
+    """
+    check_choice("method", method, ("auto", "graph", "lp", "exact"))
+    model = build_model(games, ties, home, covariates)
+    if method == "graph" and model.extra_names:
+        raise InputError(
+            "The win graph does not decide existence with home advantage, covariates or "
+            'Davidson\'s draws. Use method="auto".'
+        )
+    cells = model.cells
+    return Diagnosis(model, Cone(cells, decide(cells.design, cells.family.side, method)))
