@@ -1,0 +1,339 @@
+"""`fit`: the limiting conditional model, which is the ordinary fit wherever that exists."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recession.cone.diagnosis import Diagnosis, diagnose
+from recession.cone.model import OUTCOMES, Model
+from recession.data.games import Games
+from recession.errors import InputError, NotApplicableError, check_choice
+from recession.limit.bounds import as_matrix, fixed_bounds
+from recession.limit.limiting import Intervals, Level, Limit
+from recession.limit.matches import check_matrix_size, match, win_matrix
+from recession.limit.outcomes import as_probabilities, davidson_intervals
+from recession.limit.penalised import Penalised, check_penalty
+from recession.limit.ranks import rank_ends
+from recession.limit.replay import replay
+from recession.limit.table import Abilities, labelled
+from recession.numerics.design import Design
+from recession.results import Block, Displayed, Estimate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Displayed):
+    """A fitted Bradley-Terry model. Made by `fit`. Errors and bounds are computed when asked for.
+
+    Methods that give intervals share three options. `confidence_level` lies between 0 and 1.
+    `method` is "geyer" (a Wald interval around a finite estimate, Geyer's bound beside an infinite
+    one) or "profile" (every coefficient may move). `simultaneous=True` gives profile intervals
+    that hold for all pairs of teams at once, whatever `method` says.
+
+    Attributes
+    ----------
+    diagnosis : Diagnosis
+        Of the games themselves, whatever the penalty.
+    penalty : None, "firth" or float
+    """
+
+    diagnosis: Diagnosis
+    penalty: str | float | None
+    _limit: Limit
+
+    @property
+    def loglik(self) -> float:
+        """The log likelihood, game by game and without any penalty; at a limit, its supremum."""
+        return 0.0 - self._limit.loss
+
+    @property
+    def deviance(self) -> float:
+        """Against a saturated model of the rows of the diagnosis's `linearity`."""
+        return self._limit.deviance
+
+    @property
+    def df_resid(self) -> int:
+        """The deviance's degrees of freedom: free rows less the rank of their design."""
+        return self._limit.df_resid
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Every team, best first, as `abilities` gives them by default."""
+        return self.abilities()
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """Home advantage, covariates and draw, as `coefficient_intervals` gives them by default."""
+        return self.coefficient_intervals()
+
+    def abilities(
+        self,
+        confidence_level: float = 0.95,
+        method: str = "geyer",
+        simultaneous: bool = False,
+        *,
+        teams: Iterable[Any] | None = None,
+        scale: str = "logit",
+        anchor: Any = None,
+    ) -> pd.DataFrame:
+        """A row for each team, or each of `teams`: its group, record, ability and interval.
+
+        `ability` is measured from the mean of the main group, or from `anchor`: `inf` above it,
+        `-inf` below it and `nan` where not comparable. `within_group` is the limiting model's
+        coefficient, centred in the team's own group. `scale` is "logit" or "elo". Where errors or
+        bounds are left out for their cost, a warning and ``attrs["notes"]`` say so.
+        """
+        level = self._level(confidence_level, method, simultaneous)
+        return Abilities.of(self.diagnosis, self._limit, teams, scale, anchor).table(
+            level, teams is None
+        )
+
+    def coefficient_intervals(
+        self, confidence_level: float = 0.95, method: str = "geyer", simultaneous: bool = False
+    ) -> pd.DataFrame:
+        """A row for "home", each covariate and "draw": `estimate`, `se`, `low` and `high`."""
+        names = self._model.extra_names
+        contrasts = Design.of_extras(np.eye(len(names)), self._model.n_teams)
+        found = self._limit.intervals(
+            contrasts, self._level(confidence_level, method, simultaneous)
+        )
+        frame = pd.DataFrame(found._asdict(), pd.Index(names, dtype=object))
+        return labelled(
+            frame.loc[sorted(names, key=lambda name: (name != "home", name != "draw"))], self._limit
+        )
+
+    def contrast(
+        self,
+        a: Any,
+        b: Any,
+        confidence_level: float = 0.95,
+        method: str = "geyer",
+        simultaneous: bool = False,
+    ) -> Estimate:
+        """The ability of `a` less that of `b`, in log odds, whether or not they met.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> f = rc.fit(rc.example("league"))
+        >>> f.contrast("beetles", "foxes")
+        3.02375 (se 1.48663), 95% interval 0.110005 to 5.93749 [Wald]
+        >>> f.contrast("ants", "cows")
+        inf, 95% interval 0.499273 to inf [Geyer]
+        """
+        level = self._level(confidence_level, method, simultaneous)
+        return self._single(self._limit.intervals(match(self._model, a, b), level), level)
+
+    def predict(
+        self,
+        a: Any,
+        b: Any,
+        confidence_level: float = 0.95,
+        method: str = "geyer",
+        simultaneous: bool = False,
+        *,
+        at: Any = None,
+        covariates: Mapping[str, float] | None = None,
+        outcome: str = "win",
+    ) -> Estimate:
+        """The probability that `a` beats `b`, or with Davidson and ``outcome="draw"`` that they draw.
+
+        `at` is the home team; by default the venue is neutral. `covariates` are advantages to
+        `a`, and 0 where not given. With ``ties="half"`` a draw counts as half a win.
+        """
+        check_choice("outcome", outcome, ("win", "draw"))
+        level, game = (
+            self._level(confidence_level, method, simultaneous),
+            match(self._model, a, b, at, covariates),
+        )
+        if self._model.davidson:
+            logits = davidson_intervals(
+                self._limit, game, np.array([OUTCOMES.index(outcome)]), level
+            )
+        elif outcome == "win":
+            logits = self._limit.intervals(game, level)
+        else:
+            raise InputError('This model gives no probability of a draw. Fit with ties="davidson".')
+        return self._single(as_probabilities(logits), level)
+
+    def bounds(
+        self,
+        confidence_level: float = 0.95,
+        method: str = "geyer",
+        simultaneous: bool = False,
+        *,
+        teams: Iterable[Any] | None = None,
+    ) -> pd.DataFrame:
+        """One-sided bounds for the fixed pairings, or those of `teams` (Geyer, section 9).
+
+        The columns are `winner`, `loser`, `games`, and lower bounds on the winner's `difference`
+        (log odds), `probability` and `expected_wins`. With Davidson a row is instead an `outcome`
+        for `first` against `second` that is ruled out, and `probability` is an upper bound.
+        Bounds come from the likelihood alone, so no penalty changes them.
+        """
+        level = self._level(confidence_level, method, simultaneous)
+        return fixed_bounds(
+            self._model, self._limit.unpenalised, self._model.games._locate_all(teams), level
+        )
+
+    def bounds_matrix(
+        self,
+        confidence_level: float = 0.95,
+        method: str = "geyer",
+        simultaneous: bool = False,
+        *,
+        teams: Iterable[Any] | None = None,
+    ) -> pd.DataFrame:
+        """`bounds` as Geyer's Table 3: the row's expected wins in its fixed games with the column.
+
+        An entry is a lower bound where the row won, an upper bound where it lost, and otherwise `nan`.
+        """
+        if self._model.davidson:
+            raise NotApplicableError(
+                "With Davidson's draws the bounds are on outcomes, not wins. Use bounds()."
+            )
+        games = self._model.games
+        chosen = games._locate_all(teams)
+        check_matrix_size(len(chosen))
+        labels = games._labels[
+            chosen[np.argsort(self.diagnosis._groups.of_team[chosen], kind="stable")]
+        ]
+        return as_matrix(self.bounds(confidence_level, method, simultaneous, teams=labels), labels)
+
+    def covariance(self, teams: Iterable[Any] | None = None) -> pd.DataFrame:
+        """The covariance of `within_group` abilities, for the main group or for teams of one group."""
+        games, groups = self._model.games, self.diagnosis._groups
+        chosen = groups.members(groups.main) if teams is None else games._locate_all(teams)
+        if not len(chosen):
+            raise InputError("No team was chosen. Name at least one.")
+        check_matrix_size(len(chosen))
+        apart = chosen[groups.of_team[chosen] != groups.of_team[chosen[0]]]
+        if apart.size:
+            raise NotApplicableError(
+                f"{games.teams[chosen[0]]!r} and {games.teams[apart[0]]!r} are in different groups, so "
+                "their difference is infinite or not identified. Choose teams of one group."
+            )
+        matrix = self._limit.information.covariance(
+            chosen, groups.members(groups.of_team[chosen[0]])
+        )
+        return labelled(
+            pd.DataFrame(matrix, games._labels[chosen], games._labels[chosen]), self._limit
+        )
+
+    def rank_intervals(
+        self, confidence_level: float = 0.95, *, teams: Iterable[Any] | None = None
+    ) -> pd.DataFrame:
+        """The `best` and `worst` rank that each team, or each of `teams`, may have; 1 is the top.
+
+        They hold for all teams at once, and rest on Wald intervals inside a group and profile
+        bounds between groups. They come from the likelihood alone, so no penalty changes them.
+        """
+        abilities = Abilities.of(self.diagnosis, self._limit.unpenalised, teams, "logit", None)
+        chosen = abilities.teams[abilities.order]
+        best, worst = rank_ends(
+            self._model,
+            self._limit.unpenalised,
+            chosen,
+            self._level(confidence_level, "profile", True),
+        )
+        return pd.DataFrame({"best": best, "worst": worst}, self._model.games._labels[chosen])
+
+    def win_probabilities(self, *, teams: Iterable[Any] | None = None) -> pd.DataFrame:
+        """The probability that the row beats the column at a neutral venue; `nan` if not identified."""
+        abilities = Abilities.of(self.diagnosis, self._limit, teams, "logit", None)
+        chosen = abilities.teams[abilities.order]
+        labels = self._model.games._labels[chosen]
+        return labelled(
+            pd.DataFrame(win_matrix(self._model, self._limit, chosen), labels, labels.rename(None)),
+            self._limit,
+        )
+
+    def ratings(self, scale: str = "elo", anchor: Any = None) -> pd.Series:
+        """Every team's ability, best first, without the cost of errors and bounds.
+
+        On the "elo" scale, 400 points are odds of 10 to 1, and the main group's mean or the
+        `anchor` team has 1500. On the "logit" scale it has 0.
+        """
+        return Abilities.of(self.diagnosis, self._limit, None, scale, anchor).ratings()
+
+    def simulate(self, rng: Any = None) -> Games:
+        """Play the same schedule again. Fixed results repeat; only Davidson's model gives draws."""
+        return replay(self._model, self._limit, rng)
+
+    @property
+    def _model(self) -> Model:
+        return self.diagnosis._model
+
+    def _level(self, confidence_level: float, method: str, simultaneous: bool) -> Level:
+        size = self._model.n_teams
+        return Level.of(
+            confidence_level,
+            method,
+            simultaneous,
+            size * (size - 1) + 2 * len(self._model.extra_names),
+        )
+
+    def _single(self, found: Intervals, level: Level) -> Estimate:
+        estimate, se, low, high = (float(column[0]) for column in found)
+        method = "" if np.isnan(estimate) else level.name(finite=not np.isnan(se))
+        return Estimate(
+            estimate,
+            se,
+            low,
+            high,
+            level.confidence,
+            ", ".join(filter(None, [method, self._limit.label])),
+        )
+
+    def _blocks(self) -> Iterable[Block]:
+        yield from self.diagnosis._blocks()
+        if self.penalty is not None:
+            yield f"These estimates carry a {self._limit.label}, so they are not maximum likelihood estimates."
+        yield f"Log likelihood {self.loglik:.4f}; deviance {self.deviance:.3f} on {self.df_resid:,} df."
+        yield self.table
+        yield from self.table.attrs["notes"]
+        if self._model.extra_names:
+            yield self.coefficients
+
+
+def fit(
+    games: Games,
+    penalty: str | float | None = None,
+    *,
+    ties: str = "half",
+    home: bool = False,
+    covariates: Iterable[str] = (),
+    method: str = "auto",
+) -> Fit:
+    """Diagnose the games, and fit the limiting conditional model (Geyer, section 7).
+
+    Team i beats team j with probability ``expit(ability_i - ability_j)``. Results that some
+    direction of recession makes certain are fixed, and the model is fitted to the rest.
+
+    Parameters
+    ----------
+    games : Games
+    penalty : None, "firth" or float
+        For finite abilities in every case: Firth's penalty, or a ridge that takes ``penalty / 2``
+        times the summed squared abilities off the log likelihood.
+    ties, home, covariates, method
+        As for `diagnose`.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> f = rc.fit(rc.example("league"))
+    >>> round(f.deviance, 3), f.df_resid
+    (3.391, 6)
+    >>> f.table.loc["ants", ["ability", "low", "high"]].round(3).tolist()
+    [inf, 1.63, inf]
+    """
+    penalty = check_penalty(penalty)
+    diagnosis = diagnose(games, method, ties=ties, home=home, covariates=covariates)
+    limit = Limit(diagnosis._cone) if penalty is None else Penalised(diagnosis._cone, penalty)
+    return Fit(diagnosis, penalty, limit)

@@ -1,0 +1,117 @@
+"""Probabilities of outcomes, with intervals, for two outcomes or Davidson's three.
+
+With three, an outcome's logit is ``-logaddexp(-u, -v)``, where u and v are its log odds against
+the other two. That equals the least, over s from 0 to 1, of ``s u + (1 - s) v - entropy(s)``. So
+both its ends over a confidence region come from bounds on linear contrasts, and a search over s.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.special import entr, expit
+
+from recession.cone.model import against_rivals
+from recession.limit.limiting import Intervals, Level, Limit
+from recession.numerics.design import Design
+from recession.progress import progress
+
+_GRID = np.linspace(0, 1, 5)
+_SEARCH_STEPS = 15  # About as many programs as one search solves.
+
+
+def as_probabilities(logits: Intervals) -> Intervals:
+    estimate = expit(logits.estimate)
+    se = logits.se * estimate * expit(-logits.estimate)
+    return Intervals(estimate, se, expit(logits.low), expit(logits.high))
+
+
+def davidson_logits(limit: Limit, advantages: Design, outcome: np.ndarray) -> np.ndarray:
+    """The estimated logit of each outcome."""
+    return _logits(limit, *against_rivals(advantages, outcome))[0]
+
+
+def davidson_intervals(
+    limit: Limit, advantages: Design, outcome: np.ndarray, level: Level
+) -> Intervals:
+    """The logit of each outcome, with its interval."""
+    one, two = against_rivals(advantages, outcome)
+    logits, shares = _logits(limit, one, two)
+    finite, se = np.isfinite(logits), np.full(len(logits), np.nan)
+    se[finite] = limit.errors(_mix(one, two, shares).take(np.flatnonzero(finite)))
+    low, high = logits - level.z * se, logits + level.z * se
+    rows = np.flatnonzero(~finite | level.profile)
+    if rows.size:
+        low[rows], high[rows] = _ends(limit.unpenalised, one.take(rows), two.take(rows), level)
+    return Intervals(logits, se, low, high)
+
+
+def _mix(one: Design, two: Design, share: np.ndarray | float) -> Design:
+    return one.scaled(share).plus(two.scaled(1 - share))
+
+
+def _logits(limit: Limit, one: Design, two: Design) -> tuple[np.ndarray, np.ndarray]:
+    """The logits, and the s at which each is attained."""
+    u, v = limit.values(one), limit.values(two)
+    with np.errstate(invalid="ignore"):  # Not identified is nan, and so is inf - inf.
+        logits, shares = -np.logaddexp(-u, -v), np.nan_to_num(expit(v - u))
+    # A draw is ruled out once its coefficient is, even between teams that cannot be compared.
+    unknown = np.flatnonzero(np.isnan(logits))
+    lowest = np.fmin(np.fmin(u, v)[unknown], limit.values(_mix(one, two, 0.5).take(unknown)))
+    logits[unknown[lowest == -np.inf]] = -np.inf
+    return logits, shares
+
+
+def _ends(limit: Limit, one: Design, two: Design, level: Level) -> tuple[np.ndarray, np.ndarray]:
+    logits, ends = _logits(limit, one, two)[0], []
+    for sign in (1, -1):
+        end = np.full(len(logits), -sign * np.inf)
+        for chosen, budget in (
+            (logits == sign * np.inf, level.one_sided_budget),
+            (np.isfinite(logits), level.two_sided_budget),
+        ):
+            rows = np.flatnonzero(chosen)
+
+            def bound(
+                which: np.ndarray, share: float, sign: int = sign, budget: float = budget
+            ) -> np.ndarray:
+                mixed = _mix(one.take(which), two.take(which), share).scaled(sign)
+                return sign * limit.region.least(
+                    mixed, budget, level.profile, limit=level.term_limit / _SEARCH_STEPS
+                )
+
+            if rows.size:
+                end[rows] = _search(bound, rows)
+        ends.append(end)
+    return ends[0], ends[1]
+
+
+def _search(bound: Callable[[np.ndarray, float], np.ndarray], rows: np.ndarray) -> np.ndarray:
+    """For each row, the least of ``bound(s) - entropy(s)``."""
+    from scipy.optimize import minimize_scalar
+
+    def objective(row: int, share: float) -> float:
+        return min(bound(np.array([row]), share)[0] - entr(share) - entr(1 - share), 1e6)
+
+    bounds = np.array([bound(rows, share) for share in _GRID])
+    values = bounds - (entr(_GRID) + entr(1 - _GRID))[:, None]
+    with np.errstate(invalid="ignore"):
+        # The bound is convex or concave in s, so it is linear if its middle lies on the chord.
+        linear = np.abs(bounds[0] + bounds[-1] - 2 * bounds[len(_GRID) // 2]) < 1e-9
+    result = np.where(linear, -np.logaddexp(-bounds[0], -bounds[-1]), values.min(axis=0))
+    curved = np.flatnonzero(~linear & np.isfinite(result))
+    with progress("Solving for bounds", len(curved)) as advance:
+        for k in curved:
+            best = values[:, k].argmin()
+            around = _GRID[max(best - 1, 0)], _GRID[min(best + 1, len(_GRID) - 1)]
+            found = minimize_scalar(
+                partial(objective, rows[k]),
+                bounds=around,
+                method="bounded",
+                options={"xatol": 1e-6},
+            )
+            result[k] = min(
+                result[k], found.fun
+            )  # Any s that it reached gives a value that is attained.
+            advance(1)
+    return result

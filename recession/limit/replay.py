@@ -1,0 +1,47 @@
+"""New seasons on the same schedule, drawn from a fit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, softmax
+
+from recession.cone.model import Model
+from recession.data.games import Games
+from recession.data.rows import Rows
+from recession.errors import InputError
+from recession.limit.limiting import Limit
+
+
+def outcome_probabilities(model: Model, limit: Limit) -> np.ndarray:
+    """For each pairing, the fitted probability of the first team's win, a draw, and its loss."""
+    predictor = limit.predictor[: len(model.cells)]
+    if not model.davidson:
+        return np.column_stack([expit(predictor), np.zeros(len(predictor)), expit(-predictor)])
+    logits = np.zeros((len(model.pairings), 3))
+    np.put_along_axis(logits, model.outcomes[:, 1:], predictor.reshape(-1, 2), axis=1)
+    return softmax(logits, axis=1)
+
+
+def replay(model: Model, limit: Limit, rng: Any) -> Games:
+    pairings = model.pairings
+    fractional = np.flatnonzero(pairings.games % 1)
+    if fractional.size:
+        pairing = model.frame(fractional[:1]).to_dict("records")[0]
+        raise InputError(
+            f"A season cannot be simulated from fractional counts: {pairing['first']!r} and "
+            f"{pairing['second']!r} have {pairing['games']:g} games. Use whole counts."
+        )
+    generator, chances = np.random.default_rng(rng), outcome_probabilities(model, limit)
+    wins, draws, losses = generator.multinomial(pairings.games.astype(np.int64), chances).T.astype(
+        float
+    )
+    home = pairings.terms[:, 0].astype(np.int8) if model.home else None
+    other = (
+        pd.DataFrame(pairings.terms[:, model.home :], columns=list(model.covariates))
+        if model.covariates
+        else None
+    )
+    notes = (f"Simulated from a fit with the {limit.label}.",) if limit.label else ()
+    rows = Rows(pairings.first, pairings.second, wins, losses, draws, home, other=other)
+    return Games(model.games.teams, rows, notes=notes)
