@@ -23,6 +23,9 @@ _HOMES = {
     "diagnose": "cone.diagnosis",
     "Fit": "limit.fit",
     "fit": "limit.fit",
+    "GLMFit": "limit.glm",
+    "glm": "limit.glm",
+    "likelihood_ratio_test": "limit.nested",
 }
 _MODULES: tuple[str, ...] = ()
 
@@ -41,6 +44,9 @@ if TYPE_CHECKING:
     from recession.errors import SolverError as SolverError
     from recession.limit.fit import Fit as Fit
     from recession.limit.fit import fit as fit
+    from recession.limit.glm import GLMFit as GLMFit
+    from recession.limit.glm import glm as glm
+    from recession.limit.nested import likelihood_ratio_test as likelihood_ratio_test
     from recession.results import Estimate as Estimate
     from recession.results import TestResult as TestResult
 
