@@ -12,9 +12,12 @@ import pandas as pd
 from scipy import sparse
 
 from recession.cone.explain import explain
+from recession.cone.fragility import fragile_games
 from recession.cone.groups import Groups, find_groups
 from recession.cone.model import OUTCOMES, Model, build_model
+from recession.cone.repair import repair
 from recession.cone.signs import Cone
+from recession.cone.timeline import estimable_from, timeline
 from recession.cone.verdict import decide
 from recession.cone.verify import verify
 from recession.data.games import Games, whole, whole_array
@@ -206,6 +209,61 @@ class Diagnosis(Displayed):
             graph.add_node(group, teams=teams, level=level)
         graph.add_weighted_edges_from(self._wins(self._groups.of_team))
         return graph
+
+    def repair(self) -> pd.DataFrame:
+        """The fewest further results, `winner` and `loser`, that would make all teams one group.
+
+        The estimate would then exist and be identifiable. Among sets of that size (Eswaran and
+        Tarjan's bound), rematches come first, then the weaker side's best record against the
+        stronger side's worst. Like `fragile_games` and `timeline`, this reads the win graph, and
+        warns if the model has terms for which that does not decide.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> rc.diagnose(rc.example("league")).repair()
+            winner loser
+        0  gerbils  ants
+        """
+        return repair(self._model)
+
+    def fragile_games(self, group: Hashable | None = None) -> pd.DataFrame:
+        """The single games without which the estimate would not exist: `winner`, `loser`, `drawn`.
+
+        Where it does not exist anyway, the games without which a group would split. For a draw,
+        `winner` is the side that needs its half of a win. Found by Lengauer and Tarjan's method.
+
+        Parameters
+        ----------
+        group : team, optional
+            Look only inside this team's group. By default, inside all.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> rc.diagnose(rc.example("league")).fragile_games("hogs")
+            winner    loser  drawn
+        0  gerbils     hogs  False
+        1     hogs  gerbils  False
+        """
+        return fragile_games(self._model, group)
+
+    def timeline(self) -> pd.DataFrame:
+        """A row for each day of play: `date`, `teams`, `groups`, `mle_exists`, `identifiable`.
+
+        Each describes the games up to the end of that day, among the teams seen by then.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> rc.diagnose(rc.simulate_season([0, 0, 0, 0], rng=1)).timeline()["teams"].max().item()
+        4
+        """
+        return timeline(self._model)
+
+    def estimable_from(self) -> pd.Timestamp | None:
+        """The date from which the estimate exists and is identifiable for all teams, or None."""
+        return estimable_from(self._model)
 
     @cached_property
     def _groups(self) -> Groups:
