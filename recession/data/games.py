@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,9 +12,14 @@ import numpy as np
 import pandas as pd
 
 from recession.data.labels import encode, locate, nearest_names
+from recession.data.numerals import to_numbers
+from recession.data.request import option
 from recession.data.rows import Rows, constant, constant_value
+from recession.data.sheet import row_name
 from recession.errors import InputError, warn
 from recession.results import Block, Displayed, counted, listed
+
+_SETTING = {"venue": "the venue", "neutral": "neutral sites", "date": "the date"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,13 +41,12 @@ class Games(Displayed):
     _skipped: Sequence[tuple[Any, str]] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    # The input's columns that were not kept, where the games were counted by pairing.
+    _dropped: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.n_games == 0:
-            reasons = listed(dict.fromkeys(reason for _, reason in self._skipped), 3)
-            cause = (
-                f" ({counted(len(self._skipped), 'row')} left out: {reasons})" if reasons else ""
-            )
+            cause = f": {self._left_out}" if self._skipped else ""
             raise InputError(f"There are no games{cause}. Give at least one result of two teams.")
 
     @classmethod
@@ -116,8 +121,18 @@ class Games(Displayed):
 
     @property
     def skipped(self) -> pd.DataFrame:
-        """The input rows that were left out: `row` and `reason`."""
-        return pd.DataFrame(list(self._skipped), columns=["row", "reason"])
+        """The input rows that were left out: `row` and `reason`.
+
+        `row` is the line of a text file, the row of a worksheet, the record of a JSON or Parquet
+        file counted from 1, or the position in a frame counted from 0. Lazy frames have none.
+        """
+        rows = [row for row, _ in self._skipped]
+        return pd.DataFrame(
+            {
+                "row": pd.Series(rows, dtype=object if None in rows else None),
+                "reason": [reason for _, reason in self._skipped],
+            }
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """The rows as `first`, `second`, `first_wins`, `second_wins` and `draws`.
@@ -136,6 +151,15 @@ class Games(Displayed):
         if rows.other is None:
             return frame
         return frame.join(rows.other.reset_index(drop=True), rsuffix="_input")
+
+    @cached_property
+    def _left_out(self) -> str:
+        """Such as "3 rows left out (no result yet: 2; a comment: 1)"."""
+        reasons = Counter(reason for _, reason in self._skipped)
+        parts = [
+            f"{reason}: {n:,}" if len(reasons) > 1 else reason for reason, n in reasons.items()
+        ]
+        return f"{counted(len(self._skipped), 'row')} left out ({'; '.join(parts)})"
 
     @cached_property
     def _labels(self) -> pd.Index:
@@ -158,6 +182,11 @@ class Games(Displayed):
 
     def _covariate(self, name: str) -> np.ndarray:
         """One of the other columns as finite numbers, row for row."""
+        if name in self._dropped:
+            raise InputError(
+                f"These games were counted by pairing, without the column {name!r}. "
+                f"Read them with {option('keep', [name])}."
+            )
         other = self._rows.other
         available = [] if other is None else list(other.columns)
         if other is None or name not in available:
@@ -168,21 +197,29 @@ class Games(Displayed):
                 else "These games have no other columns."
             )
             raise InputError(f"There is no column {name!r} to use as a covariate. {fix}")
-        values = pd.to_numeric(other[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        values = to_numbers(other[name])
         if not np.isfinite(values).all():
             at = int(np.isfinite(values).argmin())
             raise InputError(
-                f"Row {other.index[at]} has {other[name].iloc[[at]].tolist()[0]!r} in the covariate "
+                f"{row_name(other.index[at])} has {other[name].iloc[[at]].tolist()[0]!r} in the covariate "
                 f"{name!r}, which must be a finite number. Fill it in or filter the row out."
             )
         return values
 
     def _blocks(self) -> Iterable[Block]:
         draws = f" ({counted(self.n_draws, 'draw')})" if self.n_draws else ""
-        read = f" (read {', '.join(map(str, self.columns.values()))})" if self.columns else ""
+        main = [str(name) for role, name in self.columns.items() if role not in _SETTING]
+        read = f" (read {', '.join(main)})" if main else ""
         yield f"{counted(self.n_games, 'game')}{draws}, {counted(len(self.teams), 'team')}{read}"
+        setting = [
+            f"{_SETTING[role]} from {name}"
+            for role, name in self.columns.items()
+            if role in _SETTING
+        ]
+        if setting:
+            yield f"Also read: {', '.join(setting)}."
         if self._skipped:
-            yield f"{counted(len(self._skipped), 'row')} left out; see `skipped`."
+            yield f"{self._left_out}; see `skipped`."
         yield from self.notes
 
 

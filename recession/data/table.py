@@ -1,22 +1,94 @@
-"""Any source as a cleaned table, without a search for games."""
+"""Any source as a cleaned, filtered table, without a search for games."""
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from recession.errors import InputError
+from recession.data.cells import TEXT, Column
+from recession.data.formats.sources import open_sheets
+from recession.data.layouts.match import make_plan
+from recession.data.numerals import to_numbers
+from recession.data.request import Request
+from recession.data.sheet import UNNAMED, Sheet, concatenate
+from recession.data.where import Condition, apply_filters, nothing_matched, parse_filters
+from recession.errors import InputError, warn
+from recession.results import counted, listed
+
+MOST_MARKS = 100
 
 
-def read_table(source: Any, where: Iterable[str] | str = ()) -> pd.DataFrame:
-    """Load a file or frame. Text cells stay as written; the index holds the row numbers."""
-    frame = source
-    if not isinstance(source, pd.DataFrame):
-        frame = pd.read_csv(source, dtype=str, keep_default_na=False)
-        frame.index += 2
-    for condition in [where] if isinstance(where, str) else where:
-        name, _, value = condition.partition("=")
-        if name not in frame:
-            raise InputError(f"There is no column {name!r} for the filter {condition!r}.")
-        frame = frame[frame[name].astype(str) == value]
+def read_table(
+    source: Any,
+    where: Iterable[str] | str = (),
+    *,
+    date_order: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Load a file or frame as `read` would, and return its cells.
+
+    Cells of text files and workbooks stay text, trimmed and with composed accents; a blank is "".
+    Read numbers from them with `recession.data.numerals.to_numbers`. The index holds the row
+    numbers of `Games.skipped`. Titles, blank rows and repeated headers are gone; comments and
+    headings are left out with a warning. Notes on the reading are in `attrs["notes"]`.
+
+    Examples
+    --------
+    >>> import io
+    >>> read_table(io.StringIO("Samples\\nname;value\\na;1,5\\nb;2\\n"), where="value<2")
+      name value
+    3    a   1,5
+    """
+    request = Request(date_order=date_order, sheet=sheet, encoding=encoding)
+    table = concatenate(list(filtered_sheets(source, parse_filters(where, request), request)))
+    overlong = table.frame.index.intersection(table.overlong)
+    if len(overlong):
+        raise InputError(
+            f"Row {overlong[0]} has more cells than the header. Put quotes around a value that "
+            "holds the separator, or name the extra column."
+        )
+    frame = pd.DataFrame(
+        {name: _trimmed(cells) for name, cells in table.frame.items()}, table.frame.index
+    )
+    filled = (frame.notna() & (frame.astype(str) != "")).to_numpy()
+    frame = frame.loc[:, filled.any(axis=0) | [not UNNAMED.fullmatch(name) for name in frame]]
+    heading = np.zeros(len(frame), bool)
+    if frame.shape[1] > 2 and (frame.dtypes == TEXT).all():
+        heading = filled[:, 0] & (filled.sum(axis=1) == 1)
+        heading[heading] = np.isnan(to_numbers(frame.iloc[heading, 0]))
+    rows = sorted([row for row, _ in table.skipped] + frame.index[heading].tolist())
+    if rows:
+        warn(
+            f"Left out {counted(len(rows), 'heading or comment', 'headings or comments')}: row {listed(rows)}."
+        )
+    frame = frame[~heading]
+    frame.attrs = {"decimal_comma": table.decimal_comma, "notes": tuple(request.notes)}
     return frame
+
+
+def _trimmed(cells: pd.Series) -> Any:
+    if cells.dtype != TEXT:
+        return cells.array
+    column = Column.of(cells)
+    return pd.array(column.texts, TEXT).take(column.codes)
+
+
+def filtered_sheets(
+    source: Any, conditions: Sequence[Condition], request: Request
+) -> Generator[Sheet, None, None]:
+    """Yield a source's batches after the filters. It is an error for the filters to leave no row."""
+    seen: dict[str, set[str]] = {}
+    rows = 0
+    for sheet in open_sheets(source, request):
+        if conditions:
+            for name in make_plan(sheet.names, request).marked():
+                if len(seen.setdefault(name, set())) < MOST_MARKS:
+                    seen[name].update(sheet.column(name).texts[:MOST_MARKS])
+            sheet.seen = seen
+            sheet = apply_filters(sheet, conditions)
+        rows += len(sheet)
+        yield sheet
+    if conditions and not rows:
+        raise nothing_matched(conditions)

@@ -1,0 +1,119 @@
+"""Lazy frames: filters and counts inside Polars, DuckDB or Spark, and collects only the counts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import narwhals as nw
+import pyarrow as pa
+
+from recession.data.counting import WEIGHT, Grouping, Tally
+from recession.data.formats.frames import BATCH_ROWS, from_arrow
+from recession.data.games import Games
+from recession.data.layouts.match import Plan
+from recession.data.numerals import to_number
+from recession.data.request import Request
+from recession.data.sheet import NO_ROW, Sheet, tidy, unique_names
+from recession.data.table import MOST_MARKS
+from recession.data.where import ORDERINGS, Condition, apply_filters, nothing_matched
+from recession.errors import InputError
+
+SAMPLE_ROWS = 10_000
+_REPEATS = "__repeats__"
+
+
+def with_clean_names(frame: Any) -> Any:
+    """The frame under the names that a sheet would give its columns."""
+    names = frame.collect_schema().names()
+    changed = {old: new for old, new in zip(names, unique_names(names), strict=True) if old != new}
+    return frame.rename(changed) if changed else frame
+
+
+def head(frame: Any, rows: int) -> Sheet:
+    """Collect the first rows."""
+    return tidy(from_arrow(_collect(frame.head(rows)), 0), comments=False)
+
+
+def count_lazily(
+    frame: Any, plan: Plan, conditions: Sequence[Condition], request: Request
+) -> Games:
+    """Read games from a narwhals lazy frame."""
+    chosen = frame
+    for condition in conditions:
+        chosen = chosen.filter(_predicate(frame, condition))
+    sample = head(chosen, SAMPLE_ROWS)
+    if not len(sample):
+        raise _no_rows(frame, conditions)
+    marked = plan.marked() if conditions else []
+    sample.seen = {
+        name: set(_distinct(frame, name, MOST_MARKS).column(name).texts) for name in marked
+    }
+    grouping = Grouping.from_sample(sample, plan, request)
+    reduced = grouping.reduce(chosen)
+    weighted = WEIGHT in reduced.collect_schema()
+    sums = [nw.len().alias(_REPEATS), *([nw.col(WEIGHT).sum()] if weighted else [])]
+    counts = _collect(reduced.group_by(*grouping.keys).agg(*sums))
+    tally = Tally(grouping)
+    for start in range(0, counts.num_rows, BATCH_ROWS):
+        batch = from_arrow(counts.slice(start, BATCH_ROWS), 0).frame
+        tally.add(batch, NO_ROW, batch[_REPEATS].to_numpy(float))
+    del counts
+    return grouping.games(replace(tidy(tally.sheet(), comments=False), seen=sample.seen), request)
+
+
+def _collect(frame: Any) -> pa.Table:
+    if frame.implementation.is_polars():
+        return frame.collect(backend="polars", engine="streaming").to_arrow()
+    return frame.collect(backend="pyarrow").to_arrow()
+
+
+def _distinct(frame: Any, name: str, most: int | None = None) -> Sheet:
+    values = frame.select(nw.col(name)).unique()
+    sheet = from_arrow(_collect(values if most is None else values.head(most)), 0)
+    sheet.frame.index = [NO_ROW] * len(sheet)
+    return sheet
+
+
+def _predicate(frame: Any, condition: Condition) -> Any:
+    """A filter as the engine's own expression, with the meaning that it has for a file."""
+    schema = frame.collect_schema()
+    name = condition.column(schema.names())
+    column, dtype = nw.col(name), schema[name]
+    if condition.sign in ORDERINGS:
+        compare = ORDERINGS[condition.sign]
+        if condition.days and dtype in (nw.Date, nw.Datetime):
+            parts = (
+                part.cast(nw.Int32)
+                for part in (column.dt.year(), column.dt.month(), column.dt.day())
+            )
+            year, month, day = parts
+            return compare(
+                year * 10_000 + month * 100 + day, int(condition.values[0].replace("-", ""))
+            )
+        if not condition.days and dtype.is_numeric():
+            passed = compare(column.cast(nw.Float64), to_number(condition.values[0]))
+            return passed & ~column.is_nan() if dtype.is_float() else passed
+    # Otherwise each distinct value is judged here, and the engine keeps those that pass.
+    values = _collect(frame.select(column).unique())
+    cells = from_arrow(values, 0).frame[name].set_axis([NO_ROW] * values.num_rows)
+    mask = condition.mask(cells)
+    keeping = 2 * mask.sum() <= len(mask)
+    few = values.column(0).filter(pa.array(mask if keeping else ~mask)).to_pylist()
+    present = [value for value in few if value is not None]
+    among = (
+        column.is_in(present).fill_null(False) if present else column.is_null() & ~column.is_null()
+    )
+    among = among | column.is_null() if None in few else among
+    return among if keeping else ~among
+
+
+def _no_rows(frame: Any, conditions: Sequence[Condition]) -> InputError:
+    if not conditions:
+        return InputError("There are no games: the frame has no rows.")
+    names = frame.collect_schema().names()
+    for condition in conditions:
+        apply_filters(_distinct(frame, condition.column(names), SAMPLE_ROWS), [condition])
+        condition.matched = bool(
+            _collect(frame.filter(_predicate(frame, condition)).head(1)).num_rows
+        )
+    return nothing_matched(conditions)

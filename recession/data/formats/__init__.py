@@ -1,0 +1,1 @@
+"""File formats and data frames, each turned into sheets of cells."""

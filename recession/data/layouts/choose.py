@@ -1,0 +1,123 @@
+"""Chooses among the layouts that fit a table, and refuses where they disagree about who won."""
+
+import numpy as np
+
+from recession.data.cells import squash, text
+from recession.data.layouts.marks import DRAW, FIRST, MISSING, SECOND, score_mark
+from recession.data.layouts.match import KINDS
+from recession.data.layouts.outcomes import Reader, Reading
+from recession.data.request import option
+from recession.errors import InputError
+from recession.results import counted, listed
+
+
+def choose(reader: Reader) -> Reading:
+    """The reading of highest precedence whose columns hold what their names suggest."""
+    readings = rank([reader.read(layout) for layout in reader.plan.layouts])
+    best = readings[0]
+    _check_header_rows(reader, best)
+    if best.unknown.any():
+        count = reader.sheet.count(best.unknown)
+        more = f" {counted(count, 'row')} cannot be read." if count > 1 else ""
+        raise InputError(best.fault(int(best.unknown.argmax())) + more)
+    checks = [_agrees(reader, best, other) for other in readings[1:] if other.plausible]
+    if best.layout.reversed and not any(checks):
+        _check_order(reader, best)
+    return best
+
+
+def rank(readings: list[Reading]) -> list[Reading]:
+    """Order by kind, then names before ids, then by how much is left unread."""
+
+    def key(reading: Reading) -> tuple[bool, int, bool, int]:
+        kind = reading.layout.kind
+        # A winner with the lower score is a fault to report, never a reason to look elsewhere.
+        usable = reading.plausible or (kind == "winner" and bool(reading.unknown.any()))
+        unread = int(reading.unknown.sum()) if kind == "result" else 0
+        if not usable:
+            return True, int(not reading.unknown.any()), reading.teams[0].are_ids, 0
+        return False, list(KINDS).index(kind), reading.teams[0].are_ids, unread
+
+    return sorted(readings, key=key)
+
+
+def _agrees(reader: Reader, best: Reading, other: Reading) -> bool:
+    """Whether another reading confirms a win. It is an error for it to contradict any row."""
+    if best.counts or other.counts:
+        return False
+    marks, same = _aligned(best, other)
+    compared = same & best.decided & other.decided
+    differ = compared & (marks != best.marks)
+    if other.binary:
+        differ &= ~((best.marks == DRAW) & (other.marks == SECOND))
+    if other.layout.kind == "winner":
+        differ &= best.marks != DRAW  # That layout has no way to write a draw without scores.
+    mine, theirs = _deciding(best), _deciding(other)
+    if differ.any():
+        count = reader.sheet.count(differ)
+        shown = reader.sheet.show(
+            int(differ.argmax()), [*best.teams[0].columns, *mine.values(), *theirs.values()]
+        )
+        raise InputError(
+            f"{shown}, which disagree about who won ({counted(count, 'such row')}). Correct the "
+            f"data, or choose with {option('columns', mine)} or {option('columns', theirs)}."
+        )
+    only_there = same & other.decided & (best.marks == MISSING)
+    if only_there.any():
+        reader.request.warn(
+            f"Left out {counted(reader.sheet.count(only_there), 'row')} with nothing in "
+            f"{listed(map(repr, best.columns.values()))} but a result elsewhere. To read that "
+            f"instead, give {option('columns', theirs)}."
+        )
+    return bool((compared & (best.marks != DRAW)).any())
+
+
+def _deciding(reading: Reading) -> dict[str, str]:
+    if reading.layout.kind == "winner":
+        return dict(zip(("winner", "loser"), reading.teams[0].columns, strict=True))
+    return reading.columns
+
+
+def _aligned(best: Reading, other: Reading) -> tuple[np.ndarray, np.ndarray]:
+    """The other's marks from the side of the best's first team, and where they share both teams."""
+    mine, theirs = best.teams[0], other.teams[0]
+    if mine is theirs:
+        return other.marks, mine.playing
+    positions = {text(label): i for i, label in enumerate(mine.labels)}
+    mapped = np.array([*(positions.get(text(label), -2) for label in theirs.labels), -2])
+    first, second = mapped[theirs.first], mapped[theirs.second]
+    straight = (first == mine.first) & (second == mine.second)
+    crossed = (first == mine.second) & (second == mine.first)
+    return np.where(crossed & (other.marks <= FIRST), -other.marks, other.marks), straight | crossed
+
+
+def _check_order(reader: Reader, best: Reading) -> None:
+    """With the away team first, "2-1" may follow the columns or give the home score first."""
+    name = next(iter(best.columns.values()))
+    if best.layout.kind == "counts" or (
+        best.layout.kind != "scores"
+        and not any(abs(score_mark(cell)) == 1 for cell in reader.sheet.column(name).texts)
+    ):
+        return
+    home, away = best.teams[0].columns
+    raise InputError(
+        f"The column {away!r} comes before {home!r}, so the first score in {name!r} could be either "
+        f"team's. Say whose it is with {option('columns', {'first': away, 'second': home})}, or the reverse."
+    )
+
+
+def _check_header_rows(reader: Reader, best: Reading) -> None:
+    """Refuse a second header whose columns differ, as when unlike files are joined."""
+    teams = best.teams[0]
+    keys = {squash(name) for name in reader.sheet.names if len(name) > 2}
+    spelled = [
+        isinstance(label, str) and len(label) < 100 and squash(label) in keys
+        for label in teams.labels
+    ]
+    heading = np.array([*spelled, False])
+    rows = heading[teams.first] & heading[teams.second] & teams.playing
+    if rows.any() and not heading[:-1].all():
+        raise InputError(
+            f"{reader.sheet.show(int(rows.argmax()), teams.columns)}: a second header, unlike the "
+            "first. Give all rows the same columns in the same order."
+        )

@@ -1,0 +1,267 @@
+"""Finds, from the names of the columns alone, every layout that a table might be in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from os.path import commonprefix
+
+from recession.data.cells import quoted, squash
+from recession.data.layouts import roles
+from recession.data.layouts.roles import Sides, side_spellings, spellings
+from recession.data.request import Request, find_column, option
+from recession.data.sheet import REPEAT, UNNAMED
+from recession.errors import InputError
+from recession.results import listed
+
+Pair = tuple[str, str]
+
+# Each kind of layout with the roles of its outcome, in order of precedence.
+KINDS = {
+    "scores": ("first_score", "second_score"),
+    "score": ("score",),
+    "result": ("result",),
+    "counts": ("first_wins", "second_wins"),
+    "winner": (),
+}
+_EXTRAS = ("draws", "count", "venue", "neutral", "date")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One way to read a table.
+
+    Attributes
+    ----------
+    pairs : tuple of pairs of names
+        The columns that could hold the two teams: names, then ids.
+    outcome : dict
+        The column of each role that says who won. A winner and a loser may have scores too.
+    reversed : bool
+        The away side's column comes first, so that "2-1" could be read either way.
+    """
+
+    kind: str
+    sides: Sides
+    pairs: tuple[Pair, ...]
+    outcome: dict[str, str]
+    reversed: bool = False
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The layouts in order of precedence, the candidates for other roles, and what the user named."""
+
+    layouts: list[Layout]
+    extras: dict[str, list[str]]
+    named: dict[str, str]
+
+    def marked(self) -> list[str]:
+        """The columns whose marks mean something only beside the column's other marks."""
+        results = [
+            one.outcome[role]
+            for one in self.layouts
+            for role in ("score", "result")
+            if role in one.outcome
+        ]
+        return list(dict.fromkeys(results + self.extras["venue"] + self.extras["neutral"]))
+
+
+def recognises(names: Sequence[str], request: Request) -> bool:
+    """Whether these names could head a table of games."""
+    try:
+        return bool(make_plan(names, request).layouts)
+    except InputError:
+        return False
+
+
+def make_plan(names: Sequence[str], request: Request) -> Plan:
+    """Match a header to the table of roles. What the user has named overrules it."""
+    named = {
+        role: name and find_column(name, names, f"for the role {role!r}")
+        for role, name in request.columns.items()
+    }
+    header = _Header(names, named)
+    layouts = [*header.two_sided(), *header.winner_and_loser()]
+    layouts.sort(key=lambda layout: list(KINDS).index(layout.kind))
+    extras = {role: header.single(role) for role in _EXTRAS}
+    if "venue" not in named:
+        extras["venue"] += [name for name in names if UNNAMED.fullmatch(name) or name == "@"][:10]
+    return Plan(layouts, extras, header.named)
+
+
+def no_layout(names: Sequence[str], request: Request) -> InputError:
+    """The error for a table in which no games were found, naming what is missing."""
+    header = _Header(names, make_plan(names, request).named)
+    teams = [pairs[0] for _, pairs in header.team_pairs()]
+    if teams:
+        cause = f"The teams are in {listed(map(repr, teams[0]))}, but no column says who won."
+        example = {"first_score": "...", "second_score": "..."}
+        other = "result, score, or first_wins and second_wins"
+    else:
+        cause = "No two columns are named like the two teams of a game."
+        example = {"winner": "...", "loser": "..."}
+        other = "first and second, with first_score and second_score, score, result, or first_wins and second_wins"
+    return InputError(
+        f"{cause} The columns are {listed(map(quoted, names), 15)}. Name them, as in "
+        f"{option('columns', example)}; or use the roles {other}. A file needs a header line, and "
+        "a win matrix must be square."
+    )
+
+
+class _Header:
+    def __init__(self, names: Sequence[str], named: dict[str, str]) -> None:
+        self.named = named = dict(named)
+        if (
+            named.get("winner")
+            and not named.get("loser")
+            and (named.get("first") or named.get("second"))
+        ):
+            named["result"] = named.pop("winner")
+        taken = [name for name in named.values() if name]
+        if len(set(taken)) < len(taken):
+            twice = max(taken, key=taken.count)
+            raise InputError(f"The column {twice!r} is given two roles. Give each role its own.")
+        self.order = {name: i for i, name in enumerate(names)}
+        self.keys = {name: squash(name[:100]) for name in names}
+        self.free = {name: key for name, key in self.keys.items() if name not in taken}
+
+    def single(self, role: str, names: tuple[str, ...] = ()) -> list[str]:
+        """The columns for a role that needs only one."""
+        if role in self.named:
+            return [self.named[role]] if self.named[role] else []
+        ranks = spellings(names or roles.SINGLE[role])
+        return sorted(
+            (n for n, key in self.free.items() if key in ranks), key=lambda n: ranks[self.free[n]]
+        )
+
+    def side(self, words: tuple[str, ...], kind: str) -> list[tuple[tuple[int, bool], str]]:
+        ranks = side_spellings(words, kind)
+        return sorted((ranks[key], name) for name, key in self.free.items() if key in ranks)
+
+    def pairs(self, sides: Sides, kind: str, pair_roles: Sequence[str]) -> list[Pair]:
+        """The pairs of columns that differ in the sides' words, such as home_id and away_id."""
+        first, second = self.side(sides.first, kind), self.side(sides.second, kind)
+        given = [self.named.get(role) for role in pair_roles]
+        if given != [None, None]:
+            a, b = (
+                found[0][1] if name is None and found else name
+                for name, found in zip(given, (first, second), strict=True)
+            )
+            return [(a, b)] if a and b else []
+        alike = [
+            (a, b) for (one, a) in first[:8] for (other, b) in second[:8] if one == other and a != b
+        ]
+        # `Home` may go with `Away Team`; but `home` must not go with `team_a`.
+        first, second = (
+            [name for (_, short), name in side if not short] for side in (first, second)
+        )
+        return alike or [(a, b) for a, b in zip(first, second, strict=False) if a != b][:1]
+
+    def team_pairs(self) -> Iterator[tuple[Sides, list[Pair]]]:
+        given = self.named.get("first"), self.named.get("second")
+        if self.named.get("loser"):
+            return
+        if given == (None, None):
+            families = list(roles.SIDES)
+        else:
+            both_ways = [one for sides in roles.SIDES for one in (sides, sides.swapped())]
+            families = [sides for sides in both_ways if self._names_fit(sides, given)][:1]
+            if not families and given[0] and given[1]:
+                families = [_own_sides(self.keys[given[0]], self.keys[given[1]])]
+        for sides in families:
+            if pairs := self.pairs(sides, "team", ("first", "second")):
+                yield sides, pairs
+
+    def _names_fit(self, sides: Sides, given: tuple[str | None, str | None]) -> bool:
+        return all(
+            not name or self.keys[name] in side_spellings(words, "team")
+            for name, words in zip(given, (sides.first, sides.second), strict=True)
+        )
+
+    def two_sided(self) -> Iterator[Layout]:
+        wanted = [kind for kind, parts in KINDS.items() if any(map(self.named.get, parts))]
+        for sides, pairs in self.team_pairs():
+            scores, borrowed = self._scores(sides, pairs[0]), False
+            if not scores and "first_score" not in self.named:
+                scores, borrowed = self._borrowed_scores(sides), True
+            counts = self.pairs(sides, "wins", KINDS["counts"])[:1]
+            counts = counts or self.pairs(roles.NUMBERED, "wins", KINDS["counts"])[:1]
+            results = self.single("result")
+            if not counts and "result" not in self.named:
+                results += [name for _, name in self.side(sides.first, "wins")]
+            used = {name for pair in pairs + scores for name in pair}
+            choices: dict[str, Sequence[tuple[str, ...]]] = {
+                "scores": scores,
+                "score": [(name,) for name in self.single("score") if name not in used],
+                "result": [(name,) for name in dict.fromkeys(results) if name not in used],
+                "counts": counts,
+            }
+            for kind in wanted or choices:
+                ordered = kind != "scores" or borrowed
+                for columns in choices[kind]:
+                    outcome = dict(zip(KINDS[kind], columns, strict=True))
+                    backwards = ordered and self._away_first(sides, pairs[0])
+                    yield Layout(kind, sides, tuple(pairs), outcome, backwards)
+
+    def _away_first(self, sides: Sides, pair: Pair) -> bool:
+        # Columns in alphabetical order, as JSON often has them, say nothing about the sides.
+        return (
+            sides == roles.HOME
+            and self.order[pair[0]] > self.order[pair[1]]
+            and not {"first", "second"} & set(self.named)
+            and list(self.order) != sorted(self.order)
+        )
+
+    def _scores(self, sides: Sides, teams: Pair) -> list[Pair]:
+        scores = self.pairs(sides, "score", KINDS["scores"])
+        if set(KINDS["scores"]) & set(self.named):
+            return scores
+        for one, other in roles.SCORE_PAIRS.get(sides, ()):
+            scores += zip(self.single("", (one,)), self.single("", (other,)), strict=False)
+        # Two columns of one name, such as Pts and Pts, follow the order of their teams.
+        nouns = spellings(roles.PER_SIDE["score"])
+        for name in self.free:
+            earlier = REPEAT.sub("", name)
+            if earlier != name and self.free.get(earlier) in nouns:
+                forward = self.order[teams[0]] < self.order[teams[1]]
+                scores.append((earlier, name) if forward else (name, earlier))
+        return scores
+
+    def _borrowed_scores(self, sides: Sides) -> list[Pair]:
+        """Scores named in another style than their teams, as with team1, team2, FTHG and FTAG."""
+        styles = (roles.HOME, roles.NUMBERED, roles.LETTERED)
+        if sides.swapped() in roles.SIDES:
+            return []
+        found = (self.pairs(style, "score", KINDS["scores"]) for style in styles if style != sides)
+        return next(filter(None, found), [])[:1]
+
+    def winner_and_loser(self) -> Iterator[Layout]:
+        if any(map(self.named.get, ("first", "second", "result", "first_wins", "second_wins"))):
+            return
+        pairs = self.pairs(roles.WINNER, "team", ("winner", "loser"))
+        if not pairs:
+            return
+        scores = self._scores(roles.WINNER, pairs[0])
+        if not self.named.get("first_score"):
+            ranked = self.single("", roles.RANKS)
+            doubtful = ("sets", "pts", "points") if ranked else ("sets",)
+            scores = [
+                pair for pair in scores if not any(word in self.keys[pair[0]] for word in doubtful)
+            ]
+        outcome = dict(zip(KINDS["scores"], scores[0], strict=True)) if scores else {}
+        if not outcome and self.single("score"):
+            outcome["score"] = self.single("score")[0]
+        if results := self.single("result", ("result", "outcome")):
+            outcome["result"] = results[0]
+        yield Layout("winner", roles.WINNER, tuple(pairs), outcome)
+
+
+def _own_sides(first: str, second: str) -> Sides:
+    """Sides from two names that the table lacks: `north_team` and `south_team` give two words."""
+    start = len(commonprefix([first, second]))
+    for noun in ("team", "name", "player", ""):
+        if first.endswith(noun) and second.endswith(noun):
+            words = [(key, key.removesuffix(noun), key[start:]) for key in (first, second)]
+            break
+    return Sides(tuple(filter(None, words[0])), tuple(filter(None, words[1])))

@@ -1,0 +1,249 @@
+"""Win matrices as people print them: with or without names, a corner cell and totals."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from recession.data import limits
+from recession.data.cells import DASHES, TEXT, Column, is_missing, quoted, squash, text
+from recession.data.games import Games
+from recession.data.layouts import roles
+from recession.data.layouts.teams import clean_label, warn_of_lookalikes
+from recession.data.numerals import to_number, to_numbers
+from recession.data.request import Request
+from recession.data.sheet import UNNAMED, Sheet, row_name
+from recession.errors import InputError, TooLargeError
+from recession.results import counted, listed
+
+_SQUARE = "A win matrix must be square, with a row and a column for each team"
+
+
+def matrix_games(sheet: Sheet, request: Request) -> Games | None:
+    """Read a sheet as a matrix of how often the row beat the column; None if it is not one."""
+    header = [None if UNNAMED.fullmatch(text(name)) else clean_label(name) for name in sheet.header]
+    if len(header) < 2 or not len(sheet):
+        return None
+    if min(len(header), len(sheet)) > limits.MATRIX_TEAMS + 3:
+        raise _too_large(len(header))
+    if len(sheet) > 2 * len(header) + 20:
+        return None
+    numbers, empty, frame = _cells(sheet)
+    # Headings and footnotes have no counts. They are told apart from teams below.
+    idle = np.isnan(numbers).all(axis=1) & empty[:, 1:].all(axis=1)
+    starts = [clean_label(value) for value in _values(frame.iloc[:, 0])]
+    known = {text(name) for name in header[1:]} - {""}
+    shared = sum(text(start) in known for start in starts)
+    worded = (np.isnan(numbers[:, 0]) & ~empty[:, 0])[~idle]
+    has_names = (
+        header[0] is None
+        or (worded.any() and worded.mean() > 0.5)
+        or (
+            len(set(map(text, starts)) & known) >= max(len(known) - 1, 2)
+            and len(header) > (~idle).sum()
+        )
+    )
+    idle &= np.array([text(start) not in known | {text(header[0])} - {""} for start in starts])
+    skipped = sheet.skipped + sheet.listing(idle, "a heading or note, without counts")
+    rows, columns = np.flatnonzero(~idle), np.arange(int(has_names), len(header))
+    columns = columns[[header[j] is not None or not empty[:, j].all() for j in columns]]
+    row_names = [starts[i] for i in rows] if has_names else None
+    if _is_data(
+        header,
+        has_names,
+        len(rows),
+        empty[np.ix_(rows, columns)] | (numbers[np.ix_(rows, columns)] == 0),
+    ):
+        return _without_header(sheet, header[0] if has_names else None, row_names, request)
+    sums = _totals([header[j] for j in columns], row_names, len(rows))
+    totals = numbers[np.ix_(rows, columns)]
+    rows, columns = rows[: len(rows) - sums[0]], columns[: len(columns) - sums[1]]
+    teams = [header[j] for j in columns]
+    by_name = row_names is not None and shared > 0 and 2 * shared >= min(len(rows), len(teams))
+    order = (
+        _row_order(teams, row_names[: len(rows)]) if row_names and by_name else np.arange(len(rows))
+    )
+    wins, blank = numbers[np.ix_(rows[order], columns)], empty[np.ix_(rows[order], columns)]
+    if not by_name:
+        if len(rows) != len(teams) or len(teams) < 2 or not (blank | (wins == 0)).diagonal().all():
+            return _not_a_matrix(wins, blank)
+        if row_names is not None:
+            teams = _by_position(teams, row_names[: len(rows)], request)
+    if None in teams:
+        return None
+    if len(teams) > limits.MATRIX_TEAMS:
+        raise _too_large(len(teams))
+    wins = _counts(wins, blank, frame.iloc[rows[order], columns], teams, request)
+    _check_totals(totals, wins[np.argsort(order)], request)
+    return _games(wins, teams, skipped, request)
+
+
+def _values(cells: pd.Series) -> list[Any]:
+    column = Column.of(cells)
+    return [column.values[code] for code in column.codes]
+
+
+def _cells(sheet: Sheet) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
+    """Every cell as a number, and whether it is blank or a mark such as "-", NA or X."""
+    frame, shape = sheet.frame, sheet.frame.shape
+    if (frame.dtypes == TEXT).all():
+        cells = pd.concat([cells for _, cells in frame.items()], ignore_index=True)
+        numbers, empty = _read(cells, sheet.decimal_comma)
+        return numbers.reshape(shape, order="F"), empty.reshape(shape, order="F"), frame
+    parts = [_read(cells, sheet.decimal_comma) for _, cells in frame.items()]
+    return np.column_stack([p[0] for p in parts]), np.column_stack([p[1] for p in parts]), frame
+
+
+def _read(cells: pd.Series, decimal_comma: bool) -> tuple[np.ndarray, np.ndarray]:
+    column = Column.of(cells)
+    numbers = to_numbers(pd.Series(column.texts, dtype=object), decimal_comma)
+    empty = column.spread(
+        is_missing(cell) or cell in ("x", "X", "×", "\\") for cell in column.texts
+    )
+    return numbers[column.codes], empty
+
+
+def _is_data(header: list[Any], has_names: bool, rows: int, nothing: np.ndarray) -> bool:
+    """Whether the supposed header is the first row of counts, under no header at all."""
+    cells = [text(name) for name in header[has_names:]]
+    return (
+        len(cells) == rows + 1 == nothing.shape[1]
+        and (is_missing(cells[0]) or to_number(cells[0]) == 0)
+        and all(not np.isnan(to_number(cell)) for cell in cells[1:])
+        and bool(nothing.diagonal(1).all())
+    )
+
+
+def _without_header(
+    sheet: Sheet, corner: Any, names: list[Any] | None, request: Request
+) -> Games | None:
+    size = len(sheet.header) - (names is not None)
+    teams = (
+        [str(i + 1) for i in range(size)] if names is None else [text(corner), *map(text, names)]
+    )
+    if names is None:
+        request.note("The matrix has no names, so its teams are numbered from 1.")
+    row = pd.DataFrame([list(map(text, sheet.header))], [sheet.frame.index[0] - 1], sheet.names)
+    frame = pd.concat([row, sheet.frame]).astype(TEXT).iloc[:, -size:]
+    numbers, empty, frame = _cells(Sheet(frame, teams, sheet.decimal_comma))
+    if len(frame) != size:
+        return None
+    return _games(_counts(numbers, empty, frame, teams, request), teams, sheet.skipped, request)
+
+
+def _totals(columns: list[Any], rows: list[Any] | None, height: int) -> tuple[int, int]:
+    """How many of the last rows and columns hold totals."""
+
+    def trailing(names: list[Any]) -> int:
+        sums = [name is None or squash(name) in roles.spellings(roles.TOTALS) for name in names]
+        return ([*sums[::-1], False]).index(False)
+
+    across = trailing(columns)
+    if rows is None:
+        return int(across > 0 and height == len(columns) - across + 1), across
+    return trailing(rows), across
+
+
+def _row_order(teams: list[Any], names: list[Any]) -> np.ndarray:
+    """For each column, the row of the same team."""
+    columns, rows = [text(team) for team in teams], [text(name) for name in names]
+    for kind, labels in (("columns", columns), ("rows", rows)):
+        if len(set(labels)) < len(labels):
+            twice = pd.Index(labels)[pd.Index(labels).duplicated()][0]
+            raise InputError(
+                f"The win matrix has two {kind} for {twice!r}. Name each team once, and give one matrix."
+            )
+    if set(rows) != set(columns) and len(set(map(squash, rows))) == len(rows):
+        folded = {squash(name): name for name in columns}
+        rows = [folded.get(squash(name), name) for name in rows]
+    odd = sorted(set(rows) ^ set(columns))
+    if odd or len(rows) != len(columns):
+        raise InputError(
+            f"{_SQUARE}; this one has {counted(len(rows), 'row')} and {counted(len(columns), 'column')}, "
+            f"and only one of the two for {listed(map(quoted, odd))}. Add the other, or spell them alike."
+        )
+    return pd.Index(rows).get_indexer(columns)
+
+
+def _by_position(teams: list[Any], names: list[Any], request: Request) -> list[Any]:
+    """Rows in full and columns by number or initials: the empty diagonal shows that they align."""
+    places = {text(team): j for j, team in enumerate(teams)}
+    if any(places.get(text(name), i) != i for i, name in enumerate(names)):
+        _row_order(teams, names)
+    if all(text(name).isdecimal() for name in names) and not all(
+        text(team).isdecimal() for team in teams
+    ):
+        return teams
+    request.note(
+        "The matrix's rows and columns have different names, and were matched by position."
+    )
+    return names
+
+
+def _not_a_matrix(wins: np.ndarray, blank: np.ndarray) -> None:
+    """Refuse what is plainly a matrix of the wrong shape; let anything else pass."""
+    height, width = wins.shape
+    diagonal = (blank | (wins == 0)).diagonal()
+    if height != width and len(diagonal) > 1 and diagonal.all() and (blank | ~np.isnan(wins)).all():
+        raise InputError(
+            f"{_SQUARE}; this one has {counted(height, 'row')} and {counted(width, 'column')} of "
+            "counts. Add the missing team, or remove what is no team."
+        )
+
+
+def _counts(
+    wins: np.ndarray, blank: np.ndarray, cells: pd.DataFrame, teams: list[Any], request: Request
+) -> np.ndarray:
+    diagonal = np.eye(len(wins), dtype=bool)
+    unmet = np.zeros_like(diagonal)
+    for j in np.flatnonzero((blank & ~diagonal).any(axis=0)):
+        # A blank or a dash is how tables print "none"; NA says that the count is not known.
+        if cells.dtypes.iloc[j] == TEXT:
+            unmet[:, j] = (
+                cells.iloc[:, j].str.strip(DASHES + ". ").eq("").fillna(False).to_numpy(bool)
+            )
+    if (unmet & ~diagonal).any():
+        request.note(
+            f"Read {counted(int((unmet & ~diagonal).sum()), 'empty cell')} of the matrix as no wins."
+        )
+    wins = np.where(unmet | (diagonal & blank), 0.0, wins)
+    bad = ~(np.isfinite(wins) & (wins >= 0))
+    if bad.any():
+        i, j = np.unravel_index(bad.argmax(), bad.shape)
+        raise InputError(
+            f"{row_name(cells.index[i])} has {quoted(cells.iloc[i, j])} for the wins of {teams[i]!r} over "
+            f"{teams[j]!r}. A count must be a finite number, 0 or more; write 0 for teams that never met."
+        )
+    return wins
+
+
+def _check_totals(printed: np.ndarray, wins: np.ndarray, request: Request) -> None:
+    size = len(wins)
+    for kind, totals, own in (
+        ("column", printed[:size, size:].T, wins.sum(axis=1)),
+        ("row", printed[size:, :size], wins.sum(axis=0)),
+    ):
+        if len(totals) and not any(
+            np.allclose(line, own) or np.isnan(line).all() for line in totals
+        ):
+            request.warn(
+                f"The matrix's {kind} of totals is not the sum of its counts, and was ignored. "
+                "Check the counts, and that each is how often the row beat the column."
+            )
+
+
+def _games(
+    wins: np.ndarray, teams: list[Any], skipped: list[tuple[Any, str]], request: Request
+) -> Games:
+    games = Games.from_matrix(sparse.coo_array(wins), teams)
+    warn_of_lookalikes(teams, request)
+    notes = ("Read as a win matrix: how often the row beat the column.", *request.notes)
+    return Games(games.teams, games._rows, [*skipped, *games._skipped], notes=notes)
+
+
+def _too_large(teams: int) -> TooLargeError:
+    return TooLargeError(
+        f"The win matrix has about {teams:,} teams; the limit is {limits.MATRIX_TEAMS:,}. Write "
+        "rows of winner, loser and count, or give a sparse matrix to Games.from_matrix."
+    )

@@ -1,0 +1,144 @@
+"""The table of column roles and their usual names.
+
+A name matches whatever its case, spacing, punctuation or word order, but only as a whole: so
+`Score Home` is a score, and `home_score_ht`, `HTHG` and `elo1` are not. Within each list, an
+earlier name is preferred to a later one.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
+
+
+@dataclass(frozen=True)
+class Sides:
+    """The words that tell two sides' columns apart, as "home" does in `home_team`.
+
+    `home` is 1 where the words say that the first side is at home, and -1 for the second.
+    """
+
+    first: tuple[str, ...]
+    second: tuple[str, ...]
+    home: int = 0
+
+    def swapped(self) -> "Sides":
+        return Sides(self.second, self.first, -self.home)
+
+
+def _list(names: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in names.split(","))
+
+
+WINNER = Sides(_list("winner, winning, winners, victor, w"), _list("loser, losing, losers, l"))
+HOME = Sides(
+    _list("home, host, hosts, h"),
+    _list("away, visitor, visitors, visiting, vis, road, guest, guests, a, v"),
+    home=1,
+)
+NUMBERED = Sides(_list("1, first, one"), _list("2, second, two"))
+LETTERED = Sides(("a",), ("b",))
+OPPONENT = Sides(_list("team, player, school, tm"), _list("opponent, opp, opposition"))
+SIDES = (
+    HOME,
+    Sides(("white",), ("black",)),
+    Sides(("left",), ("right",)),
+    NUMBERED,
+    LETTERED,
+    Sides(_list("red, r"), _list("blue, b")),
+    Sides(("x",), ("y",)),
+    Sides(("i",), ("j",)),
+    OPPONENT,
+)
+
+_WHO = _list(
+    "team, player, model, club, fighter, item, option, side, contestant, competitor, candidate, "
+    "system, agent, engine, bot, school, country, opponent, participant, individual, stimulus, p, t"
+)
+# What a side's word is joined to: "" is the word alone, as in `Home` or `winner`.
+PER_SIDE = {
+    "team": (
+        *_list("name, , tie, neutral"),
+        *(f"{who} {kind}" for kind in ("name", "") for who in _WHO),
+        *_list("abbr, team abbr, team abbreviation, team code, code, id"),
+        *(f"{who} id" for who in _WHO),
+    ),
+    "score": _list(
+        "score, scores, final score, ft score, score full time, team score, player score, "
+        "p score, ft g, ft goals, goals full time, points, pts, team points, goals, goal, "
+        "team goals, team goal, club goals, goal count, team goal count, g, runs, runs scored, "
+        "team runs, sets"
+    ),
+    "wins": _list(
+        "wins, win, won, winner, team wins, player wins, winner model, model wins, votes"
+    ),
+}
+# One letter alone is too common to name a team, unless it is one of these.
+LONE_LETTERS = frozenset("abxyij")
+# Scores that are named without the sides' words.
+SCORE_PAIRS = {
+    OPPONENT: [
+        ("gf", "ga"),
+        ("pf", "pa"),
+        ("goals for", "goals against"),
+        ("points for", "points against"),
+        ("score", "opponent score"),
+        ("score", "opp score"),
+        ("points", "opponent points"),
+        ("pts", "opp pts"),
+    ]
+}
+# Where a file has these, its winner's and loser's "points" are ranking points.
+RANKS = _list("w rank, winner rank")
+
+SINGLE = {
+    "score": _list(
+        "score, ft, full time, final score, final, ft score, score full time, scoreline"
+    ),
+    "result": _list(
+        "result, ftr, ft result, full time result, match result, game result, outcome, res, "
+        "result 1, winner, winner name, winning team, winner team, winner team name, winner id, "
+        "winner team id, winning side, winner side, winner model, victor, score winner, won, win, "
+        "w l, preferred, preference, choice, chosen, selected, verdict, judgment, judgement, "
+        "vote, label"
+    ),
+    "draws": _list("draws, ties, draw, tie, drawn, tied, is draw, is tie, winner tie, n draws"),
+    "count": _list(
+        "count, counts, weight, weights, freq, frequency, n, times, wins, n wins, num wins, "
+        "n games, num games, games"
+    ),
+    "venue": _list(
+        "w loc, venue, location, loc, site, game location, home away, h a, h a n, at, home, "
+        "home team, host, is home, at home, winner home, winner location"
+    ),
+    "neutral": _list(
+        "neutral, neutral site, neutral venue, neutral ground, neutral field, neutral location, "
+        "is neutral, stadium neutral"
+    ),
+    "date": _list(
+        "date, game date, match date, tourney date, event date, schedule date, start date, "
+        "utc date, date time, gameday, kickoff, kickoff time, timestamp, tstamp, played at, "
+        "created at, start time, date gmt, datum, fecha"
+    ),
+}
+# In these columns a 0 or a 1 may be the position of the winner, counted from 0.
+NAMES_A_SIDE = _list("winner, preferred, preference, choice, chosen, selected, vote, label")
+TOTALS = _list("total, totals, sum, all, total wins, total losses, wins, losses, won, lost")
+
+
+@cache
+def spellings(names: tuple[str, ...]) -> dict[str, int]:
+    """Each name's words, run together in every order, with the name's rank."""
+    ranked = reversed(list(enumerate(names)))
+    return {"".join(order): rank for rank, name in ranked for order in permutations(name.split())}
+
+
+@cache
+def side_spellings(words: tuple[str, ...], kind: str) -> dict[str, tuple[int, bool]]:
+    """The spellings of one side's columns, with their rank and whether the word is one letter."""
+    found: dict[str, tuple[int, bool]] = {}
+    for rank, noun in enumerate(PER_SIDE[kind]):
+        for word in words:
+            if noun or len(word) > 1 or word in LONE_LETTERS:
+                for order in permutations([word, *noun.split()]):
+                    found.setdefault("".join(order), (rank, len(word) == 1 and word.isalpha()))
+    return found

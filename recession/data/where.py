@@ -1,0 +1,162 @@
+"""Filters such as "season=2007" and "week<=17": parsed, never evaluated."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recession.data.cells import Column, flag, quoted, text
+from recession.data.dates import parse_dates
+from recession.data.labels import nearest_names
+from recession.data.numerals import missing, to_number, to_numbers
+from recession.data.request import Request, find_column, strings
+from recession.data.sheet import Sheet
+from recession.errors import InputError
+from recession.results import listed
+
+ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_FILTER = re.compile(r"([^<>=!]+)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_CODE = re.compile(r"0[0-9]")
+_EXAMPLES = 1000
+
+
+@dataclass(eq=False)
+class Condition:
+    """One filter. It counts its matches, so that an empty result can name the filter at fault."""
+
+    written: str
+    name: str
+    sign: str
+    values: list[str]
+    request: Request
+    matched: bool = False
+    examples: dict[str, None] = field(default_factory=dict)
+    date_order: str | None = None
+
+    @property
+    def days(self) -> list[np.datetime64]:
+        """The values as dates, if that is what they all are."""
+        if not all(map(_ISO_DATE.fullmatch, self.values)):
+            return []
+        try:
+            return [np.datetime64(value, "D") for value in self.values]
+        except ValueError:
+            raise InputError(
+                f"The filter {self.written!r} has a date that does not exist."
+            ) from None
+
+    def column(self, names: Sequence[str]) -> str:
+        return find_column(self.name, names, f"for the filter {self.written!r}")
+
+    def mask(self, cells: pd.Series, decimal_comma: bool = False) -> np.ndarray:
+        """Which cells pass."""
+        if self.sign in ORDERINGS:
+            passed = self._ordered(cells, decimal_comma)
+        else:
+            passed = self._equal(cells) != (self.sign == "!=")
+        self.matched |= bool(passed.any())
+        if not self.matched and len(self.examples) < _EXAMPLES:
+            self.examples |= dict.fromkeys(map(text, Column.of(cells).values[:_EXAMPLES]))
+        return passed
+
+    def _dates(self, cells: pd.Series) -> np.ndarray:
+        # Headings such as "Playoffs" sit in date columns; like blanks, they pass no comparison.
+        if cells.dtype.kind not in "biufM":
+            cells = cells.astype("string[pyarrow]")
+            cells = cells.where(cells.str.contains("[0-9]").fillna(False))
+        order = self.request.date_order or self.date_order
+        dates, self.date_order = parse_dates(cells, order, allow_missing=True)
+        return dates
+
+    def _ordered(self, cells: pd.Series, decimal_comma: bool) -> np.ndarray:
+        if self.days:
+            return ORDERINGS[self.sign](self._dates(cells), self.days[0])
+        numbers = to_numbers(cells, decimal_comma)
+        words = np.isnan(numbers) & ~missing(cells, numbers)
+        if words.any():
+            others = listed(map(quoted, Column.of(cells[words]).values[:20]), 4)
+            self.request.note(
+                f"The filter {self.written!r} left out the rows that have no number there: {others}."
+            )
+        return ORDERINGS[self.sign](numbers, to_number(self.values[0]))
+
+    def _equal(self, cells: pd.Series) -> np.ndarray:
+        if self.days:
+            return np.isin(self._dates(cells), self.days)
+        column = Column.of(cells)
+        # 7 equals 7.0 and 07, but a code that the user writes as 007 is only itself.
+        numbers = {to_number(value) for value in self.values if not _CODE.match(value)} - {np.nan}
+        truths = {flag(value) for value in self.values} - {None}
+        spelled = any(value.lower() in ("true", "false") for value in self.values)
+
+        def equal(cell: str) -> bool:
+            if cell in self.values or (numbers and to_number(cell) in numbers):
+                return True
+            return (spelled or cell.lower() in ("true", "false")) and flag(cell) in truths
+
+        return column.spread(map(equal, column.texts))
+
+
+def parse_filters(where: Any, request: Request) -> list[Condition]:
+    """Turn the `where` argument into conditions."""
+    return [_parse(written, request) for written in strings("where", where)]
+
+
+def _parse(written: str, request: Request) -> Condition:
+    found = _FILTER.fullmatch(written)
+    if not found or not found[1].strip():
+        raise InputError(
+            f"The filter {written!r} must be a column, then one of = != < <= > >=, then a value, "
+            "as in 'season=2007'."
+        )
+    name, sign, value = text(found[1]), found[2].replace("==", "="), text(found[3])
+    if len(value) > 1 and value[0] == value[-1] and value[0] in "'\"":
+        values = [value[1:-1]]
+    else:
+        values = [value] if sign in ORDERINGS else [text(part) for part in value.split("|")]
+    condition = Condition(written, name, sign, values, request)
+    if not condition.days and sign in ORDERINGS and np.isnan(to_number(values[0])):
+        raise InputError(
+            f"The filter {written!r} needs a number, or a date such as 2024-01-31, after {sign}. "
+            "Give each condition as a filter of its own."
+        )
+    return condition
+
+
+def apply_filters(sheet: Sheet, conditions: Sequence[Condition]) -> Sheet:
+    """The rows that pass every condition."""
+    passed = np.ones(len(sheet), bool)
+    for condition in conditions:
+        passed &= condition.mask(sheet.frame[condition.column(sheet.names)], sheet.decimal_comma)
+    return sheet.take(passed)
+
+
+def nothing_matched(conditions: Sequence[Condition]) -> InputError:
+    """The error for filters that leave no row."""
+    for condition in conditions:
+        if not condition.matched:
+            examples = list(condition.examples)
+            if not examples:
+                return InputError("There are no games: the table has a header but no rows.")
+            nearest = nearest_names(condition.values[0], examples)
+            shown = listed(map(quoted, nearest or examples[:5]))
+            return InputError(
+                f"No row matches the filter {condition.written!r}. The column has values such as "
+                f"{shown}; change the filter or leave it out."
+            )
+    return InputError(
+        f"No row matches all of the filters {listed(repr(c.written) for c in conditions)} at once. "
+        "Leave one out; to allow either of two values, write 'season=2007|2008'."
+    )
