@@ -27,11 +27,12 @@ _HOMES = {
     "glm": "limit.glm",
     "likelihood_ratio_test": "limit.nested",
 }
-_MODULES: tuple[str, ...] = ()
+_MODULES: tuple[str, ...] = ("plot",)
 
 __all__ = sorted([*_HOMES, *_MODULES])
 
 if TYPE_CHECKING:
+    from recession import plot as plot
     from recession.cone.diagnosis import Diagnosis as Diagnosis
     from recession.cone.diagnosis import diagnose as diagnose
     from recession.data.examples import example as example

@@ -1,0 +1,133 @@
+"""Pictures of results, drawn with matplotlib.
+
+Each function takes a result and an optional Axes, and returns the Axes. Without one it makes a
+pyplot figure of a suitable size. None changes matplotlib's settings.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from recession.report.plots import draw as _draw
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["abilities", "groups", "recession", "results", "timeline"]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def groups(result: Any, ax: Axes | None = None) -> Axes:
+    """The groups in layers, with an arrow from each down to those infinitely weaker.
+
+    Arrows that others imply are left out, and crowds of lone teams share a dashed box.
+
+    Parameters
+    ----------
+    result : Diagnosis, Fit or Analysis
+    ax : matplotlib Axes, optional
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model, section 6.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> rc.plot.groups(rc.diagnose(rc.example("league"))).get_title("left")
+    '8 teams in 3 groups'
+    """
+    return _draw("groups", result, ax)
+
+
+def abilities(result: Any, ax: Axes | None = None) -> Axes:
+    """`Fit.table` as a picture: 95% intervals, and an arrow from each one-sided bound.
+
+    Where there is no room for every name, the teams between the extremes are thin lines.
+
+    Parameters
+    ----------
+    result : Fit, Analysis or Diagnosis
+        A Diagnosis is fitted without a penalty.
+    ax : matplotlib Axes, optional
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model, sections 7 and 9.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> rc.plot.abilities(rc.fit(rc.example("league"), "firth")).get_title("left")
+    'Abilities of 8 teams, with the Firth penalty'
+    """
+    return _draw("abilities", result, ax)
+
+
+def results(result: Any, ax: Axes | None = None) -> Axes:
+    """Each team's results against each other, ordered by group, with the fixed cells dark.
+
+    Beyond 500 teams, a cell pools teams that are neighbours in that order.
+
+    Parameters
+    ----------
+    result : Diagnosis, Fit or Analysis
+        Inside a group, a fit orders the teams by ability and a Diagnosis by share of wins.
+    ax : matplotlib Axes, optional
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model, Table 1 and section 5.2.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> rc.plot.results(rc.fit(rc.example("league"))).get_title("left")
+    'Results: 56 games, 34 fixed'
+    """
+    return _draw("results", result, ax)
+
+
+def recession(result: Any, ax: Axes | None = None) -> Axes:
+    """The log likelihood along the direction of recession, rising to a value it never reaches.
+
+    Where the estimate exists there is no such direction, and the picture shows the maximum on
+    the line from zero through the estimate.
+
+    Parameters
+    ----------
+    result : Diagnosis, Fit or Analysis
+    ax : matplotlib Axes, optional
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model, equation (1).
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> rc.plot.recession(rc.fit(rc.example("league"))).get_title("left")
+    'The log likelihood rises for ever, so it has no maximum'
+    """
+    return _draw("recession", result, ax)
+
+
+def timeline(result: Any, ax: Axes | None = None) -> Axes:
+    """The numbers of teams and groups by date, shaded where a unique estimate exists.
+
+    Parameters
+    ----------
+    result : Diagnosis, Fit or Analysis of dated games, or the frame from `Diagnosis.timeline`
+    ax : matplotlib Axes, optional
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> games = rc.simulate_season([0.5, 0.0, 0.0, -0.5], games_per_pair=6, rng=1)
+    >>> rc.plot.timeline(rc.diagnose(games)).get_title("left")
+    'From ... January 2000, a unique estimate exists for all teams'
+    """
+    return _draw("timeline", result, ax)

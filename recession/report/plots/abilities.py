@@ -1,0 +1,157 @@
+"""Abilities with their intervals, and arrows for one-sided bounds."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from recession.cone.diagnosis import Diagnosis
+from recession.limit.fit import Fit
+from recession.limit.limiting import Limit
+from recession.report.plots import canvas
+from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN, MUTED, SMALL, STANDING_COLOURS
+from recession.report.plots.subjects import diagnosis_of, fit_in
+from recession.report.plots.text import label
+from recession.results import counted
+
+_ROW = 12.5  # Points for a named team.
+_ALL_NAMED = 60  # Teams that a figure of its own names in full.
+_THIN_LINES = 400  # Of a run of unnamed teams, at most this many are drawn, evenly spaced.
+
+
+def size(result: Any) -> canvas.Size:
+    teams = len(diagnosis_of(result, "abilities").games.teams)
+    rows = teams if teams <= _ALL_NAMED else 46
+    return canvas.WIDTH, max(1.7 + rows * (_ROW + 1) / 72, min(2.2 + rows * 0.22, 4.4))
+
+
+def draw(result: Any, ax: Axes) -> None:
+    diagnosis = diagnosis_of(result, "abilities")
+    fit = fit_in(result) or _unpenalised(diagnosis)
+    table = _ordered(fit.table)
+    capacity = max(int(canvas.room(ax)[1] // (0.85 * _ROW)), 8)
+    named = _named(table["standing"].to_numpy(), capacity)
+    table["y"], runs, depth = _places(table["standing"].to_numpy(), named, capacity)
+    ends = table[["ability", "low", "high"]].to_numpy()
+    finite = np.append(ends[np.isfinite(ends)], 0)
+    pad = 0.12 * (np.ptp(finite) or 8)
+    left, right = finite.min() - pad, finite.max() + pad
+    _draw_rows(ax, table[named], left, right, thin=False)
+    for run in runs:
+        chosen = run[np.unique(np.linspace(0, len(run) - 1, _THIN_LINES).astype(int))]
+        _draw_rows(ax, table.iloc[chosen], left, right, thin=True)
+    blank = [*table["y"][named & (table["standing"] == APART)]]
+    blank += [
+        table["y"].iloc[run].mean() for run in runs if table["standing"].iloc[run[0]] == APART
+    ]
+    for y in blank:
+        canvas.note(ax, "not identified", ((left + right) / 2, y), ha="center", va="center")
+    for row in np.flatnonzero(np.diff(table["standing"])):
+        ax.axhline(_border(table, named, row), color=canvas.GREY, linewidth=0.6, linestyle=":")
+    ax.axvline(0, color=canvas.GREY, linewidth=0.8, zorder=1)
+    ax.set(xlim=(left - pad / 8, right + pad / 8), ylim=(depth + 0.2, -0.2))
+    origin = "the mean" if len(diagnosis._groups.sizes) == 1 else "the main group's mean"
+    ax.set_xlabel(f"ability, in log odds from {origin}")
+    canvas.tidy(ax, "bottom", grid="x")
+    names = [*map(label, table.index[named]), *(f"{len(run):,} more" for run in runs)]
+    canvas.name_ticks(
+        ax.yaxis, [*table["y"][named], *(table["y"].iloc[run].mean() for run in runs)], names
+    )
+    for tick in ax.get_yticklabels()[named.sum() :]:
+        tick.set(color=MUTED, style="italic")
+    _explain(ax, fit, table, canvas.name_margin(names))
+
+
+def _unpenalised(diagnosis: Diagnosis) -> Fit:
+    return Fit(diagnosis, None, Limit(diagnosis._cone))
+
+
+def _ordered(table: pd.DataFrame) -> pd.DataFrame:
+    """Best first, with infinite abilities in the order of their bounds."""
+    ability = table["ability"].to_numpy()
+    standing = np.select(
+        [ability == np.inf, np.isfinite(ability), ability == -np.inf], [ABOVE, MAIN, BELOW], APART
+    )
+    known = np.select(
+        [standing == ABOVE, standing == BELOW], [table["low"], table["high"]], ability
+    )
+    order = np.lexsort([-np.nan_to_num(known).round(6), standing])
+    return table[["ability", "low", "high"]].assign(standing=standing).iloc[order]
+
+
+def _named(standings: np.ndarray, capacity: int) -> np.ndarray:
+    """Everyone if they fit; otherwise the best and worst of the main group, and the furthest out."""
+    named = np.full(len(standings), len(standings) <= capacity)
+    shares = {ABOVE: (0.08, 0), MAIN: (0.28, 0.06), BELOW: (0, 0.08), APART: (0.02, 0)}
+    for standing, (first, last) in shares.items():
+        rows = np.flatnonzero(standings == standing)
+        head, tail = int(first * capacity), int(last * capacity)
+        if len(rows) <= head + tail + 1:
+            named[rows] = True
+        elif standing != APART:
+            named[rows[:head]] = named[rows[len(rows) - tail :]] = True
+    return named
+
+
+def _places(
+    standings: np.ndarray, named: np.ndarray, capacity: int
+) -> tuple[np.ndarray, list[np.ndarray], float]:
+    """Each team's place down the page, the runs of unnamed teams, and the depth of the whole."""
+    runs = [np.flatnonzero(~named & (standings == kind)) for kind in np.unique(standings[~named])]
+    heights = np.ones(len(named))
+    spare = max(0.85 * capacity - named.sum() - 1.5 * len(runs), 0)
+    drawn = (~named & (standings != APART)).sum()
+    for run in runs:
+        share = 0 if standings[run[0]] == APART else len(run) / drawn
+        heights[run] = min((1.5 + spare * share) / len(run), 1)
+    return np.cumsum(heights) - heights / 2, runs, float(heights.sum())
+
+
+def _border(table: pd.DataFrame, named: np.ndarray, row: int) -> float:
+    """Between a row and the next."""
+    upper, lower = table["y"].iloc[row : row + 2]
+    return upper + 0.5 if named[row] else lower - 0.5 if named[row + 1] else (upper + lower) / 2
+
+
+def _draw_rows(ax: Axes, rows: pd.DataFrame, left: float, right: float, thin: bool) -> None:
+    for standing in (ABOVE, MAIN, BELOW):
+        part, colour = rows[rows["standing"] == standing], STANDING_COLOURS[standing]
+        if part.empty:
+            continue
+        y, low, high = part["y"], part["low"].clip(left, right), part["high"].clip(left, right)
+        style = {"linewidth": 0.6, "alpha": 0.45} if thin else {"linewidth": 1.4}
+        ax.hlines(y, low, high, color=colour, gid="intervals", **style)  # type: ignore[arg-type]
+        if standing == MAIN:
+            ax.plot(part["ability"], y, "o", color=colour, ms=1.3 if thin else 5, gid="estimates")
+            continue
+        bound, edge, head = (low, right, ">") if standing == ABOVE else (high, left, "<")
+        ax.plot(bound, y, "o" if thin else "|", color=colour, ms=0.6 if thin else 8, mew=1.4)
+        heads = np.array([y.mean()]) if thin else y
+        ax.plot(np.full(len(heads), edge), heads, head, color=colour, ms=6, gid="infinite")
+
+
+def _explain(ax: Axes, fit: Fit, table: pd.DataFrame, margin: float) -> None:
+    counts = np.bincount(table["standing"], minlength=4)
+    title, notes = f"Abilities of {counted(len(table), 'team')}", []
+    if fit.penalty is not None:
+        title += f", with the {fit._limit.label}"
+        notes.append("These are penalised estimates, not maximum likelihood estimates.")
+    if counts[ABOVE] or counts[BELOW]:
+        notes.append("An arrow starts at the bound on an ability whose estimate is infinite.")
+    if counts[APART]:
+        notes.append(f"{counted(counts[APART], 'team')} cannot be compared with the main group.")
+    if table[["low", "high"]].isna().any(axis=None):
+        notes.append("Intervals that would take long to compute are left out.")
+    canvas.heading(ax, title, *notes, margin=margin)
+    entries = (
+        (ABOVE, "+∞, 95% lower bound", ">"),
+        (MAIN, "estimate, 95% interval", "o"),
+        (BELOW, "−∞, 95% upper bound", "<"),
+    )
+    handles = [
+        canvas.key(text, STANDING_COLOURS[standing], marker, markersize=SMALL * 0.6)
+        for standing, text, marker in entries
+        if counts[standing]
+    ]
+    canvas.legend(ax, handles, margin=margin)

@@ -1,0 +1,125 @@
+"""The log likelihood along the direction of recession."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.optimize import brentq
+
+from recession.cone.diagnosis import Diagnosis
+from recession.limit.limiting import Limit
+from recession.report.plots import canvas
+from recession.report.plots.canvas import BLUE, MUTED, VERMILION
+from recession.report.plots.subjects import diagnosis_of, fit_in, penalty_note
+from recession.results import counted
+
+_POINTS = 120
+_ALPHA = 0.05
+
+
+def size(result: Any) -> canvas.Size:
+    diagnosis_of(result, "recession")
+    return canvas.WIDTH, 4.0
+
+
+def draw(result: Any, ax: Axes) -> None:
+    diagnosis, fit = diagnosis_of(result, "recession"), fit_in(result)
+    limit = Limit(diagnosis._cone) if fit is None else fit._limit.unpenalised
+    (_peak if diagnosis.mle_exists else _ascent)(ax, diagnosis, limit, penalty_note(result))
+    ax.set_ylabel("log likelihood")
+    ax.ticklabel_format(axis="y", useOffset=False, style="plain")
+    canvas.tidy(ax, "left", "bottom", grid="y")
+
+
+def _ascent(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
+    shortfall, supremum = _shortfall(diagnosis, limit), 0.0 - limit.loss
+    budget = -np.log(_ALPHA)
+    # Far enough down to show the climb, and far enough along to show that it levels off.
+    start, end = _reach(shortfall, 4 * budget), _reach(shortfall, 0.005)
+    steps = np.linspace(start, end, _POINTS)
+    curve = supremum - np.array([shortfall(step) for step in steps])
+    ax.axhline(supremum, color=MUTED, linestyle="--", linewidth=1, gid="supremum")
+    ax.plot(steps, curve, color=BLUE, linewidth=2, gid="curve")
+    ax.plot(end, curve[-1], ">", color=BLUE, markersize=7)
+    canvas.note(ax, f"supremum {_signed(supremum)}, never reached", (start, supremum), (0, 4))
+    cut = _reach(shortfall, budget)
+    ax.plot(cut, supremum - budget, "o", color=VERMILION, gid="cut")
+    canvas.note(
+        ax,
+        "from here on, the fixed results have\na probability of at least 5%",
+        (cut, supremum - budget),
+        (9, -3),
+        va="top",
+    )
+    ax.set_ylim(curve[0], supremum + 1.3)
+    ax.set_xlabel("steps from the limiting estimate along the direction of recession")
+    fixed = (
+        f"the {counted(diagnosis.n_fixed, 'fixed game')} more likely"
+        if diagnosis.n_fixed
+        else "the outcomes that are ruled out less likely"
+    )
+    canvas.heading(
+        ax,
+        "The log likelihood rises for ever, so it has no maximum",
+        f"Every step makes {fixed}, and costs nothing elsewhere.",
+        penalty,
+    )
+
+
+def _shortfall(diagnosis: Diagnosis, limit: Limit) -> Callable[[float], float]:
+    """The supremum less the log likelihood, at `within_group` plus a multiple of the direction."""
+    cone, verdict = diagnosis._cone, diagnosis._cone.verdict
+    # Only fixed cells move, but with Davidson's draws a cell's loss involves its twin.
+    moving = cone.fixed
+    if diagnosis._model.davidson:
+        moving = np.union1d(moving, moving ^ 1)
+    cells, free = cone.cells.take(moving), verdict.free[moving]
+    labels, start = cone.null.labels, limit.estimate.copy()
+    abilities = start[: len(labels)]
+    abilities -= (np.bincount(labels, abilities) / np.bincount(labels))[labels]
+    base, slope = cells.predictor(start), cells.design.dot(verdict.direction.astype(float))
+    slope[free] = 0
+    if verdict.method != "graph":  # A linear program's direction has an arbitrary length.
+        slope /= np.abs(slope[~free]).min()
+    floor = cells.family.take(np.flatnonzero(free)).loss(base[free]).sum()
+    return lambda step: float(cells.family.loss(base + step * slope).sum() - floor)
+
+
+def _reach(shortfall: Callable[[float], float], target: float) -> float:
+    """The step at which the shortfall, which falls from infinity to 0, equals `target`."""
+    low, high = -1.0, 1.0
+    while shortfall(low) < target:
+        low *= 2
+    while shortfall(high) > target:
+        high *= 2
+    return float(brentq(lambda step: shortfall(step) - target, low, high, xtol=1e-9))
+
+
+def _peak(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
+    """With no direction of recession, show the maximum on the line from 0 through the estimate."""
+    cells, top = diagnosis._cone.cells, 0.0 - limit.loss
+    fitted = cells.predictor(limit.estimate)
+    slope, steps = fitted, np.linspace(-1, 1.5, 61)
+    place, words = 1, "the estimate, multiplied by this (at 0, all teams are equal)"
+    if np.abs(fitted).max() < 1e-6:  # The estimate is 0, which gives no line.
+        lift = np.zeros(cells.design.width)
+        lift[diagnosis._model.pairings.first[0]] = 1
+        slope, steps = cells.design.dot(lift), np.linspace(-2, 2, 61)
+        place, words = 0, "log odds added to one team's estimate"
+    curve = [-cells.family.loss(fitted + step * slope).sum() for step in steps]
+    ax.plot(place + steps, curve, color=BLUE, linewidth=2, gid="curve")
+    ax.plot(place, top, "o", color=VERMILION, gid="maximum")
+    canvas.note(ax, f"maximum {_signed(top)}", (place, top), (0, 7), ha="center")
+    ax.margins(y=0.12)
+    ax.set_xlabel(words)
+    canvas.heading(
+        ax,
+        "The log likelihood has a maximum",
+        "There is no direction of recession, so this is a line through the estimate.",
+        penalty,
+    )
+
+
+def _signed(value: float) -> str:
+    return f"{value:,.2f}".replace("-", "−")

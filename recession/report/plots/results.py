@@ -1,0 +1,186 @@
+"""The results matrix, ordered by group, with the fixed cells marked."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.patches import Patch, Rectangle
+
+from recession.cone.diagnosis import Diagnosis
+from recession.report.plots import canvas
+from recession.report.plots.canvas import BLUE, INK, MUTED, SMALL, VERMILION, tint
+from recession.report.plots.subjects import diagnosis_of, fit_in, penalty_note
+from recession.report.plots.text import label, width
+from recession.results import counted, number
+
+_MOST_CELLS = 500  # Along a side. With more teams, a cell pools neighbours.
+_SHARES = LinearSegmentedColormap.from_list(
+    "shares", [tint(VERMILION, 0.5), canvas.FAINT, tint(BLUE, 0.5)]
+)
+_WON, _LOST = "#004A75", "#A34400"  # Darker than any free cell, so also apart in grey.
+
+
+class Cells(NamedTuple):
+    """The cells in which games were played, seen from the row."""
+
+    row: np.ndarray
+    column: np.ndarray
+    wins: np.ndarray
+    draws: np.ndarray
+    losses: np.ndarray
+    fixed: np.ndarray  # The share of the games that are fixed.
+
+
+def size(result: Any) -> canvas.Size:
+    teams = len(diagnosis_of(result, "results").games.teams)
+    side = float(np.clip(3.6 + 0.16 * teams, 5.4, 8.0))
+    return side, side + 0.7
+
+
+def draw(result: Any, ax: Axes) -> None:
+    diagnosis = diagnosis_of(result, "results")
+    order = _order(diagnosis, result)
+    pooled = 1 if len(order) <= _MOST_CELLS else -(-len(order) // 150)
+    cells = _cells(diagnosis, np.argsort(order) // pooled)
+    side = len(order) / pooled
+    pitch = 0.95 * min(canvas.room(ax)) / side  # A cell's side in points.
+    _paint(ax, cells, pitch)
+    if pooled == 1:
+        _write_scores(ax, cells, pitch)
+    sizes = diagnosis._groups.sizes
+    starts = np.cumsum(sizes) - sizes
+    for start, count in zip(starts / pooled, sizes / pooled, strict=True):
+        if count > 1 or pitch > 12:
+            outline = Rectangle((start, start), count, count, fill=False, ec=INK, lw=1, gid="group")
+            ax.add_patch(outline).set(clip_on=False, zorder=4)
+    ax.set(xlim=(0, side), ylim=(side, 0), aspect="equal", anchor="NW")
+    canvas.tidy(ax, "left", "right", "top", "bottom")
+    margin = drop = 0.0
+    if pitch >= 6:
+        names = [label(diagnosis.games.teams[team], 20) for team in order]
+        points, places = min(SMALL, pitch * 0.9), np.arange(len(order)) + 0.5
+        longest = max(width(name, points) for name in names)
+        upright = longest > 0.95 * pitch
+        canvas.name_ticks(ax.yaxis, places, names, size=points)
+        canvas.name_ticks(ax.xaxis, places, names, size=points, rotation=90 * upright)
+        margin, drop = canvas.name_margin(names), longest if upright else points
+    else:
+        _name_stretches(ax, diagnosis, pooled)
+        drop = SMALL
+    _explain(ax, diagnosis, cells, pooled, penalty_note(result), margin, drop + 12)
+
+
+def _order(diagnosis: Diagnosis, result: Any) -> np.ndarray:
+    """By group; inside one by ability where there is a fit, and otherwise by share of wins."""
+    fit, (wins, draws, losses) = fit_in(result), diagnosis._model.records.T
+    if fit is None:
+        strength = (wins + draws / 2 + 1) / (wins + draws + losses + 2)
+    else:
+        strength = fit._limit.unpenalised.estimate[: len(wins)]
+    return np.lexsort([-strength.round(9), diagnosis._groups.of_team])
+
+
+def _cells(diagnosis: Diagnosis, place: np.ndarray) -> Cells:
+    pairings, side = diagnosis._model.pairings, place.max() + 1
+    first, second = place[pairings.first], place[pairings.second]
+
+    def total(as_first: np.ndarray, as_second: np.ndarray) -> np.ndarray:
+        ahead = np.bincount(first * side + second, as_first, side**2)
+        return ahead + np.bincount(second * side + first, as_second, side**2)
+
+    wins = total(pairings.first_wins, pairings.second_wins)
+    draws, losses = total(pairings.draws, pairings.draws), wins.reshape(side, side).T.ravel()
+    fixed, free = (total(*[pairings.games * (diagnosis._free == kind)] * 2) for kind in (0, 1))
+    at = np.flatnonzero(fixed + free)
+    row, column = np.divmod(at, side)
+    return Cells(row, column, wins[at], draws[at], losses[at], fixed[at] / (fixed + free)[at])
+
+
+def _paint(ax: Axes, cells: Cells, pitch: float) -> None:
+    share = (cells.wins + cells.draws / 2) / (cells.wins + cells.draws + cells.losses)
+    colours, fixed = _SHARES(share), cells.fixed == 1
+    colours[fixed] = to_rgba(MUTED)
+    colours[fixed & (share == 1)], colours[fixed & (share == 0)] = to_rgba(_WON), to_rgba(_LOST)
+    centres = np.column_stack([cells.column, cells.row]) + 0.5
+    square = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+    # Where cells are specks, they are drawn larger than life, and the fixed ones larger still.
+    for chosen, name, least in ((~fixed, "free", 1.5), (fixed, "fixed", 2.4)):
+        scale = max(least / pitch, 1 - 0.8 / pitch if pitch > 6 else 1)
+        squares = PolyCollection(
+            centres[chosen, None] + scale * square,  # type: ignore[arg-type]
+            facecolors=colours[chosen],
+            linewidths=0,
+            rasterized=len(share) > 2500,
+            gid=name,
+        )
+        ax.add_collection(squares, autolim=False)
+    partly = ~fixed & (cells.fixed > 0)
+    if partly.any():
+        corners = centres[partly, None] + np.array([[0.1, -0.5], [0.5, -0.5], [0.5, -0.1]])
+        ax.add_collection(PolyCollection(list(corners), facecolors=INK, gid="partly"))
+
+
+def _write_scores(ax: Axes, cells: Cells, pitch: float) -> None:
+    if pitch < 16:
+        return
+    shown = (
+        [cells.wins, cells.draws, cells.losses] if cells.draws.any() else [cells.wins, cells.losses]
+    )
+    scores = ["–".join(map(number, counts)) for counts in zip(*shown, strict=True)]
+    points = min(SMALL, 0.85 * pitch / max(width(score, 1) for score in scores))
+    if points < 5.5:
+        return
+    for row, column, fixed, score in zip(cells.row, cells.column, cells.fixed, scores, strict=True):
+        colour = "white" if fixed == 1 else INK
+        style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "in_layout": False}
+        ax.text(column + 0.5, row + 0.5, score, size=points, color=colour, gid="score", **style)
+
+
+def _name_stretches(ax: Axes, diagnosis: Diagnosis, pooled: int) -> None:
+    """Without room for names, label the main group and what comes before and after it."""
+    groups = diagnosis._groups
+    before, main = int(groups.sizes[: groups.main].sum()), int(groups.sizes[groups.main])
+    counts = np.array([before, main, len(groups.of_team) - before - main])
+    middles, shown = (np.cumsum(counts) - counts / 2) / pooled, counts > 0
+    names = [f"{before:,} more", f"main group of {main:,}", f"{counts[2]:,} more"]
+    if main < 0.3 * counts.sum():
+        middles, shown = np.array([counts.sum() / 2 / pooled]), np.array([True])
+        names = [f"{counted(counts.sum(), 'team')}, highest level first"]
+    else:
+        shown &= counts > 0.08 * counts.sum()
+    names = [name for name, keep in zip(names, shown, strict=True) if keep]
+    canvas.name_ticks(ax.xaxis, middles[shown], names)
+    canvas.name_ticks(ax.yaxis, middles[shown], names, rotation=90, va="center")
+
+
+def _explain(
+    ax: Axes,
+    diagnosis: Diagnosis,
+    cells: Cells,
+    pooled: int,
+    penalty: str,
+    margin: float,
+    drop: float,
+) -> None:
+    games = counted(diagnosis.n_free + diagnosis.n_fixed, "game")
+    title = f"Results: {games}, {number(diagnosis.n_fixed) if diagnosis.n_fixed else 'none'} fixed"
+    notes = ["The row's results against the column. Groups are outlined; blank: never met."]
+    if diagnosis.ties == "drop" and diagnosis.games.n_draws:
+        notes.append("Draws are left out, as if not played.")
+    if pooled > 1:
+        notes.append(f"Each row and column pools {pooled:,} teams.")
+    canvas.heading(ax, title, *notes, penalty, margin=margin)
+    fixed, handles = cells.fixed == 1, list[Any]()
+    if not fixed.all():
+        shades = (("won all", 1.0), ("even", 0.5), ("lost all", 0.0))
+        handles += [Patch(color=_SHARES(share), label=text) for text, share in shades]
+    swept = (cells.draws == 0) & (cells.wins * cells.losses == 0)
+    if (fixed & swept).any():
+        handles += [Patch(color=_WON, label="fixed win"), Patch(color=_LOST, label="fixed loss")]
+    if (fixed & ~swept).any():
+        handles.append(Patch(color=MUTED, label="fixed, mixed"))
+    if (~fixed & (cells.fixed > 0)).any():
+        handles.append(canvas.key("partly fixed", INK, [(1, 1), (-1, 1), (1, -1), (1, 1)], ""))  # type: ignore[arg-type]
+    canvas.legend(ax, handles, drop, margin)

@@ -1,0 +1,35 @@
+"""Finding the result that a picture draws inside whatever the user passed."""
+
+from typing import Any
+
+from recession.cone.diagnosis import Diagnosis
+from recession.data.games import Games
+from recession.errors import InputError
+from recession.limit.fit import Fit
+
+
+def fit_in(result: Any) -> Fit | None:
+    """A Fit itself, or that of an Analysis."""
+    found = result if isinstance(result, Fit) else getattr(result, "fit", None)
+    return found if isinstance(found, Fit) else None
+
+
+def diagnosis_of(result: Any, plot: str) -> Diagnosis:
+    if isinstance(result, Diagnosis):
+        return result
+    if (fit := fit_in(result)) is None:
+        raise wrong_kind(result, plot, "a Diagnosis, a Fit or an Analysis", "fit(games)")
+    return fit.diagnosis
+
+
+def wrong_kind(result: Any, plot: str, kinds: str, call: str) -> InputError:
+    got = "the games themselves" if isinstance(result, Games) else type(result).__name__
+    return InputError(f"plot.{plot} draws {kinds}, but got {got}. Pass it recession.{call}.")
+
+
+def penalty_note(result: Any) -> str:
+    """For pictures of the games themselves, which a penalised fit does not change."""
+    fit = fit_in(result)
+    if fit is None or fit.penalty is None:
+        return ""
+    return f"The fit's {fit._limit.label} plays no part in this picture."
