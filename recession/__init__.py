@@ -26,6 +26,8 @@ _HOMES = {
     "GLMFit": "limit.glm",
     "glm": "limit.glm",
     "likelihood_ratio_test": "limit.nested",
+    "Analysis": "report.analysis",
+    "analyze": "report.analysis",
 }
 _MODULES: tuple[str, ...] = ("plot",)
 
@@ -48,6 +50,8 @@ if TYPE_CHECKING:
     from recession.limit.glm import GLMFit as GLMFit
     from recession.limit.glm import glm as glm
     from recession.limit.nested import likelihood_ratio_test as likelihood_ratio_test
+    from recession.report.analysis import Analysis as Analysis
+    from recession.report.analysis import analyze as analyze
     from recession.results import Estimate as Estimate
     from recession.results import TestResult as TestResult
 

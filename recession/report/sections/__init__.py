@@ -1,0 +1,1 @@
+"""The topics of a report. Each reads results from the floors below, and computes none."""

@@ -1,0 +1,316 @@
+"""Statements about pairs of teams: the fixed results, a prediction, and every win probability."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from recession.errors import InputError, TooLargeError
+from recession.limit.fit import Fit
+from recession.limit.outcomes import davidson_intervals
+from recession.report import costs
+from recession.report.blocks import (
+    Block,
+    Column,
+    Heading,
+    Section,
+    Table,
+    decimal,
+    interval,
+    level,
+    name_column,
+    percent,
+    significant,
+)
+from recession.report.choices import View
+from recession.report.sections.standings import chance_column, estimate_text, fit_options
+from recession.results import Estimate, counted, number
+
+_MATRIX_COLUMNS = 12  # More would not fit across a terminal.
+
+
+class Bounds(Section):
+    """A bound for each fixed pairing. With `compare`, those listed get the simultaneous one too."""
+
+    def __init__(self, fit: Fit, view: View, compare: bool) -> None:
+        self.fit, self.view, self.compare = fit, view, compare
+        self._omitted: dict[str, str] = {}
+        self.table: pd.DataFrame | None = None
+        if not compare:
+            self.table = self._sorted(fit.bounds(*view.options, teams=view.teams))
+            return
+        try:
+            self._chances(self._cells, view.method, view.simultaneous, trial=True)
+        except TooLargeError:
+            self._omitted["bounds"] = (
+                "The bounds for the fixed results are left out, as they would take long. Ask for "
+                "some with --team, or for all with `recession fit --bounds`."
+            )
+            return
+        self.table = self._sorted(fit.bounds(*view.options, teams=view.teams))
+        column = "simultaneous_probability"
+        self.table[column] = self.table["probability"] if view.simultaneous else np.nan
+        listed = self.table.index[: self._listed(self.table)]
+        try:
+            if len(listed) and not view.simultaneous:
+                self.table.loc[listed, column] = self._chances(self._cells[listed], "profile", True)
+        except TooLargeError:
+            self._omitted["simultaneous_bounds"] = costs.SLOW_BOUNDS
+
+    def _sorted(self, bounds: pd.DataFrame) -> pd.DataFrame:
+        """The bounds that say most come first."""
+        chance = bounds["probability"].to_numpy().round(9)
+        return bounds.iloc[np.argsort(chance if self._davidson else -chance, kind="stable")]
+
+    @property
+    def _davidson(self) -> bool:
+        return self.fit._model.davidson
+
+    def _listed(self, table: pd.DataFrame) -> int:
+        whole = self.view.everything or self.view.teams is not None
+        return len(table) if whole else Table(table, ()).short
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        """The fixed cell behind each row of `Fit.bounds`."""
+        model, cells = self.fit._model, self.fit.diagnosis._cone.fixed
+        rows, teams = cells // (1 + self._davidson), model.games._locate_all(self.view.teams)
+        sides = model.pairings.first[rows], model.pairings.second[rows]
+        return cells[np.isin(sides[0], teams) | np.isin(sides[1], teams)]
+
+    def _chances(
+        self, cells: np.ndarray, method: str, simultaneous: bool, trial: bool = False
+    ) -> np.ndarray:
+        """The `probability` of `Fit.bounds` for some cells, refused if it would take long.
+
+        A `trial` only tests the cost: the region keeps Geyer's programs, so none is solved twice.
+        """
+        model, limit = self.fit._model, self.fit._limit.unpenalised
+        wanted = self.fit._level(self.view.confidence_level, method, simultaneous)
+        wanted = costs.capped(wanted, self.view)
+        if not len(cells) or (trial and wanted.profile):
+            return np.zeros(0)
+        if self._davidson:
+            rows, outcomes = cells // 2, model.outcomes[cells // 2, 1 + cells % 2]
+            return expit(
+                davidson_intervals(limit, model.advantages.take(rows), outcomes, wanted).high
+            )
+        leads = model.advantages.take(cells).scaled(model.cells.family.side[cells])
+        return expit(limit.intervals(leads, wanted).low)
+
+    def blocks(self) -> Iterator[Block]:
+        table, view = self.table, self.view
+        if table is None or (table.empty and self.compare):
+            return
+        noun = "outcome" if self._davidson else "pairing"
+        title = "Outcomes ruled out" if self._davidson else "Fixed results"
+        yield Heading(f"{title} ({counted(len(table), noun)})")
+        if table.empty:
+            yield f"No result{' of these teams' if view.teams else ''} is fixed, so there is no bound."
+            return
+        yield (
+            "The fit gives these outcomes for the first team no chance. The bound is on their chance "
+            if self._davidson
+            else "The fit makes these results certain. The bound is on the winner's chance "
+        ) + (
+            f"in a rematch ({level(view.confidence_level)} confidence"
+            f"{', without the penalty' if self.fit.penalty is not None else ''})."
+        )
+        columns, word = self._naming_columns(table), "at most" if self._davidson else "at least"
+        columns.append(chance_column(f"chance ({view.bound_name})", "probability", word))
+        if not self.compare:
+            if not self._davidson:
+                columns.append(Column("log odds", lambda row: decimal(row["difference"], 3)))
+                columns.append(
+                    Column("expected wins", lambda row: decimal(row["expected_wins"], 3))
+                )
+            yield Table(table, columns, 20)
+            return
+        if not view.simultaneous:
+            columns.append(chance_column("chance (simultaneous)", "simultaneous_probability", word))
+        shown = self._listed(table)
+        yield Table(table.iloc[:shown], columns, shown, len(table))
+        yield (
+            f"Quote the simultaneous bound: it holds for all teams at once with "
+            f"{level(view.confidence_level)} confidence, while the others are too bold for teams "
+            "that are picked out because they swept."
+        )
+
+    def _naming_columns(self, table: pd.DataFrame) -> list[Column]:
+        model, names = self.fit._model, list(table.columns)
+        columns = [name_column(name) for name in names[:2]]
+        if model.home:
+            columns.append(Column("at", lambda row: _venue(row["home_team"]), words=True))
+        for name in names[2 + model.home : names.index("games")]:
+            columns.append(Column(name, lambda row, name=name: f"{row[name]:g}"))  # type: ignore[misc]
+        columns.append(Column("games", lambda row: number(row["games"])))
+        return columns + [name_column("outcome")] * self._davidson
+
+    def frame(self) -> pd.DataFrame:
+        assert self.table is not None
+        return self.table.assign(
+            confidence_level=self.view.confidence_level,
+            method=self.view.bound_name.lower(),
+            penalty=None if self.fit.penalty is None else f"without the {self.fit._limit.label}",
+        )
+
+    def fields(self) -> dict[str, Any]:
+        return {"bounds": self.table}
+
+    def left_out(self) -> dict[str, str]:
+        return self._omitted
+
+    def methods(self) -> Iterable[str]:
+        if not self.fit.diagnosis.mle_exists:
+            yield (
+                "Geyer's bound is the least lead at which the fixed results would not be a surprise "
+                "at the chosen level, with all other abilities held at their estimates. The profile "
+                "bound lets those abilities move. The simultaneous bound is the profile bound with "
+                "the error rate shared among all pairs of teams."
+            )
+
+
+def _venue(host: Any) -> Any:
+    return "neutral" if host is None else host
+
+
+class Matrix(Section):
+    """The probability that each team beats each other one."""
+
+    def __init__(self, fit: Fit, view: View) -> None:
+        self.fit, self.view = fit, view
+        self.matrix = fit.win_probabilities(teams=view.teams)
+
+    def blocks(self) -> Iterator[Block]:
+        label, teams = self.fit._limit.label, self.matrix.index
+        yield Heading(f"Win probabilities ({label})" if label else "Win probabilities")
+        venue = " at a neutral venue" if self.fit.diagnosis.home else ""
+        yield f"The chance that the row beats the column{venue}; ? is not identified."
+        whole = self.view.everything or self.view.teams is not None
+        size = len(teams) if whole else min(len(teams), _MATRIX_COLUMNS)
+        frame = pd.DataFrame(self.matrix.to_numpy()[:size, :size])
+        frame["place"] = range(size)
+
+        def column(k: int) -> Column:
+            def cell(row: Any) -> str:
+                return "" if row["place"] == k else "?" if np.isnan(row[k]) else percent(row[k])
+
+            return Column(str(k + 1), cell)
+
+        names = [
+            Column("", lambda row: row["place"] + 1),
+            Column("team", lambda row: teams[row["place"]], words=True),
+        ]
+        yield Table(frame, [*names, *map(column, range(size))], size, len(teams))
+
+    def frame(self) -> pd.DataFrame:
+        label = self.fit._limit.label
+        frame = self.matrix.copy()
+        corner = f"team ({label})" if label else "team"
+        frame.insert(0, corner, frame.index, allow_duplicates=True)
+        return frame
+
+    def fields(self) -> dict[str, Any]:
+        matrix = self.matrix
+        return {"win_probabilities": {"teams": matrix.index, "rows": matrix.to_numpy().tolist()}}
+
+
+class Prediction(Section):
+    """One game between two teams, whether or not they met."""
+
+    def __init__(
+        self, fit: Fit, view: View, a: Any, b: Any, at: Any, covariates: Mapping[str, float]
+    ) -> None:
+        games = fit.diagnosis.games
+        self.fit, self.view = fit, view
+        self.a, self.b = games.teams[games._locate(a)], games.teams[games._locate(b)]
+        if self.a == self.b:
+            raise InputError(f"Both teams are {self.a!r}. Name two different teams.")
+        self.covariates = {name: covariates.get(name, 0.0) for name in fit.diagnosis.covariates}
+        mirrored = {name: -value for name, value in self.covariates.items()}
+        self.win = fit.predict(a, b, *view.options, at=at, covariates=self.covariates)
+        self.at = None if at is None else games.teams[games._locate(at)]
+        self.loss = fit.predict(b, a, *view.options, at=at, covariates=mirrored)
+        self.draw: Estimate | None = None
+        if fit._model.davidson:
+            self.draw = fit.predict(
+                a, b, *view.options, at=at, covariates=self.covariates, outcome="draw"
+            )
+        self.difference = fit.contrast(a, b, *view.options)
+
+    def _outcomes(self) -> pd.DataFrame:
+        rows = {"win": self.win, "draw": self.draw, "loss": self.loss}
+        return pd.DataFrame([{"outcome": k, **asdict(e)} for k, e in rows.items() if e is not None])
+
+    def blocks(self) -> Iterator[Block]:
+        a, b, view, difference = self.a, self.b, self.view, self.difference
+        setting = [f"{name} = {value:g}" for name, value in self.covariates.items()]
+        if self.fit.diagnosis.home:
+            setting.insert(0, "neutral venue" if self.at is None else f"{self.at} at home")
+        setting += filter(None, [self.fit._limit.label])
+        yield Heading(f"{a} against {b}" + (f" ({'; '.join(setting)})" if setting else ""))
+        yield self._answer()
+        names = {"win": f"{a} wins", "draw": "draw", "loss": f"{b} wins"}
+        columns = [
+            Column("outcome", lambda row: names[row["outcome"]], words=True),
+            Column("chance", lambda row: percent(row["estimate"]).replace("-", "unknown")),
+            Column(
+                f"{level(view.confidence_level)} interval",
+                lambda row: interval(row["low"], row["high"], percent, (0, 1)),
+            ),
+            name_column("method"),
+        ]
+        yield Table(self._outcomes(), columns)
+        if not np.isnan(difference.estimate):
+            error = "" if np.isnan(difference.se) else f"se {significant(difference.se)}; "
+            yield (
+                f"The difference in ability is {estimate_text(difference.estimate)} in log odds "
+                f"({error}{interval(difference.low, difference.high, significant)})."
+            )
+        if np.isinf(difference.estimate) and not view.simultaneous:
+            yield (
+                "This bound is too bold for a team picked out because it swept. For one to quote, "
+                "add --simultaneous."
+            )
+
+    def _answer(self) -> str:
+        a, b, win = self.a, self.b, self.win
+        if np.isnan(win.estimate):
+            return f"The results do not identify the chance that {a} beats {b}."
+        if np.isnan(win.se):
+            return (
+                f"The chance that {a} beats {b} is {interval(win.low, win.high, percent, (0, 1))} "
+                f"({level(win.confidence_level)} confidence). The estimate itself is "
+                f"{percent(win.estimate)}, as no result speaks against it."
+            )
+        halves = self.fit.diagnosis.ties == "half" and self.fit.diagnosis.games.n_draws
+        return (
+            f"The chance that {a} beats {b} is {percent(win.estimate)}"
+            f"{', with a draw as half a win' if halves else ''}."
+        )
+
+    def frame(self) -> pd.DataFrame:
+        frame = self._outcomes().assign(penalty=self.fit._limit.label or None)
+        for name, value in (("at", self.at), ("second", self.b), ("first", self.a)):
+            frame.insert(0, name, [value] * len(frame))
+        return frame
+
+    def fields(self) -> dict[str, Any]:
+        estimates = {"win": self.win, "draw": self.draw, "loss": self.loss}
+        return {
+            **fit_options(self.fit, self.view),
+            "first": self.a,
+            "second": self.b,
+            "at": self.at,
+            "covariates": self.covariates,
+            **{
+                name: None if estimate is None else asdict(estimate)
+                for name, estimate in {**estimates, "difference": self.difference}.items()
+            },
+        }
