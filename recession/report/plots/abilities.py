@@ -12,23 +12,23 @@ from recession.limit.limiting import Limit
 from recession.report.plots import canvas
 from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN, MUTED, SMALL, STANDING_COLOURS
 from recession.report.plots.subjects import diagnosis_of, fit_in
-from recession.report.plots.text import label
+from recession.report.plots.text import label, literal
 from recession.results import counted
 
 _ROW = 12.5  # Points for a named team.
 _ALL_NAMED = 60  # Teams that a figure of its own names in full.
-_THIN_LINES = 400  # Of a run of unnamed teams, at most this many are drawn, evenly spaced.
+_THIN_LINES = 25  # Unnamed teams drawn in the height of one row. Of more, an even sample is.
 
 
 def size(result: Any) -> canvas.Size:
-    teams = len(diagnosis_of(result, "abilities").games.teams)
-    rows = teams if teams <= _ALL_NAMED else 46
+    ratings = _fit(result).ratings()
+    rows = len(ratings) if len(ratings) <= _ALL_NAMED else ratings.count() + 2
+    rows = rows if rows <= _ALL_NAMED else 46
     return canvas.WIDTH, max(1.7 + rows * (_ROW + 1) / 72, min(2.2 + rows * 0.22, 4.4))
 
 
 def draw(result: Any, ax: Axes) -> None:
-    diagnosis = diagnosis_of(result, "abilities")
-    fit = fit_in(result) or _unpenalised(diagnosis)
+    fit = _fit(result)
     table = _ordered(fit.table)
     capacity = max(int(canvas.room(ax)[1] // (0.85 * _ROW)), 8)
     named = _named(table["standing"].to_numpy(), capacity)
@@ -39,20 +39,23 @@ def draw(result: Any, ax: Axes) -> None:
     left, right = finite.min() - pad, finite.max() + pad
     _draw_rows(ax, table[named], left, right, thin=False)
     for run in runs:
-        chosen = run[np.unique(np.linspace(0, len(run) - 1, _THIN_LINES).astype(int))]
+        lines = int(_THIN_LINES * np.ptp(table["y"].iloc[run])) + 2
+        chosen = run[np.unique(np.linspace(0, len(run) - 1, lines).round().astype(int))]
         _draw_rows(ax, table.iloc[chosen], left, right, thin=True)
     blank = [*table["y"][named & (table["standing"] == APART)]]
     blank += [
         table["y"].iloc[run].mean() for run in runs if table["standing"].iloc[run[0]] == APART
     ]
     for y in blank:
-        canvas.note(ax, "not identified", ((left + right) / 2, y), ha="center", va="center")
+        cover = {"facecolor": ax.get_facecolor(), "linewidth": 0, "pad": 1}
+        middle = (left + right) / 2, y
+        canvas.note(ax, "not identified", middle, ha="center", va="center", bbox=cover)
     for row in np.flatnonzero(np.diff(table["standing"])):
         ax.axhline(_border(table, named, row), color=canvas.GREY, linewidth=0.6, linestyle=":")
     ax.axvline(0, color=canvas.GREY, linewidth=0.8, zorder=1)
     ax.set(xlim=(left - pad / 8, right + pad / 8), ylim=(depth + 0.2, -0.2))
-    origin = "the mean" if len(diagnosis._groups.sizes) == 1 else "the main group's mean"
-    ax.set_xlabel(f"ability, in log odds from {origin}")
+    origin = _origin(fit.diagnosis)
+    ax.set_xlabel(f"ability, in log odds from {origin}", **literal([origin]))
     canvas.tidy(ax, "bottom", grid="x")
     names = [*map(label, table.index[named]), *(f"{len(run):,} more" for run in runs)]
     canvas.name_ticks(
@@ -63,8 +66,16 @@ def draw(result: Any, ax: Axes) -> None:
     _explain(ax, fit, table, canvas.name_margin(names))
 
 
-def _unpenalised(diagnosis: Diagnosis) -> Fit:
-    return Fit(diagnosis, None, Limit(diagnosis._cone))
+def _fit(result: Any) -> Fit:
+    diagnosis = diagnosis_of(result, "abilities")
+    return fit_in(result) or Fit(diagnosis, None, Limit(diagnosis._cone))
+
+
+def _origin(diagnosis: Diagnosis) -> str:
+    groups = diagnosis._groups
+    if groups.sizes[groups.main] == 1:
+        return label(diagnosis.main_group[0])
+    return "the mean" if len(groups.sizes) == 1 else "the main group's mean"
 
 
 def _ordered(table: pd.DataFrame) -> pd.DataFrame:
@@ -81,8 +92,10 @@ def _ordered(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _named(standings: np.ndarray, capacity: int) -> np.ndarray:
-    """Everyone if they fit; otherwise the best and worst of the main group, and the furthest out."""
-    named = np.full(len(standings), len(standings) <= capacity)
+    """Everyone if they fit; otherwise both ends of the main group, and the furthest out."""
+    if len(standings) <= capacity:
+        return np.ones(len(standings), dtype=bool)
+    named = (standings != APART) & ((standings != APART).sum() + 2 <= capacity)
     shares = {ABOVE: (0.08, 0), MAIN: (0.28, 0.06), BELOW: (0, 0.08), APART: (0.02, 0)}
     for standing, (first, last) in shares.items():
         rows = np.flatnonzero(standings == standing)
@@ -97,7 +110,7 @@ def _named(standings: np.ndarray, capacity: int) -> np.ndarray:
 def _places(
     standings: np.ndarray, named: np.ndarray, capacity: int
 ) -> tuple[np.ndarray, list[np.ndarray], float]:
-    """Each team's place down the page, the runs of unnamed teams, and the depth of the whole."""
+    """Each team's place down the page, the runs of unnamed teams, and the whole depth."""
     runs = [np.flatnonzero(~named & (standings == kind)) for kind in np.unique(standings[~named])]
     heights = np.ones(len(named))
     spare = max(0.85 * capacity - named.sum() - 1.5 * len(runs), 0)

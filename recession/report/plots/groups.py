@@ -17,7 +17,7 @@ from recession.report.plots.subjects import diagnosis_of, penalty_note
 from recession.report.plots.text import literal, shortened, width, wrapped
 from recession.results import counted, number
 
-_STANDINGS = ("above the main group", "main group", "below it", "not comparable with it")
+_STANDINGS = ("above", "main group", "below", "not comparable")
 _MOST_ROWS = 15
 # In points.
 _LINE, _PAD, _GAP, _SHORTEST_ARROW, _NARROWEST, _WIDEST = 1.3 * SMALL, 5.0, 10.0, 16.0, 72.0, 270.0
@@ -112,10 +112,9 @@ def _lines(diagnosis: Diagnosis, groups: np.ndarray, room: float, most: int) -> 
             return lines
     head = wrapped(title.split(), room, SMALL)
     for count in range(min(len(shown), 3 if len(groups) > 1 else 8), 0, -1):
-        rest = ["…"] if count < len(teams) else []
-        pieces = [*(f"{name}," for name in shown[: count - 1]), shown[count - 1] + "," * len(rest)]
-        lines = wrapped([*pieces, *rest], room + 1.5 * SMALL, SMALL)
-        if len(head) + len(lines) <= most and lines[-1] != "…":
+        last = shown[count - 1] + (", …" if count < len(teams) else "")
+        lines = wrapped([*(f"{name}," for name in shown[: count - 1]), last], room, SMALL)
+        if len(head) + len(lines) <= most and width(last, SMALL) <= room:
             return [*head, *lines]
     return head if len(head) <= most else [counted(len(teams), "team")]
 

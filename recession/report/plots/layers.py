@@ -82,7 +82,7 @@ def _relations(diagnosis: Diagnosis) -> tuple[np.ndarray, np.ndarray, np.ndarray
 
 
 def _rows(levels: np.ndarray, main: int, most: int) -> np.ndarray:
-    """Each group's row: its level, unless there are too many. Then those far from both ends merge."""
+    """Each group's row. Of too many levels, those far from the ends and the main group merge."""
     rank = np.unique(levels, return_inverse=True)[1]
     top = int(rank.max())
     if top < most:
@@ -132,6 +132,8 @@ def arrange(
     links = np.array([link for path in paths for link in pairwise(path)], dtype=int).reshape(-1, 2)
     ends, others = links.ravel(), links[:, ::-1].ravel()
     in_row = [np.flatnonzero(np.array(rows) == row) for row in range(len(found.levels))]
+    for nodes in in_row:  # A row with room to spare uses some of it for air.
+        spans[nodes] += np.clip((across - spans[nodes].sum()) / len(nodes), 0, gap)
     best, least = np.zeros(0), np.inf
     # Barycentres find only a local optimum, so start from a few orders: the same ones every time.
     for start in np.random.default_rng(0).uniform(0.4, 0.6, (8, len(rows))):

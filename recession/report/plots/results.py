@@ -1,5 +1,6 @@
 """The results matrix, ordered by group, with the fixed cells marked."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,9 +35,10 @@ class Cells(NamedTuple):
 
 
 def size(result: Any) -> canvas.Size:
-    teams = len(diagnosis_of(result, "results").games.teams)
-    side = float(np.clip(3.6 + 0.16 * teams, 5.4, 8.0))
-    return side, side + 0.7
+    """Cells come out nearly square. A fixed aspect would defeat constrained layout."""
+    teams = diagnosis_of(result, "results").games.teams
+    side = float(np.clip(3.9 + 0.16 * len(teams), 5.4, 7.5))
+    return side, side + (0.5 if len(teams) <= 10 else 0.8)
 
 
 def draw(result: Any, ax: Axes) -> None:
@@ -47,15 +49,14 @@ def draw(result: Any, ax: Axes) -> None:
     side = len(order) / pooled
     pitch = 0.95 * min(canvas.room(ax)) / side  # A cell's side in points.
     _paint(ax, cells, pitch)
-    if pooled == 1:
-        _write_scores(ax, cells, pitch)
+    scores = pooled == 1 and _write_scores(ax, cells, pitch)
     sizes = diagnosis._groups.sizes
     starts = np.cumsum(sizes) - sizes
     for start, count in zip(starts / pooled, sizes / pooled, strict=True):
         if count > 1 or pitch > 12:
             outline = Rectangle((start, start), count, count, fill=False, ec=INK, lw=1, gid="group")
             ax.add_patch(outline).set(clip_on=False, zorder=4)
-    ax.set(xlim=(0, side), ylim=(side, 0), aspect="equal", anchor="NW")
+    ax.set(xlim=(0, side), ylim=(side, 0))
     canvas.tidy(ax, "left", "right", "top", "bottom")
     margin = drop = 0.0
     if pitch >= 6:
@@ -69,7 +70,12 @@ def draw(result: Any, ax: Axes) -> None:
     else:
         _name_stretches(ax, diagnosis, pooled)
         drop = SMALL
-    _explain(ax, diagnosis, cells, pooled, penalty_note(result), margin, drop + 12)
+    games = counted(diagnosis.n_free + diagnosis.n_fixed, "game")
+    fixed = number(diagnosis.n_fixed) if diagnosis.n_fixed else "none"
+    notes = _notes(diagnosis, cells, pooled, scores)
+    title = f"Results: {games}, {fixed} fixed"
+    canvas.heading(ax, title, *notes, penalty_note(result), margin=margin)
+    canvas.legend(ax, _keys(cells), drop + 12, margin)
 
 
 def _order(diagnosis: Diagnosis, result: Any) -> np.ndarray:
@@ -92,7 +98,10 @@ def _cells(diagnosis: Diagnosis, place: np.ndarray) -> Cells:
 
     wins = total(pairings.first_wins, pairings.second_wins)
     draws, losses = total(pairings.draws, pairings.draws), wins.reshape(side, side).T.ravel()
-    fixed, free = (total(*[pairings.games * (diagnosis._free == kind)] * 2) for kind in (0, 1))
+    freedom = diagnosis._free.astype(float)
+    if diagnosis._model.davidson:  # One outcome of three may be ruled out.
+        freedom = diagnosis._cone.verdict.free.reshape(-1, 2).mean(axis=1)
+    fixed, free = (total(*[pairings.games * part] * 2) for part in (1 - freedom, freedom))
     at = np.flatnonzero(fixed + free)
     row, column = np.divmod(at, side)
     return Cells(row, column, wins[at], draws[at], losses[at], fixed[at] / (fixed + free)[at])
@@ -122,20 +131,22 @@ def _paint(ax: Axes, cells: Cells, pitch: float) -> None:
         ax.add_collection(PolyCollection(list(corners), facecolors=INK, gid="partly"))
 
 
-def _write_scores(ax: Axes, cells: Cells, pitch: float) -> None:
+def _write_scores(ax: Axes, cells: Cells, pitch: float) -> bool:
+    """Whether there was room."""
     if pitch < 16:
-        return
+        return False
     shown = (
         [cells.wins, cells.draws, cells.losses] if cells.draws.any() else [cells.wins, cells.losses]
     )
     scores = ["–".join(map(number, counts)) for counts in zip(*shown, strict=True)]
     points = min(SMALL, 0.85 * pitch / max(width(score, 1) for score in scores))
-    if points < 5.5:
-        return
+    if points < 6:
+        return False
     for row, column, fixed, score in zip(cells.row, cells.column, cells.fixed, scores, strict=True):
         colour = "white" if fixed == 1 else INK
         style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "in_layout": False}
         ax.text(column + 0.5, row + 0.5, score, size=points, color=colour, gid="score", **style)
+    return True
 
 
 def _name_stretches(ax: Axes, diagnosis: Diagnosis, pooled: int) -> None:
@@ -155,23 +166,21 @@ def _name_stretches(ax: Axes, diagnosis: Diagnosis, pooled: int) -> None:
     canvas.name_ticks(ax.yaxis, middles[shown], names, rotation=90, va="center")
 
 
-def _explain(
-    ax: Axes,
-    diagnosis: Diagnosis,
-    cells: Cells,
-    pooled: int,
-    penalty: str,
-    margin: float,
-    drop: float,
-) -> None:
-    games = counted(diagnosis.n_free + diagnosis.n_fixed, "game")
-    title = f"Results: {games}, {number(diagnosis.n_fixed) if diagnosis.n_fixed else 'none'} fixed"
-    notes = ["The row's results against the column. Groups are outlined; blank: never met."]
+def _notes(diagnosis: Diagnosis, cells: Cells, pooled: int, scores: bool) -> list[str]:
+    record = "wins–draws–losses" if cells.draws.any() else "wins–losses"
+    notes = [f"The row's {record} against the column." if scores else "Row against column."]
+    if len(diagnosis._groups.sizes) > 1:
+        notes.append("Groups are outlined.")
+    if pooled == 1 and len(cells.row) < math.perm(len(diagnosis.games.teams), 2):
+        notes.append("A blank pair never met.")
     if diagnosis.ties == "drop" and diagnosis.games.n_draws:
         notes.append("Draws are left out, as if not played.")
     if pooled > 1:
         notes.append(f"Each row and column pools {pooled:,} teams.")
-    canvas.heading(ax, title, *notes, penalty, margin=margin)
+    return notes
+
+
+def _keys(cells: Cells) -> list[Any]:
     fixed, handles = cells.fixed == 1, list[Any]()
     if not fixed.all():
         shades = (("won all", 1.0), ("even", 0.5), ("lost all", 0.0))
@@ -180,7 +189,7 @@ def _explain(
     if (fixed & swept).any():
         handles += [Patch(color=_WON, label="fixed win"), Patch(color=_LOST, label="fixed loss")]
     if (fixed & ~swept).any():
-        handles.append(Patch(color=MUTED, label="fixed, mixed"))
+        handles.append(Patch(color=MUTED, label="other fixed"))
     if (~fixed & (cells.fixed > 0)).any():
         handles.append(canvas.key("partly fixed", INK, [(1, 1), (-1, 1), (1, -1), (1, 1)], ""))  # type: ignore[arg-type]
-    canvas.legend(ax, handles, drop, margin)
+    return handles

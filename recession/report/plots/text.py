@@ -11,6 +11,7 @@ from recession.errors import warn
 from recession.results import printable
 
 _LONGEST = 28  # Characters of a name.
+_HINTING = 1.08  # On a screen, small letters are widened to whole pixels.
 
 
 def label(name: object, most: int = _LONGEST) -> str:
@@ -32,7 +33,7 @@ def literal(texts: Iterable[str]) -> dict[str, Any]:
 def width(text: str, size: float) -> float:
     """The width of a line in points, near enough for a layout, and without a renderer."""
     font = _main_fonts()[0]
-    return size * sum(_advance(font, character) for character in text)
+    return _HINTING * size * sum(_advance(font, character) for character in text)
 
 
 def shortened(name: object, room: float, size: float) -> str:

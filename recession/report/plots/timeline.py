@@ -68,6 +68,7 @@ def _frame(result: Any) -> pd.DataFrame:
 def _finding(frame: pd.DataFrame, sound: np.ndarray) -> str:
     settled = sound & (frame["teams"] == frame["teams"].iloc[-1]).to_numpy()
     if not settled[-1]:
-        return f"The games end with {counted(frame['groups'].iloc[-1], 'group')} and no unique estimate"
+        groups = counted(frame["groups"].iloc[-1], "group")
+        return f"The games end with {groups} and no unique estimate"
     day = pd.Timestamp(frame["date"].iloc[np.flatnonzero(~np.append(False, settled))[-1]])
     return f"From {day.day} {day:%B %Y}, a unique estimate exists for all teams"
