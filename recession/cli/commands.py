@@ -1,4 +1,4 @@
-"""Each command's arguments and help. The work is in `jobs`, which only a running command imports."""
+"""Each command's arguments and help. The work is in `jobs`, imported only when a command runs."""
 
 from types import SimpleNamespace
 from typing import Annotated
@@ -13,6 +13,7 @@ app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Markup would be read out of the user's own text in an error.
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Try: recession analyze --example league",
 )
@@ -84,17 +85,15 @@ def diagnose(
         list[str] | None, o.methods("auto (the default), graph, lp or exact.")
     ] = None,
     check: Annotated[
-        bool, o.option("--check", "Exit with 1 where the estimate does not exist.", "Results")
+        bool, o.option("--check", "Exit with 1 where the estimate does not exist.")
     ] = False,
     repair: Annotated[
-        bool, o.option("--repair", "The fewest further results that would mend it.", "Results")
+        bool, o.option("--repair", "The fewest further results that would mend it.")
     ] = False,
     fragile: Annotated[
-        bool, o.option("--fragile", "Single games on which the estimate hangs.", "Results")
+        bool, o.option("--fragile", "Single games on which the estimate hangs.")
     ] = False,
-    timeline: Annotated[
-        bool, o.option("--timeline", "The number of groups, day by day.", "Results")
-    ] = False,
+    timeline: Annotated[bool, o.option("--timeline", "The number of groups, day by day.")] = False,
     everything: o.All = False,
     json: o.Json = False,
     csv: o.Csv = None,
@@ -127,10 +126,10 @@ def fit(
     anchor: o.Anchor = None,
     ranks: o.Ranks = False,
     bounds: Annotated[
-        bool, o.option("--bounds", "Add a one-sided bound for each fixed pairing.", "Results")
+        bool, o.option("--bounds", "Add a one-sided bound for each fixed pairing.")
     ] = False,
     win_probabilities: Annotated[
-        bool, o.option("--win-probabilities", "Add each team's chance against each.", "Results")
+        bool, o.option("--win-probabilities", "Add each team's chance against each.")
     ] = False,
     everything: o.All = False,
     json: o.Json = False,
@@ -163,14 +162,13 @@ def predict(
     home: o.Home = False,
     at: Annotated[
         str | None,
-        o.option("--at", "The home team; implies --home. Neutral by default.", "Model", "TEAM"),
+        o.option("--at", "The home team; implies --home. Neutral by default.", "TEAM"),
     ] = None,
     covariates: Annotated[
         list[str] | None,
         o.option(
             "--covariate",
             "A numeric column to fit, and A's advantage in this game (0 by default). Repeatable.",
-            "Model",
             "NAME[=VALUE]",
         ),
     ] = None,

@@ -11,6 +11,7 @@ from recession.report.analysis import analysis_report
 from recession.report.blocks import Absent, Section
 from recession.report.choices import sort_methods
 from recession.report.document import Report
+from recession.report.sections.gallery import Gallery
 from recession.report.sections.pairs import Bounds, Matrix, Prediction
 from recession.report.sections.remedies import Fragility, Repair, Timeline
 from recession.report.sections.standings import Standings, Terms
@@ -23,7 +24,7 @@ def analyze(given: SimpleNamespace) -> Outcome:
     view = view_of(given, methods["intervals"])
     found = fit_games(given, load_games(given), methods["existence"])
     report = analysis_report(found, view, given.ranks)
-    return Outcome(report, report.sections[1])
+    return Outcome(report, report.sections[2])
 
 
 def diagnose(given: SimpleNamespace) -> Outcome:
@@ -39,7 +40,7 @@ def diagnose(given: SimpleNamespace) -> Outcome:
     if given.timeline:
         sections.append(Timeline(found, given.everything))
     absent = Absent(("repair", "fragile_games", "timeline", "estimable_from"))
-    report = Report("diagnose", [Verdict(found), absent, *sections])
+    report = Report("diagnose", [Verdict(found), Gallery(found), absent, *sections])
     return Outcome(report, sections[-1], int(given.check and not found.mle_exists))
 
 
@@ -57,7 +58,9 @@ def fit(given: SimpleNamespace) -> Outcome:
         Verdict(found.diagnosis, found._limit.label),
         Absent(("bounds", "win_probabilities")),
     ]
-    return Outcome(Report("fit", [*opening, *sections, Terms(found, view)]), sections[-1])
+    return Outcome(
+        Report("fit", [*opening, Gallery(found), *sections, Terms(found, view)]), sections[-1]
+    )
 
 
 def predict(given: SimpleNamespace) -> Outcome:

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 import typer
 
 
-def option(flag: str, text: str, panel: str, metavar: str | None = None) -> Any:
-    return typer.Option(flag, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+def option(flag: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(flag, help=text, metavar=metavar, show_default=False)
 
 
 def methods(text: str) -> Any:
-    return option("--method", text, "Model", "NAME")
+    return option("--method", text, "NAME")
 
 
 File = Annotated[
@@ -27,57 +27,48 @@ Example = Annotated[
         "--example",
         "A bundled league in place of FILE: league, central-1997, central-2008, pacific-2008, "
         "central-2009 or pacific-2009.",
-        "Input",
         "NAME",
     ),
 ]
 Where = Annotated[
     list[str] | None,
-    option(
-        "--where", "Keep rows such as season=2007 or 'week<=17'. Repeatable.", "Input", "FILTER"
-    ),
+    option("--where", "Keep rows such as season=2007 or 'week<=17'. Repeatable.", "FILTER"),
 ]
 Columns = Annotated[
     list[str] | None,
-    option("--column", "Name a column, as in winner=w_name. Repeatable.", "Input", "ROLE=NAME"),
+    option("--column", "Name a column, as in winner=w_name. Repeatable.", "ROLE=NAME"),
 ]
 Labels = Annotated[
     list[str] | None,
     option(
         "--label",
         "What a result means: first, second, draw or skip. Repeatable.",
-        "Input",
         "TEXT=MEANING",
     ),
 ]
 Keep = Annotated[
     list[str] | None,
-    option("--keep", "A column to keep when a huge file is counted. Repeatable.", "Input", "NAME"),
+    option("--keep", "A column to keep when a huge file is counted. Repeatable.", "NAME"),
 ]
 DateOrder = Annotated[
-    str | None, option("--date-order", "dmy, mdy or ymd, for doubtful dates.", "Input", "ORDER")
+    str | None, option("--date-order", "dmy, mdy or ymd, for doubtful dates.", "ORDER")
 ]
-Sheet = Annotated[str | None, option("--sheet", "The worksheet to read.", "Input", "NAME")]
-Encoding = Annotated[
-    str | None, option("--encoding", "The code page, such as cp1250.", "Input", "NAME")
-]
+Sheet = Annotated[str | None, option("--sheet", "The worksheet to read.", "NAME")]
+Encoding = Annotated[str | None, option("--encoding", "The code page, such as cp1250.", "NAME")]
 
-Ties = Annotated[
-    str, option("--ties", "Draws: half (the default), drop or davidson.", "Model", "RULE")
-]
-Home = Annotated[bool, option("--home", "Fit a home advantage.", "Model")]
+Ties = Annotated[str, option("--ties", "Draws: half (the default), drop or davidson.", "RULE")]
+Home = Annotated[bool, option("--home", "Fit a home advantage.")]
 Covariates = Annotated[
     list[str] | None,
     option(
         "--covariate",
         "A numeric column, read as an advantage to the first team. Repeatable.",
-        "Model",
         "NAME",
     ),
 ]
 Penalty = Annotated[
     str | None,
-    option("--penalty", "For finite abilities: firth, or a ridge weight.", "Model", "firth|WEIGHT"),
+    option("--penalty", "For finite abilities: firth, or a ridge weight.", "firth|WEIGHT"),
 ]
 FitMethods = Annotated[
     list[str] | None,
@@ -88,34 +79,26 @@ FitMethods = Annotated[
 ]
 
 Confidence = Annotated[
-    float, option("--confidence-level", "Of every interval; 0.95 by default.", "Results", "LEVEL")
+    float, option("--confidence-level", "Of every interval; 0.95 by default.", "LEVEL")
 ]
 Simultaneous = Annotated[
-    bool, option("--simultaneous", "Intervals that hold for all pairs at once.", "Results")
+    bool, option("--simultaneous", "Intervals that hold for all pairs at once.")
 ]
-Teams = Annotated[
-    list[str] | None, option("--team", "Show only this team. Repeatable.", "Results", "TEAM")
-]
-Scale = Annotated[str, option("--scale", "logit (the default) or elo.", "Results", "SCALE")]
-Anchor = Annotated[
-    str | None, option("--anchor", "Measure abilities from this team.", "Results", "TEAM")
-]
-Ranks = Annotated[bool, option("--ranks", "Add an interval for each team's rank.", "Results")]
+Teams = Annotated[list[str] | None, option("--team", "Show only this team. Repeatable.", "TEAM")]
+Scale = Annotated[str, option("--scale", "logit (the default) or elo.", "SCALE")]
+Anchor = Annotated[str | None, option("--anchor", "Measure abilities from this team.", "TEAM")]
+Ranks = Annotated[bool, option("--ranks", "Add an interval for each team's rank.")]
 Group = Annotated[
     str | None,
-    option("--group", "Test this team's group, not the main one.", "Results", "TEAM"),
+    option("--group", "Test this team's group, not the main one.", "TEAM"),
 ]
-Resamples = Annotated[
-    int | None, option("--n-resamples", "How many tables to resample.", "Results", "N")
-]
-Seed = Annotated[int, option("--seed", "For resampling; 0 by default.", "Results", "N")]
+Resamples = Annotated[int | None, option("--n-resamples", "How many tables to resample.", "N")]
+Seed = Annotated[int, option("--seed", "For resampling; 0 by default.", "N")]
 
-All = Annotated[bool, option("--all", "Do not cut long lists.", "Output")]
-Json = Annotated[bool, option("--json", "Print JSON in place of text.", "Output")]
-Csv = Annotated[
-    str | None, option("--csv", "Write the main table; - is standard output.", "Output", "PATH")
-]
+All = Annotated[bool, option("--all", "Do not cut long lists.")]
+Json = Annotated[bool, option("--json", "Print JSON in place of text.")]
+Csv = Annotated[str | None, option("--csv", "Write the main table; - is standard output.", "PATH")]
 Html = Annotated[
     str | None,
-    option("--html", "Write a self-contained page; - is standard output.", "Output", "PATH"),
+    option("--html", "Write a self-contained page; - is standard output.", "PATH"),
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,9 @@ from recession.data.games import Games
 from recession.limit.fit import Fit, fit
 from recession.report.choices import View, sort_methods
 from recession.report.document import Report
+from recession.report.files import write_whole
+from recession.report.page import as_fragment, as_page
+from recession.report.sections.gallery import Gallery
 from recession.report.sections.pairs import Bounds
 from recession.report.sections.standings import Standings, Terms
 from recession.report.sections.verdict import Verdict
@@ -37,6 +41,16 @@ class Analysis:
     def to_dict(self) -> dict[str, Any]:
         """What ``recession analyze --json`` prints: infinities are strings, and nan is None."""
         return self._report.to_dict()
+
+    def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
+        """One self-contained page with pictures. With `path`, it is also written there, whole."""
+        page = as_page(self._report, "Bradley-Terry analysis" if title is None else title)
+        if path is not None:
+            write_whole(path, page)
+        return page
+
+    def _repr_html_(self) -> str:
+        return as_fragment(self._report)
 
     def __repr__(self) -> str:
         return as_text(self._report.blocks(), False, "see to_dict(), or choose with teams=")
@@ -71,6 +85,7 @@ def analysis_report(found: Fit, view: View, ranks: bool = False) -> Report:
         "analyze",
         [
             Verdict(found.diagnosis, found._limit.label),
+            Gallery(found),
             Standings(found, view, True, ranks),
             Bounds(found, view, True),
             Terms(found, view),

@@ -43,13 +43,15 @@ class Column:
 class Table:
     """Rows that are formatted only when shown, as a league may have very many.
 
-    A long table is cut to `brief` rows. `total` is given where `frame` is itself already cut.
+    A table of more than twice `brief` rows is cut to `brief`; with `exact`, any longer one is.
+    `total` is given where `frame` is itself already cut.
     """
 
     frame: pd.DataFrame
     columns: Sequence[Column]
     brief: int = 10
     total: int | None = None
+    exact: bool = False
 
     @classmethod
     def of(cls, frame: pd.DataFrame, brief: int = 10) -> Table:
@@ -65,8 +67,9 @@ class Table:
 
     @property
     def short(self) -> int:
-        """The rows shown by default. It is not worth cutting a list by less than half."""
-        return len(self.frame) if len(self.frame) <= 2 * self.brief else self.brief
+        """The number of rows shown by default."""
+        size = len(self.frame)
+        return size if size <= self.brief * (1 if self.exact else 2) else self.brief
 
     def cells(self, most: int | None) -> list[list[str]]:
         """The first `most` rows, safe to print."""
@@ -86,6 +89,10 @@ class Section:
     def blocks(self) -> Iterable[Block]:
         """For people."""
         return ()
+
+    def page_blocks(self) -> Iterable[Block]:
+        """For a page, which has room for more."""
+        return self.blocks()
 
     def fields(self) -> dict[str, Any]:
         """For programs: top-level JSON fields, the same ones in every case."""

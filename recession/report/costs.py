@@ -4,12 +4,13 @@ from recession.limit.fit import Fit
 from recession.limit.limiting import Level
 from recession.report.choices import View
 
-_TERMS = 500_000  # Likelihood terms in the programs of one list of bounds: a few seconds.
-_PLACING_WORK = 1_000_000  # Groups times fixed cells, where each group needs a linear program.
+_TERMS = 1_000_000  # Likelihood terms in the programs of one list of bounds: a few seconds.
+_PLACING_WORK = 300_000  # Rows over all the linear programs that place groups: some seconds.
+_PROGRAM_ROWS = 500  # The overhead of one linear program, counted in rows.
 
 SLOW_BOUNDS = (
-    "Some bounds are left out, as they would take long. Ask for them with --simultaneous, for "
-    "chosen teams with --team, or for one pair with `recession predict`."
+    "Some bounds are left out, as they would take long. Ask for chosen teams with --team, or "
+    "for all with --all."
 )
 
 
@@ -22,5 +23,5 @@ def capped(level: Level, view: View) -> Level:
 def slow_to_place(fit: Fit) -> bool:
     """Whether it takes long to tell which teams are above and below the main group."""
     cone = fit.diagnosis._cone
-    work = len(fit.diagnosis._groups.sizes) * cone.fixed.size
+    work = len(fit.diagnosis._groups.sizes) * (cone.fixed.size + _PROGRAM_ROWS)
     return work > _PLACING_WORK and cone.order is None

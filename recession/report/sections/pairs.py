@@ -112,10 +112,10 @@ class Bounds(Section):
         title = "Outcomes ruled out" if self._davidson else "Fixed results"
         yield Heading(f"{title} ({counted(len(table), noun)})")
         if table.empty:
-            yield f"No result{' of these teams' if view.teams else ''} is fixed, so there is no bound."
+            yield f"No result{' of these teams' if view.teams else ''} is fixed."
             return
         yield (
-            "The fit gives these outcomes for the first team no chance. The bound is on their chance "
+            "The fit rules out these outcomes for the first team. The bound is on their chance "
             if self._davidson
             else "The fit makes these results certain. The bound is on the winner's chance "
         ) + (
@@ -132,14 +132,14 @@ class Bounds(Section):
                 )
             yield Table(table, columns, 20)
             return
-        if not view.simultaneous:
+        if not view.simultaneous and not self._omitted:
             columns.append(chance_column("chance (simultaneous)", "simultaneous_probability", word))
-        shown = self._listed(table)
-        yield Table(table.iloc[:shown], columns, shown, len(table))
+        yield Table(table, columns, self._listed(table), exact=True)
         yield (
             f"Quote the simultaneous bound: it holds for all teams at once with "
-            f"{level(view.confidence_level)} confidence, while the others are too bold for teams "
-            "that are picked out because they swept."
+            f"{level(view.confidence_level)} confidence, while "
+            f"{'the profile bound' if view.method == 'profile' else 'the Geyer bound'} is often "
+            "too bold for a team that is picked out because it swept."
         )
 
     def _naming_columns(self, table: pd.DataFrame) -> list[Column]:
@@ -169,10 +169,10 @@ class Bounds(Section):
     def methods(self) -> Iterable[str]:
         if not self.fit.diagnosis.mle_exists:
             yield (
-                "Geyer's bound is the least lead at which the fixed results would not be a surprise "
-                "at the chosen level, with all other abilities held at their estimates. The profile "
-                "bound lets those abilities move. The simultaneous bound is the profile bound with "
-                "the error rate shared among all pairs of teams."
+                "Geyer's bound is the least lead at which the fixed results would be no surprise "
+                "at the chosen level, with the abilities inside each group held at their "
+                "estimates. The profile bound lets those move too. The simultaneous bound is the "
+                "profile bound with the error rate shared among all pairs of teams."
             )
 
 

@@ -20,8 +20,8 @@ class Repair(Section):
             yield "No further result is needed: wins already lead from every team to every other."
             return
         yield (
-            f"With {counted(len(self.table), 'further result')}, and no fewer, wins would lead from "
-            "every team to every other. One such choice:"
+            f"With {counted(len(self.table), 'further result')}, and no fewer, wins would lead "
+            "from every team to every other. One such choice:"
         )
         yield Table.of(self.table)
 

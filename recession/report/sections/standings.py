@@ -100,7 +100,7 @@ class Standings(Section):
         return table
 
     def _places(self, at: np.ndarray, abilities: np.ndarray) -> Any:
-        """Each team's place among all that have a finite ability, chosen or not. Equals share one."""
+        """Each team's place among all with a finite ability, chosen or not. Equals share one."""
         fit = self.fit
         everyone = self._ranked.teams if fit.penalty is None else np.arange(len(self.games.teams))
         values = Abilities(fit.diagnosis, fit._limit, everyone, self._ranked.teams, "logit").values
@@ -178,7 +178,7 @@ class Standings(Section):
         yield (
             f"Elo scale: {origin} has 1500, and a lead of 200 wins 76% of decided games."
             if view.scale == "elo"
-            else f"Ability is in log odds: {origin} has 0, and a lead of 1 wins 73% of decided games."
+            else f"In log odds: {origin} has 0, and a lead of 1 wins 73% of decided games."
         )
         if self._rank_columns():
             yield (
@@ -234,12 +234,13 @@ class Standings(Section):
             yield Table(rows, columns + self._rank_columns())
             return
         yield self._reference_sentence()
-        listed = self._listed(side).join(self.comparisons[["bound", "simultaneous_bound"]])
+        rows = rows.join(self.comparisons[["bound", "simultaneous_bound"]])
         word = "at least" if side == "above" else "at most"
         for name, key in ((view.method, "bound"), ("simultaneous", "simultaneous_bound")):
             header = f"chance ({'Geyer' if name == 'geyer' else name})"
-            columns.append(chance_column(header, key, word))
-        yield Table(listed, columns + self._rank_columns(), len(listed), len(rows))
+            if rows[key].notna().any():
+                columns.append(chance_column(header, key, word))
+        yield Table(rows, columns + self._rank_columns(), len(self._listed(side)), exact=True)
 
     def _reference_sentence(self) -> str:
         model = self.fit._model
@@ -311,7 +312,7 @@ class Terms(Section):
         ]
         yield Table(table, columns, len(table))
         if fit.diagnosis.home and np.isfinite(home := table["estimate"].iloc[0]):
-            yield f"Between equal teams, the home side wins {percent(expit(home))} of decided games."
+            yield f"Between equals, the home side wins {percent(expit(home))} of decided games."
 
     def fields(self) -> dict[str, Any]:
         fit = self.fit
@@ -326,7 +327,7 @@ class Terms(Section):
     def methods(self) -> Iterable[str]:
         if self.fit.penalty is not None:
             yield (
-                f"The {self.fit._limit.label} pulls the abilities together so that they are finite. "
+                f"The {self.fit._limit.label} pulls the abilities together to make them finite. "
                 "Groups, one-sided bounds and rank ranges come from the likelihood alone."
             )
 

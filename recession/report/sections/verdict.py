@@ -26,6 +26,14 @@ class Verdict(Section):
         yield from self.findings()
         yield from reading
 
+    def page_blocks(self) -> Iterator[Block]:
+        games = self.diagnosis.games
+        yield from self.findings()
+        yield Heading("What was read")
+        yield from reading_lines(games)
+        if games._skipped:
+            yield Table.of(games.skipped, 5)
+
     def findings(self) -> list[str]:
         lines = self.diagnosis.explanation.split("\n")
         if self.penalty:
