@@ -27,7 +27,7 @@ def explain(model: Model, cone: Cone, groups: Groups) -> list[str]:
         )
         verdict = f"No ordinary maximum likelihood estimate exists: {causes}."
     elif len(groups.sizes) == 1 and not unidentified:
-        verdict = "The ordinary maximum likelihood estimate exists, and every team can be compared with every other."
+        verdict = "The ordinary maximum likelihood estimate exists, and all teams can be compared."
     else:
         verdict = "The ordinary maximum likelihood estimate exists, but it is not unique."
     return [

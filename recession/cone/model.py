@@ -78,7 +78,7 @@ class Model:
 
     @cached_property
     def outcomes(self) -> np.ndarray:
-        """With Davidson, each pairing's commonest outcome and then the outcomes of its two cells."""
+        """With Davidson, each pairing's commonest outcome, then the outcomes of its two cells."""
         base = self.counts.argmax(axis=1)
         return np.column_stack([base, _RIVALS[base]])
 
@@ -104,7 +104,7 @@ class Model:
 
     def free_pairings(self, free: np.ndarray) -> np.ndarray:
         """The pairings that keep more than one outcome."""
-        return free.reshape(-1, 2).any(axis=1) if self.davidson else free
+        return free[::2] | free[1::2] if self.davidson else free
 
     @cached_property
     def records(self) -> np.ndarray:

@@ -60,7 +60,7 @@ class Cone:
             pairs = reduced.take(moving)
             signs[moving] = self.order.relation(pairs.first, pairs.second) * np.sign(pairs.gains)
             return np.where(has_extras, np.nan, signs)
-        # The direction lies inside the cone, so a contrast can keep no sign but the one it has there.
+        # The direction lies inside the cone, so a contrast can keep only the sign it has there.
         guesses = np.where(contrasts.dot(self.verdict.direction.astype(float))[moving] < 0, -1, 1)
         distinct, which, _ = distinct_rows(reduced.take(moving).scaled(guesses))
         bounded = np.empty(len(distinct), dtype=bool)

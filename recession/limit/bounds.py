@@ -33,7 +33,7 @@ def fixed_bounds(model: Model, limit: Limit, teams: np.ndarray, level: Level) ->
 
 
 def as_matrix(bounds: pd.DataFrame, teams: pd.Index) -> pd.DataFrame:
-    """Geyer's Table 3: bounds on the row's expected wins, lower for a winner and upper for a loser."""
+    """Geyer's Table 3: a lower bound on a winner's expected wins, an upper one on a loser's."""
     winners, losers = teams.get_indexer(bounds["winner"]), teams.get_indexer(bounds["loser"])
     inside = (winners >= 0) & (losers >= 0)
     at = np.append(winners[inside], losers[inside]), np.append(losers[inside], winners[inside])

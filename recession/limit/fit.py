@@ -122,9 +122,9 @@ class Fit(Displayed):
         >>> import recession as rc
         >>> f = rc.fit(rc.example("league"))
         >>> f.contrast("beetles", "foxes")
-        3.02375 (se 1.48663), 95% interval 0.110005 to 5.93749 [Wald]
+        3.02375 (se 1.48652), 95% interval 0.110219 to 5.93728 [Wald]
         >>> f.contrast("ants", "cows")
-        inf, 95% interval 0.499273 to inf [Geyer]
+        inf, 95% interval 0.499271 to inf [Geyer]
         """
         level = self._level(confidence_level, method, simultaneous)
         return self._single(self._limit.intervals(match(self._model, a, b), level), level)
@@ -141,7 +141,7 @@ class Fit(Displayed):
         covariates: Mapping[str, float] | None = None,
         outcome: str = "win",
     ) -> Estimate:
-        """The probability that `a` beats `b`, or with Davidson and ``outcome="draw"`` that they draw.
+        """The probability that `a` beats `b`; with Davidson and ``outcome="draw"``, of a draw.
 
         `at` is the home team; by default the venue is neutral. `covariates` are advantages to
         `a`, and 0 where not given. With ``ties="half"`` a draw counts as half a win.
@@ -191,7 +191,8 @@ class Fit(Displayed):
     ) -> pd.DataFrame:
         """`bounds` as Geyer's Table 3: the row's expected wins in its fixed games with the column.
 
-        An entry is a lower bound where the row won, an upper bound where it lost, and otherwise `nan`.
+        An entry is a lower bound where the row won, an upper bound where it lost, and
+        otherwise `nan`.
         """
         if self._model.davidson:
             raise NotApplicableError(
@@ -206,7 +207,7 @@ class Fit(Displayed):
         return as_matrix(self.bounds(confidence_level, method, simultaneous, teams=labels), labels)
 
     def covariance(self, teams: Iterable[Any] | None = None) -> pd.DataFrame:
-        """The covariance of `within_group` abilities, for the main group or for teams of one group."""
+        """The covariance of abilities centred in their group: the main one, or that of `teams`."""
         games, groups = self._model.games, self.diagnosis._groups
         chosen = groups.members(groups.main) if teams is None else games._locate_all(teams)
         if not len(chosen):
@@ -215,8 +216,8 @@ class Fit(Displayed):
         apart = chosen[groups.of_team[chosen] != groups.of_team[chosen[0]]]
         if apart.size:
             raise NotApplicableError(
-                f"{games.teams[chosen[0]]!r} and {games.teams[apart[0]]!r} are in different groups, so "
-                "their difference is infinite or not identified. Choose teams of one group."
+                f"{games.teams[chosen[0]]!r} and {games.teams[apart[0]]!r} are in different "
+                "groups, so their difference is infinite or not identified. Choose one group."
             )
         matrix = self._limit.information.covariance(
             chosen, groups.members(groups.of_team[chosen[0]])
@@ -244,7 +245,7 @@ class Fit(Displayed):
         return pd.DataFrame({"best": best, "worst": worst}, self._model.games._labels[chosen])
 
     def win_probabilities(self, *, teams: Iterable[Any] | None = None) -> pd.DataFrame:
-        """The probability that the row beats the column at a neutral venue; `nan` if not identified."""
+        """The chance that the row beats the column at a neutral venue; `nan` if not identified."""
         abilities = Abilities.of(self.diagnosis, self._limit, teams, "logit", None)
         chosen = abilities.teams[abilities.order]
         labels = self._model.games._labels[chosen]
@@ -293,8 +294,9 @@ class Fit(Displayed):
     def _blocks(self) -> Iterable[Block]:
         yield from self.diagnosis._blocks()
         if self.penalty is not None:
-            yield f"These estimates carry a {self._limit.label}, so they are not maximum likelihood estimates."
-        yield f"Log likelihood {self.loglik:.4f}; deviance {self.deviance:.3f} on {self.df_resid:,} df."
+            yield f"With a {self._limit.label}, these are not maximum likelihood estimates."
+        deviance = f"deviance {self.deviance:.3f} on {self.df_resid:,} df"
+        yield f"Log likelihood {self.loglik:.4f}; {deviance}."
         yield self.table
         yield from self.table.attrs["notes"]
         if self._model.extra_names:

@@ -134,7 +134,8 @@ class GLMFit(Displayed):
             yield f"No ordinary maximum likelihood estimate exists: of {rows}, {fixed}."
         if not self.identifiable:
             yield "The columns are linearly dependent, so some coefficients are not identified."
-        yield f"{self._data.family.capitalize()} regression: deviance {self.deviance:.3f} on {self.df_resid:,} df."
+        family = self._data.family.capitalize()
+        yield f"{family} regression: deviance {self.deviance:.3f} on {self.df_resid:,} df."
         yield self.coefficients
 
 
@@ -155,7 +156,7 @@ def glm(
         Successes, or any Poisson response that is not negative; or a formula such as "y ~ x".
         A formula may hold Python code, so never take one from somebody you do not trust.
     X : matrix or data frame
-        The design, dense or sparse and of any rank; no intercept is added. With a formula, the data.
+        The design, dense or sparse and of any rank, with no intercept added; or a formula's data.
     family : {"binomial", "poisson"}
         With the logit and the log link.
     trials, offset : numbers, or with a formula a column's name

@@ -27,7 +27,7 @@ def match(
     if at is not None:
         if not model.home:
             raise InputError(
-                "This fit has no home advantage, so it takes no venue. Fit with home=True (--home)."
+                "This fit has no home advantage, so no venue. Fit with home=True (--home)."
             )
         host = model.games._locate(at)
         if host not in (first, second):

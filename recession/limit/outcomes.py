@@ -17,6 +17,9 @@ from recession.numerics.design import Design
 from recession.progress import progress
 
 _GRID = np.linspace(0, 1, 5)
+# A mix any closer to a face of the cone, yet off it, is too fine for the linear program. Near
+# its least value the objective is flat, so this costs about 1e-9 / (s (1 - s)) in log odds.
+_LATTICE = 2.0**-14
 _SEARCH_STEPS = 15  # About as many programs as one search solves.
 
 
@@ -88,11 +91,6 @@ def _ends(limit: Limit, one: Design, two: Design, level: Level) -> tuple[np.ndar
 
 def _search(bound: Callable[[np.ndarray, float], np.ndarray], rows: np.ndarray) -> np.ndarray:
     """For each row, the least of ``bound(s) - entropy(s)``."""
-    from scipy.optimize import minimize_scalar
-
-    def objective(row: int, share: float) -> float:
-        return min(bound(np.array([row]), share)[0] - entr(share) - entr(1 - share), 1e6)
-
     bounds = np.array([bound(rows, share) for share in _GRID])
     values = bounds - (entr(_GRID) + entr(1 - _GRID))[:, None]
     with np.errstate(invalid="ignore"):
@@ -102,16 +100,26 @@ def _search(bound: Callable[[np.ndarray, float], np.ndarray], rows: np.ndarray) 
     curved = np.flatnonzero(~linear & np.isfinite(result))
     with progress("Solving for bounds", len(curved)) as advance:
         for k in curved:
-            best = values[:, k].argmin()
-            around = _GRID[max(best - 1, 0)], _GRID[min(best + 1, len(_GRID) - 1)]
-            found = minimize_scalar(
-                partial(objective, rows[k]),
-                bounds=around,
-                method="bounded",
-                options={"xatol": 1e-6},
-            )
-            result[k] = min(
-                result[k], found.fun
-            )  # Any s that it reached gives a value that is attained.
+            result[k] = _refine(partial(bound, rows[k : k + 1]), values[:, k])
             advance(1)
     return result
+
+
+def _refine(bound: Callable[[float], np.ndarray], on_grid: np.ndarray) -> float:
+    """Search on both sides of the best point of the grid."""
+    from scipy.optimize import minimize_scalar
+
+    seen = dict(zip(_GRID, on_grid, strict=True))
+
+    def objective(share: float) -> float:
+        share = round(np.clip(share, 0, 1) / _LATTICE) * _LATTICE
+        if share not in seen:
+            seen[share] = bound(share)[0] - entr(share) - entr(1 - share)
+        return min(seen[share], 1e6)
+
+    best = _GRID[on_grid.argmin()]
+    for step in (-1, 1):
+        if objective(best + step * _LATTICE) < seen[best]:
+            span = sorted([best, best + step * _GRID[1]])
+            minimize_scalar(objective, bounds=span, method="bounded", options={"xatol": _LATTICE})
+    return min(seen.values())

@@ -65,7 +65,7 @@ class Penalised(Limit):
         return len(self.original.cells) - self.original.original_null.rank
 
     def values(self, contrasts: Design) -> np.ndarray:
-        # A ridge gives a number even to what no game bears on. That is the penalty's, not an estimate.
+        # A ridge gives a number even to what no game bears on, but that is no estimate.
         values = super().values(self._widened(contrasts))
         return np.where(self.original.original_null.sees(contrasts), np.nan, values)
 
@@ -111,7 +111,7 @@ def _firth(cone: Cone) -> np.ndarray:
     largest = cells.design.network.sizes.max()
     if largest > FIRTH_LIMIT:
         raise TooLargeError(
-            f"Firth's penalty takes up to {FIRTH_LIMIT:,} linked teams; these games link {largest:,}. "
+            f"Firth's penalty takes up to {FIRTH_LIMIT:,} linked teams; got {largest:,}. "
             "A ridge, such as penalty=0.1, works at any size."
         )
     family, size = cells.family, len(cells)

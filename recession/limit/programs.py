@@ -7,11 +7,10 @@ lets every coefficient move. Both say that the loss may exceed its infimum by a 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -30,6 +29,8 @@ _BATCH_TERMS = 100_000
 _BATCH_TEAMS = 100  # A program with more teams is factorised faster on its own.
 _SAMPLE = 32
 
+Selection = np.ndarray | list[int]  # The cells of one program.
+
 
 class Region:
     """The likelihood around a limiting estimate, over which contrasts are minimised."""
@@ -46,7 +47,7 @@ class Region:
         shift: np.ndarray | None = None,
         limit: float = TERM_LIMIT,
     ) -> np.ndarray:
-        """The least value of each contrast plus `shift`, an estimable vector; -inf if it has none."""
+        """The least value, or -inf, of each contrast plus `shift`, an estimable vector."""
         values = contrasts.dot(self.estimate) + (0 if shift is None else shift @ self.estimate)
         reduced = self.cone.null.reduce(contrasts)
         moving = np.flatnonzero((reduced.gains != 0) | reduced.extras.any(axis=1))
@@ -95,7 +96,9 @@ class Region:
             family = Logit(np.zeros(len(free)), family.exposure, twins)
         return Cells(cone.reduced, family.take(cone.fixed), predictor[cone.fixed])
 
-    def _profile_cells(self, contrasts: Design, k: int, distinct: Design, row: int) -> Any:
+    def _profile_cells(
+        self, contrasts: Design, k: int, distinct: Design, row: int
+    ) -> Selection | None:
         """The binding fixed cells, and the free cells that can answer to them."""
         cone, design = self.cone, self.cone.cells.design
         binding = cone.binding(distinct, row) if row >= 0 else []
@@ -129,7 +132,7 @@ class _Job:
     cone: Cone
     least_losses: np.ndarray | None  # None where every cell is fixed.
 
-    def solve(self, select: Any, limit: float) -> np.ndarray:
+    def solve(self, select: Callable[[int], Selection | None], limit: float) -> np.ndarray:
         """`select` gives a program's cells, or None where its contrast has no least value."""
         count = len(self.contrasts)
         sample = np.unique(np.linspace(0, count - 1, min(count, _SAMPLE)).astype(int)).tolist()
@@ -138,8 +141,8 @@ class _Job:
             allowance -= self._terms(select(k))
             if allowance < 0:
                 raise TooLargeError(
-                    f"These {count:,} bounds would take programs of more than {limit:,.0f} terms in "
-                    "all. Narrow the request to chosen teams (teams=, or --team), or ask for "
+                    f"These {count:,} bounds would take programs of more than {limit:,.0f} terms "
+                    "in all. Narrow the request to chosen teams (teams=, or --team), or ask for "
                     "single pairs with contrast or predict."
                 )
         values = np.full(count, -np.inf)
@@ -149,7 +152,7 @@ class _Job:
                 advance(len(batch))
         return values
 
-    def _alone(self, cells: Any) -> bool:
+    def _alone(self, cells: Selection) -> bool:
         design = self.cells.design
         if design.n_extras or self.shift is not None:
             return True
@@ -158,12 +161,12 @@ class _Job:
             and len(np.union1d(design.first[cells], design.second[cells])) > _BATCH_TEAMS
         )
 
-    def _terms(self, cells: Any) -> int:
+    def _terms(self, cells: Selection | None) -> int:
         if cells is None:
             return 1 if self.cone.order else _ALONE_TERMS
         return len(cells) + _ALONE_TERMS * self._alone(cells)
 
-    def _batches(self, select: Any) -> Iterator[dict[int, Any]]:
+    def _batches(self, select: Callable[[int], Selection | None]) -> Iterator[dict[int, Selection]]:
         batch, terms = {}, 0
         for k in range(len(self.contrasts)):
             cells = select(k)
@@ -180,7 +183,7 @@ class _Job:
         if batch:
             yield batch
 
-    def _solve_batch(self, batch: dict[int, Any]) -> np.ndarray:
+    def _solve_batch(self, batch: dict[int, Selection]) -> np.ndarray:
         programs = self._programs(batch)
         if not programs.contrast.any():
             return np.zeros(len(batch))
@@ -193,7 +196,7 @@ class _Job:
                 )
         return values
 
-    def _programs(self, batch: dict[int, Any]) -> Programs:
+    def _programs(self, batch: dict[int, Selection]) -> Programs:
         """Give each program its own copy of the teams that it involves."""
         sizes = [len(cells) for cells in batch.values()]
         owner, n_teams = np.repeat(np.arange(len(batch)), sizes), self.cells.design.n_teams
@@ -207,7 +210,8 @@ class _Job:
             self.cells.design.take(chosen),
             self.contrasts.take(np.array(list(batch))),
         )
-        nodes, contrast = np.zeros(0, dtype=np.intp), np.zeros(0)
+        nodes: np.ndarray = np.zeros(0, dtype=np.intp)
+        contrast: np.ndarray = np.zeros(0)
         if n_teams:
             own = np.arange(len(batch)) * n_teams
             ends = [owner * n_teams + design.first, owner * n_teams + design.second]

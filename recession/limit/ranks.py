@@ -16,7 +16,7 @@ _CHUNK_PAIRS = 500_000
 def rank_ends(
     model: Model, limit: Limit, teams: np.ndarray, level: Level
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The best and worst rank of some teams: all that the teams surely above and below leave open."""
+    """The best and worst rank of some teams, given who is surely above and below each."""
     size = model.n_teams
     if limit.cells.design.network.sizes.max() > DENSE_INVERSE_LIMIT:
         raise TooLargeError(

@@ -49,7 +49,7 @@ def regression(y: Any, X: Any, family: str, trials: Any, offset: Any) -> Regress
     _require(trials >= 0, rows, trials, "trials", "Trials must be 0 or more.")
     _require(response >= 0, rows, response, "response", "It must be 0 or more.")
     if family == "binomial":
-        advice = 'It counts successes, so it cannot exceed the trials. Give trials=, or family="poisson".'
+        advice = 'Successes cannot exceed the trials. Give trials=, or family="poisson".'
         _require(response <= trials, rows, response, "response", advice)
     if not trials.any():
         raise InputError("Every row has 0 trials, so there is nothing to fit.")
@@ -151,7 +151,8 @@ def _matrix(X: Any) -> tuple[Any, pd.Index, pd.Index]:
         entries = sparse.coo_array(matrix)
         at = np.isfinite(entries.data).argmin()
         raise InputError(
-            f"Row {entries.row[at]} has {entries.data[at]} in column {entries.col[at]} of X. It must be a finite number."
+            f"Row {entries.row[at]} has {entries.data[at]} in column {entries.col[at]} of X. "
+            "It must be a finite number."
         )
     if frame is not None:
         return matrix, frame.index, frame.columns
@@ -163,7 +164,8 @@ def _vector(name: str, values: Any, rows: pd.Index) -> np.ndarray:
     given = np.broadcast_to(given, len(rows)) if given.ndim == 0 else given
     if given.shape not in ((len(rows),), (len(rows), 1)):
         raise InputError(
-            f"X has {len(rows):,} rows, but the {name} has the shape {given.shape}. Give one number a row."
+            f"X has {len(rows):,} rows, but the {name} has the shape {given.shape}. "
+            "Give one number a row."
         )
     if (
         isinstance(values, pd.Series)

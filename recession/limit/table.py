@@ -101,9 +101,10 @@ class Abilities:
         size = linked_size(self.limit, self.centre[0])
         if size > DENSE_INVERSE_LIMIT and finite.sum() > SINGLE_SOLVE_LIMIT:
             notes.append(
-                f"Standard errors are left out: {size:,} teams are fitted together, and all errors at "
-                f"once are computed for up to {DENSE_INVERSE_LIMIT:,}. Exact ones come from contrast(a, b), "
-                f"or from abilities(teams=...) or --team for up to {SINGLE_SOLVE_LIMIT:,} teams."
+                f"Standard errors are left out: {size:,} teams are fitted together, and all "
+                f"errors at once are computed for up to {DENSE_INVERSE_LIMIT:,}. Exact ones come "
+                "from contrast(a, b), or from abilities(teams=...) or --team for up to "
+                f"{SINGLE_SOLVE_LIMIT:,} teams."
             )
         elif finite.any():
             se[finite] = np.sqrt(
@@ -126,8 +127,8 @@ class Abilities:
             )
         except TooLargeError:
             notes.append(
-                f"The one-sided bounds of {np.isinf(self.values).sum():,} teams are left out, as they "
-                "would take long. Ask for chosen teams with abilities(teams=...) or --team."
+                f"The one-sided bounds of {np.isinf(self.values).sum():,} teams are left out, as "
+                "they would take long. Ask for chosen teams with abilities(teams=...) or --team."
             )
         margin, side = level.z * se, np.where(np.isfinite(self.values), 0, self.values)
         low = np.where(side == 0, self.values - margin, np.where(side > 0, np.nan, -np.inf))

@@ -215,7 +215,7 @@ class Laplacian:
                 factor = cholesky_banded(matrix, overwrite_ab=True, lower=True, check_finite=False)
             except np.linalg.LinAlgError:
                 continue
-            return lambda right: cho_solve_banded((factor, True), right, check_finite=False)  # noqa: B023
+            return lambda right: cho_solve_banded((factor, True), right, check_finite=False)
         raise SolverError("The information matrix is not positive definite in floating point.")
 
     def _sparse(self, unknowns: _Unknowns) -> sparse.csr_array:
