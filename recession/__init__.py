@@ -26,15 +26,20 @@ _HOMES = {
     "GLMFit": "limit.glm",
     "glm": "limit.glm",
     "likelihood_ratio_test": "limit.nested",
+    "matching_spacing_test": "inference.spacing.ordered",
+    "spacing_test": "inference.spacing.ordered",
+    "union_test": "inference.spacing.union",
+    "traits_test": "inference.traits.ancova",
     "Analysis": "report.analysis",
     "analyze": "report.analysis",
 }
-_MODULES: tuple[str, ...] = ("plot",)
+_MODULES: tuple[str, ...] = ("plot", "traits")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 
 if TYPE_CHECKING:
     from recession import plot as plot
+    from recession import traits as traits
     from recession.cone.diagnosis import Diagnosis as Diagnosis
     from recession.cone.diagnosis import diagnose as diagnose
     from recession.data.examples import example as example
@@ -45,6 +50,10 @@ if TYPE_CHECKING:
     from recession.errors import RecessionError as RecessionError
     from recession.errors import RecessionWarning as RecessionWarning
     from recession.errors import SolverError as SolverError
+    from recession.inference.spacing.ordered import matching_spacing_test as matching_spacing_test
+    from recession.inference.spacing.ordered import spacing_test as spacing_test
+    from recession.inference.spacing.union import union_test as union_test
+    from recession.inference.traits.ancova import traits_test as traits_test
     from recession.limit.fit import Fit as Fit
     from recession.limit.fit import fit as fit
     from recession.limit.glm import GLMFit as GLMFit

@@ -1,0 +1,1 @@
+"""Sen's tests for paired comparisons that are judged on several traits at once."""
