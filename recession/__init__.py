@@ -26,6 +26,12 @@ _HOMES = {
     "GLMFit": "limit.glm",
     "glm": "limit.glm",
     "likelihood_ratio_test": "limit.nested",
+    "Subtractivity": "inference.ranking.result",
+    "subtractivity_test": "inference.ranking.subtractivity",
+    "scheffe_test": "inference.ranking.scheffe",
+    "Departure": "inference.ranking.departure_result",
+    "Measure": "inference.ranking.departure_result",
+    "departure": "inference.ranking.departure",
     "matching_spacing_test": "inference.spacing.ordered",
     "spacing_test": "inference.spacing.ordered",
     "union_test": "inference.spacing.union",
@@ -33,11 +39,12 @@ _HOMES = {
     "Analysis": "report.analysis",
     "analyze": "report.analysis",
 }
-_MODULES: tuple[str, ...] = ("plot", "traits")
+_MODULES: tuple[str, ...] = ("distributions", "plot", "traits")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 
 if TYPE_CHECKING:
+    from recession import distributions as distributions
     from recession import plot as plot
     from recession import traits as traits
     from recession.cone.diagnosis import Diagnosis as Diagnosis
@@ -50,6 +57,12 @@ if TYPE_CHECKING:
     from recession.errors import RecessionError as RecessionError
     from recession.errors import RecessionWarning as RecessionWarning
     from recession.errors import SolverError as SolverError
+    from recession.inference.ranking.departure import departure as departure
+    from recession.inference.ranking.departure_result import Departure as Departure
+    from recession.inference.ranking.departure_result import Measure as Measure
+    from recession.inference.ranking.result import Subtractivity as Subtractivity
+    from recession.inference.ranking.scheffe import scheffe_test as scheffe_test
+    from recession.inference.ranking.subtractivity import subtractivity_test as subtractivity_test
     from recession.inference.spacing.ordered import matching_spacing_test as matching_spacing_test
     from recession.inference.spacing.ordered import spacing_test as spacing_test
     from recession.inference.spacing.union import union_test as union_test
