@@ -12,6 +12,7 @@ from typing import Any
 import narwhals as nw
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from recession.data.cells import Column, is_missing, text
 from recession.data.games import Games
@@ -19,6 +20,7 @@ from recession.data.layouts.build import build_games, count_column
 from recession.data.layouts.choose import rank
 from recession.data.layouts.match import Plan
 from recession.data.layouts.outcomes import Reader
+from recession.data.layouts.teams import clean_label
 from recession.data.layouts.venue import could_be_venue
 from recession.data.request import Request, option
 from recession.data.sheet import NO_ROW, Sheet
@@ -158,25 +160,21 @@ def _one_score(column: Any) -> Any:
 
 @dataclass
 class _Part:
-    """Rows as codes, each with its first row number, its repeats and its summed counts."""
+    """Rows as codes, each with its first row number and its sums: repeats, then any counts."""
 
     codes: list[np.ndarray]
     rows: np.ndarray
-    repeats: np.ndarray
-    weights: np.ndarray
+    sums: list[np.ndarray]
 
     def take(self, chosen: np.ndarray) -> _Part:
-        codes = [column[chosen] for column in self.codes]
-        return _Part(codes, self.rows[chosen], self.repeats[chosen], self.weights[chosen])
+        codes, sums = ([column[chosen] for column in group] for group in (self.codes, self.sums))
+        return _Part(codes, self.rows[chosen], sums)
 
     @classmethod
     def join(cls, parts: list[_Part]) -> _Part:
         codes = [np.concatenate(column) for column in zip(*(p.codes for p in parts), strict=True)]
-        rest = (
-            np.concatenate([getattr(p, name) for p in parts])
-            for name in ("rows", "repeats", "weights")
-        )
-        return cls(codes, *rest)
+        sums = [np.concatenate(column) for column in zip(*(p.sums for p in parts), strict=True)]
+        return cls(codes, np.concatenate([p.rows for p in parts]), sums)
 
 
 class Tally:
@@ -193,29 +191,28 @@ class Tally:
     def add(self, frame: pd.DataFrame, rows: Any, repeats: Any = None, apart: Any = False) -> None:
         """Add a reduced frame. `apart` marks rows that must not be merged with others."""
         columns = {name: Column.of(frame[name]) for name in self._keys}
-        codes = [
-            column.spread(
-                (known.setdefault(value, len(known)) for value in column.values), np.int32
-            )
-            for column, known in zip(columns.values(), self._codes, strict=True)
-        ]
-        repeats = np.ones(len(frame)) if repeats is None else np.asarray(repeats, float)
-        weights = frame[WEIGHT].to_numpy(float) if WEIGHT in frame else repeats
-        part = _Part(codes, np.broadcast_to(rows, len(frame)), repeats, weights)
+        codes = []
+        for column, known in zip(columns.values(), self._codes, strict=True):
+            places = [known.setdefault(value, len(known)) for value in column.values]
+            codes.append(column.spread(places, np.min_scalar_type(len(known))))
+        sums = [np.ones(len(frame)) if repeats is None else np.asarray(repeats, float)]
+        sums += [frame[WEIGHT].to_numpy(float)] if WEIGHT in frame else []
+        part = _Part(codes, np.broadcast_to(rows, len(frame)), sums)
         odd = self._odd(columns) | apart if self._room > 0 else np.broadcast_to(apart, len(frame))
         if odd.any():
             self._apart.append(part.take(odd))
             self._room -= int(odd.sum())
             part = part.take(~odd)
         self._parts.append(part)
-        if sum(len(p.rows) for p in self._parts[1:]) > max(_PENDING, len(self._parts[0].rows)):
+        if sum(len(p.rows) for p in self._parts[1:]) > max(_PENDING, len(self._parts[0].rows) / 2):
             self._merge()
 
     def _odd(self, columns: dict[str, Column]) -> np.ndarray:
-        names: dict[str, int] = {"": 0}
+        names: dict[str | None, int] = {None: 0}
         first, second = (
             columns[name].spread(
-                (names.setdefault(cell, len(names)) for cell in columns[name].texts), np.int32
+                (names.setdefault(clean_label(cell), len(names)) for cell in columns[name].texts),
+                np.int32,
             )
             for name in self._layout.pairs[0]
         )
@@ -226,6 +223,7 @@ class Tally:
         return odd
 
     def _merge(self) -> None:
+        pa.default_memory_pool().release_unused()  # Arrow would keep what its batches once took.
         part, self._parts = _Part.join(self._parts), []
         group, size = np.zeros(len(part.rows), np.int64), 1
         for codes, known in zip(part.codes, self._codes, strict=True):
@@ -243,8 +241,7 @@ class Tally:
         first[group[::-1]] = np.arange(len(group), dtype=np.int32)[::-1]
         found = first >= 0
         merged = part.take(first[found])
-        merged.repeats = np.bincount(group, part.repeats, size)[found]
-        merged.weights = np.bincount(group, part.weights, size)[found]
+        merged.sums = [np.bincount(group, values, size)[found] for values in part.sums]
         self._parts = [merged]
 
     def sheet(self) -> Sheet:
@@ -266,7 +263,7 @@ class Tally:
         frame = pd.DataFrame(
             dict(zip(self._keys, columns, strict=True)), index=part.rows, copy=False
         )
-        return Sheet(frame, list(self._keys), repeats=part.repeats, weights=part.weights)
+        return Sheet(frame, list(self._keys), repeats=part.sums[0], weights=part.sums[-1])
 
 
 def _categorical(codes: np.ndarray, values: list[Any]) -> pd.Categorical:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -59,6 +60,16 @@ def parse_dates(
             f"it. Give {option('date_order', 'dmy')} for day first, or 'mdy' for month first."
         )
     return readings[best][column.codes], orders[best] if order or differ.any() else None
+
+
+def date_order(cells: Iterable[str]) -> str | None:
+    """The order of day and month, where these dates show it."""
+    shown = {
+        "dmy" if _day(cell, "dmy") else "mdy"
+        for cell in (re.sub(_CLOCK + _ZONE, " ", cell) for cell in cells)
+        if (_day(cell, "dmy") is None) != (_day(cell, "mdy") is None)
+    }
+    return shown.pop() if len(shown) == 1 else None
 
 
 def _day(cell: str, order: str) -> dt.date | None:

@@ -14,7 +14,7 @@ from recession.data.layouts.match import Plan
 from recession.data.numerals import to_number
 from recession.data.request import Request
 from recession.data.sheet import NO_ROW, Sheet, tidy, unique_names
-from recession.data.table import MOST_MARKS
+from recession.data.table import MOST_MARKS, some_marks
 from recession.data.where import ORDERINGS, Condition, apply_filters, nothing_matched
 from recession.errors import InputError
 
@@ -44,9 +44,10 @@ def count_lazily(
     sample = head(chosen, SAMPLE_ROWS)
     if not len(sample):
         raise _no_rows(frame, conditions)
-    marked = plan.marked() if conditions else []
+    unused = [name for name in plan.extras["date"] if name not in request.keep]
+    marked = [name for name in plan.marked() if conditions and name not in unused]
     sample.seen = {
-        name: set(_distinct(frame, name, MOST_MARKS).column(name).texts) for name in marked
+        name: set(some_marks(_distinct(frame, name, MOST_MARKS).frame[name])) for name in marked
     }
     grouping = Grouping.from_sample(sample, plan, request)
     reduced = grouping.reduce(chosen)

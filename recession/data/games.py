@@ -71,7 +71,7 @@ class Games(Displayed):
         for name, column in (("losers", losers), ("counts", wins)):
             if len(column) != size:
                 raise InputError(
-                    f"There are {size:,} winners but {len(column):,} {name}. Give one for each game."
+                    f"There are {size:,} winners but {len(column):,} {name}. Give one per game."
                 )
         teams, first, second = encode(winners, losers)
         for name, codes in (("winner", first), ("loser", second)):
@@ -150,7 +150,8 @@ class Games(Displayed):
             frame["venue"] = np.array(["neutral", "home", "away"])[rows.home]
         if rows.other is None:
             return frame
-        return frame.join(rows.other.reset_index(drop=True), rsuffix="_input")
+        other = rows.other.rename(columns=lambda name: f"{name}_input" if name in frame else name)
+        return pd.concat([frame, other.reset_index(drop=True)], axis=1)
 
     @cached_property
     def _left_out(self) -> str:
@@ -201,8 +202,8 @@ class Games(Displayed):
         if not np.isfinite(values).all():
             at = int(np.isfinite(values).argmin())
             raise InputError(
-                f"{row_name(other.index[at])} has {other[name].iloc[[at]].tolist()[0]!r} in the covariate "
-                f"{name!r}, which must be a finite number. Fill it in or filter the row out."
+                f"{row_name(other.index[at])} has {other[name].iloc[[at]].tolist()[0]!r} in the "
+                f"covariate {name!r}, which must be a finite number. Fill it in or filter it out."
             )
         return values
 

@@ -108,10 +108,10 @@ def _parse(cells: list[str], decimal_comma: bool, name: Any) -> np.ndarray:
     only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
     settled = only_point.any() != only_comma.any()
     use_comma = only_comma.any() if settled else decimal_comma
-    values = np.where(only_point, point, comma) if use_comma else np.where(only_comma, comma, point)
+    values: np.ndarray = np.where(~only_point if use_comma else only_comma, comma, point)
     doubtful = ~np.isnan(point) & ~np.isnan(comma) & (point != comma)
     if not settled:
-        for i in np.flatnonzero(doubtful):
+        for i in np.flatnonzero(doubtful).tolist():
             if decimal_comma or "," in cells[i]:
                 place = "" if name is None else f" in the column {name!r}"
                 warn(

@@ -17,6 +17,7 @@ NO_ROW = -1
 # How pandas, Polars, DuckDB, Spark and R name a column without a name, and a name's second use.
 UNNAMED = re.compile(r"|Unnamed: \d+|_duplicated_\d+|column\d+|_c\d+|\.\.\.\d+|__index_level_0__")
 REPEAT = re.compile(r"(?:\.\d+|_1|_duplicated_\d+)$")
+_REDUCED = ("0", "1", "1-0", "0-1", "0-0", "1:0", "0:1", "0:0")
 
 
 @dataclass(eq=False)
@@ -31,8 +32,8 @@ class Sheet:
     overlong : list of int
         Rows with cells beyond the header's last column.
     seen : dict of sets
-        Some values of the result and venue columns before any filter, since what "0" or a blank
-        means depends on which other marks a column uses.
+        Some values of the result, venue and date columns before any filter, since what "0", a
+        blank or 01/02/2024 means depends on the rest of its column.
     repeats, weights : arrays or None
         In a counted sheet, how many input rows each row stands for, and their summed counts.
     reduced : tuple of str
@@ -85,10 +86,11 @@ class Sheet:
 
     def show(self, at: int, names: Iterable[str]) -> str:
         """Start a message: "Row 7 has 'A' in 'home' and '' in 'away'"."""
-        cells = [
-            f"{'a score' if name in self.reduced and self.cell(at, name) in _REDUCED else quoted(self.cell(at, name))} in {name!r}"
-            for name in dict.fromkeys(names)
-        ]
+        cells = []
+        for name in dict.fromkeys(names):
+            cell = self.cell(at, name)
+            cut = name in self.reduced and cell in _REDUCED
+            cells.append(f"{'a score' if cut else quoted(cell)} in {name!r}")
         joined = " and ".join(filter(None, [", ".join(cells[:-1]), cells[-1]]))
         return f"{row_name(self.frame.index[at])} has {joined}"
 
@@ -97,9 +99,6 @@ class Sheet:
         rows = self.frame.index[mask].tolist()
         entries = [(None if row == NO_ROW else row, reason) for row in rows]
         return entries + [(None, reason)] * (self.count(mask) - len(rows))
-
-
-_REDUCED = ("0", "1", "1-0", "0-1", "0-0", "1:0", "0:1", "0:0")
 
 
 def row_name(row: Any) -> str:

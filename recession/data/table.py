@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.cells import TEXT, Column
+from recession.data.cells import TEXT, Column, text
 from recession.data.formats.sources import open_sheets
 from recession.data.layouts.match import make_plan
 from recession.data.numerals import to_numbers
@@ -60,9 +60,8 @@ def read_table(
         heading[heading] = np.isnan(to_numbers(frame.iloc[heading, 0]))
     rows = sorted([row for row, _ in table.skipped] + frame.index[heading].tolist())
     if rows:
-        warn(
-            f"Left out {counted(len(rows), 'heading or comment', 'headings or comments')}: row {listed(rows)}."
-        )
+        what = counted(len(rows), "heading or comment", "headings or comments")
+        warn(f"Left out {what}: row {listed(rows)}.")
     frame = frame[~heading]
     frame.attrs = {"decimal_comma": table.decimal_comma, "notes": tuple(request.notes)}
     return frame
@@ -75,17 +74,24 @@ def _trimmed(cells: pd.Series) -> Any:
     return pd.array(column.texts, TEXT).take(column.codes)
 
 
+def some_marks(cells: pd.Series) -> list[str]:
+    """The first distinct values of a column, as text."""
+    if cells.dtype == object:
+        cells = cells.dropna().astype(str)
+    return [text(value) for value in cells.drop_duplicates().iloc[:MOST_MARKS].tolist()]
+
+
 def filtered_sheets(
     source: Any, conditions: Sequence[Condition], request: Request
 ) -> Generator[Sheet, None, None]:
-    """Yield a source's batches after the filters. It is an error for the filters to leave no row."""
+    """Yield a source's batches after the filters, which must leave some row."""
     seen: dict[str, set[str]] = {}
     rows = 0
     for sheet in open_sheets(source, request):
         if conditions:
             for name in make_plan(sheet.names, request).marked():
                 if len(seen.setdefault(name, set())) < MOST_MARKS:
-                    seen[name].update(sheet.column(name).texts[:MOST_MARKS])
+                    seen[name].update(some_marks(sheet.frame[name]))
             sheet.seen = seen
             sheet = apply_filters(sheet, conditions)
         rows += len(sheet)

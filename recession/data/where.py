@@ -88,7 +88,7 @@ class Condition:
         if words.any():
             others = listed(map(quoted, Column.of(cells[words]).values[:20]), 4)
             self.request.note(
-                f"The filter {self.written!r} left out the rows that have no number there: {others}."
+                f"The filter {self.written!r} left out the rows with no number there: {others}."
             )
         return ORDERINGS[self.sign](numbers, to_number(self.values[0]))
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import IO, Any
 
 from recession.data import limits
@@ -24,9 +25,10 @@ _CODE_PAGES = [
 _STRAY = re.compile("[\udc80-\udcff]")
 _PROPER = re.compile("[^\x00-\x7f\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(r"[A-Za-z ]{0,12}[^\x00-\x7f][^,;\t|\"\r\n]{0,30}")
-# What other alphabets look like in cp1252: runs of accents, or signs where letters belong.
+# What other alphabets look like in cp1252: runs of accents, signs where letters belong, and letters
+# that are rare in the West. Short Western names alone would mislead a statistical guess.
 _NOT_WESTERN = re.compile(
-    "[À-ÿ]{4}|[\ufffd¤¦¨¬¯¸]|[£¥³¹¼¾¿±][A-Za-zÀ-ÿ]|[a-zà-ÿ][£¥³¹¼¾¿ƒ]|[a-zà-ÿ][À-Þ]|ƒ."
+    "[À-ÿ]{3}|[\ufffd¤¦¨¬¯¸ýþðÝÞÐšžŠŽìƒ]|[£¥³¹¼¾¿±][A-Za-zÀ-ÿ]|[a-zà-ÿ][£¥³¹¼¾¿À-Þ]|[yi]õ"
 )
 _WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
@@ -125,13 +127,12 @@ def _code_page(block: bytes, request: Request) -> str:
     sample = "\n".join(words).encode("latin-1")
     encoding = "cp1252"
     if _NOT_WESTERN.search(sample.decode(encoding, "replace")):
-        from charset_normalizer import from_bytes
+        import chardet
 
-        lines = dict.fromkeys(line for line in block.splitlines()[:-1] if not line.isascii())
-        fields = re.split(rb'[,;\t"\n]', b"\n".join(list(lines)[:500]) or block)
-        sample = b" ".join(field for field in fields if not field.isascii())
-        best = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5).best()
-        encoding = best.encoding if best else encoding
+        fields = (f for f in re.finditer(rb'[^,;\t"\r\n]+', block) if not f[0].isascii())
+        sample = b" ".join(dict.fromkeys(field[0] for field in islice(fields, 2000)))
+        found = chardet.detect(sample, include_encodings=_CODE_PAGES)["encoding"]
+        encoding = codecs.lookup(found or encoding).name
     example = quoted(words[0].encode("latin-1").decode(encoding, "ignore")) if words else "its text"
     request.note(
         f"The file is not UTF-8, and was read as Windows {encoding}. If {example} is misspelled, "

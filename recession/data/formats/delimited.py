@@ -130,7 +130,9 @@ def _records(block: str, line: int, delimiter: str) -> tuple[list[list[str]], li
         lines = [one.strip() + "\n" for one in lines]
     # The added empty line joins the last row only if that row's quote is still open.
     reader = csv.reader([*lines, "\n"], delimiter=delimiter, skipinitialspace=True)
-    rows, numbers, start = [], [], 0
+    rows: list[list[str]] = []
+    numbers: list[int] = []
+    start = 0
     try:
         with _long_fields(line):
             for row in reader:
@@ -149,7 +151,7 @@ def _records(block: str, line: int, delimiter: str) -> tuple[list[list[str]], li
 
 
 def _check_quotes(lines: list[str], line: int, delimiter: str) -> None:
-    """A row may span lines only with proper quotes, or two stray ones would hide the games between."""
+    """A row may span lines only in proper quotes: two stray ones would hide the games between."""
     try:
         list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:

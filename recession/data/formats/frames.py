@@ -56,7 +56,7 @@ def _to_arrow(source: Any) -> pa.Table:
         return frame.to_arrow()
     raise InputError(
         f"The source must be a path, an open file or a data frame; got {type(source).__name__}. "
-        "For lists of winners and losers use Games.from_results, and for an array Games.from_matrix."
+        "For lists of teams use Games.from_results, and for an array Games.from_matrix."
     )
 
 

@@ -83,7 +83,7 @@ def _flat(record: Any, row: int, prefix: str = "", depth: int = 1) -> dict[str, 
         raise _too_deep()
     if not prefix and all(type(value) is str for value in record.values()):
         return record
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, row, f"{prefix}{key[:200]}.", depth + 1)

@@ -135,7 +135,7 @@ def _sheets(stream: IO[Any], request: Request, stack: ExitStack, depth: int) -> 
         return _text_sheets(whole, request)
     # These two formats keep their index at the end.
     if depth or not getattr(stream, "seekable", bool)():
-        stream = stack.enter_context(tempfile.TemporaryFile())
+        stream = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         shutil.copyfileobj(whole, stream)
     stream.seek(0)
     if start.startswith(b"PAR1"):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.cells import flag, is_missing
-from recession.data.dates import parse_dates
+from recession.data.cells import TEXT, flag, is_missing
+from recession.data.dates import date_order, parse_dates
 from recession.data.games import Games
 from recession.data.labels import sort_order
 from recession.data.layouts import roles
@@ -49,7 +49,9 @@ def build_games(sheet: Sheet, plan: Plan, request: Request, dropped: tuple[str, 
     found = Rows(
         first,
         second,
-        *(values[rows] for values in wins),
+        wins[0][rows],
+        wins[1][rows],
+        wins[2][rows],
         home=None if home is None else home[rows],
         home_note=home_note,
         dates=dates,
@@ -238,7 +240,8 @@ class _Dates:
     def __call__(self) -> np.ndarray:
         if self.cells is None:
             raise InputError(
-                f"These games were counted by pairing, without dates. Read them with {option('keep', ['date'])}."
+                "These games were counted by pairing, without dates. "
+                f"Read them with {option('keep', ['date'])}."
             )
         return parse_dates(self.cells, self.order)[0]
 
@@ -250,14 +253,15 @@ def _dates(
         if name not in sheet.names:
             return _Dates(None, None)
         columns["date"] = name
-        return _Dates(sheet.frame[name][rows], request.date_order)
+        order = request.date_order or date_order(sheet.seen.get(name, ()))
+        return _Dates(sheet.frame[name][rows], order)
     return None
 
 
 def _other(sheet: Sheet, names: list[str], rows: np.ndarray) -> pd.DataFrame | None:
     frame = sheet.frame[names] if rows.all() else sheet.frame.loc[rows, names]
     columns = {
-        name: typed(cells, sheet.decimal_comma)
+        name: typed(cells if sheet.repeats is None else _expanded(cells), sheet.decimal_comma)
         for name, cells in frame.items()
         if not (UNNAMED.fullmatch(name) and (cells.isna() | (cells.astype(str) == "")).all())
     }
@@ -266,3 +270,10 @@ def _other(sheet: Sheet, names: list[str], rows: np.ndarray) -> pd.DataFrame | N
     other = pd.DataFrame({name: cells.array for name, cells in columns.items()}, index=frame.index)
     other.attrs["decimal_comma"] = sheet.decimal_comma
     return other
+
+
+def _expanded(cells: pd.Series) -> pd.Series:
+    """A counted column in the type that it had before."""
+    values = cells.cat.categories.infer_objects()
+    values = values.astype(TEXT) if values.inferred_type == "string" else values
+    return pd.Series(values.array.take(cells.cat.codes.to_numpy(), allow_fill=True), cells.index)

@@ -100,9 +100,10 @@ def _check_order(reader: Reader, best: Reading) -> None:
     ):
         return
     home, away = best.teams[0].columns
+    named = option("columns", {"first": away, "second": home})
     raise InputError(
-        f"The column {away!r} comes before {home!r}, so the first score in {name!r} could be either "
-        f"team's. Say whose it is with {option('columns', {'first': away, 'second': home})}, or the reverse."
+        f"The column {away!r} comes before {home!r}, so the first score in {name!r} could be "
+        f"either team's. Say whose it is with {named}, or the reverse."
     )
 
 

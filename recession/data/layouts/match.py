@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from os.path import commonprefix
 
 from recession.data.cells import quoted, squash
 from recession.data.layouts import roles
@@ -50,7 +49,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class Plan:
-    """The layouts in order of precedence, the candidates for other roles, and what the user named."""
+    """The layouts by precedence, the candidates for other roles, and what the user named."""
 
     layouts: list[Layout]
     extras: dict[str, list[str]]
@@ -64,7 +63,8 @@ class Plan:
             for role in ("score", "result")
             if role in one.outcome
         ]
-        return list(dict.fromkeys(results + self.extras["venue"] + self.extras["neutral"]))
+        others = self.extras["venue"] + self.extras["neutral"] + self.extras["date"][:1]
+        return list(dict.fromkeys(results + others))
 
 
 def recognises(names: Sequence[str], request: Request) -> bool:
@@ -101,7 +101,7 @@ def no_layout(names: Sequence[str], request: Request) -> InputError:
     else:
         cause = "No two columns are named like the two teams of a game."
         example = {"winner": "...", "loser": "..."}
-        other = "first and second, with first_score and second_score, score, result, or first_wins and second_wins"
+        other = "first and second, with first_score and second_score, result or first_wins"
     return InputError(
         f"{cause} The columns are {listed(map(quoted, names), 15)}. Name them, as in "
         f"{option('columns', example)}; or use the roles {other}. A file needs a header line, and "
@@ -153,10 +153,8 @@ class _Header:
             (a, b) for (one, a) in first[:8] for (other, b) in second[:8] if one == other and a != b
         ]
         # `Home` may go with `Away Team`; but `home` must not go with `team_a`.
-        first, second = (
-            [name for (_, short), name in side if not short] for side in (first, second)
-        )
-        return alike or [(a, b) for a, b in zip(first, second, strict=False) if a != b][:1]
+        long = ([name for (_, short), name in side if not short] for side in (first, second))
+        return alike or [(a, b) for a, b in zip(*long, strict=False) if a != b][:1]
 
     def team_pairs(self) -> Iterator[tuple[Sides, list[Pair]]]:
         given = self.named.get("first"), self.named.get("second")
@@ -259,7 +257,7 @@ class _Header:
 
 def _own_sides(first: str, second: str) -> Sides:
     """Sides from two names that the table lacks: `north_team` and `south_team` give two words."""
-    start = len(commonprefix([first, second]))
+    start = next((i for i, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), 0)
     for noun in ("team", "name", "player", ""):
         if first.endswith(noun) and second.endswith(noun):
             words = [(key, key.removesuffix(noun), key[start:]) for key in (first, second)]

@@ -34,15 +34,12 @@ def matrix_games(sheet: Sheet, request: Request) -> Games | None:
     idle = np.isnan(numbers).all(axis=1) & empty[:, 1:].all(axis=1)
     starts = [clean_label(value) for value in _values(frame.iloc[:, 0])]
     known = {text(name) for name in header[1:]} - {""}
-    shared = sum(text(start) in known for start in starts)
+    shared = len(set(map(text, starts)) & known)
     worded = (np.isnan(numbers[:, 0]) & ~empty[:, 0])[~idle]
     has_names = (
         header[0] is None
         or (worded.any() and worded.mean() > 0.5)
-        or (
-            len(set(map(text, starts)) & known) >= max(len(known) - 1, 2)
-            and len(header) > (~idle).sum()
-        )
+        or (shared >= max(len(known) - 1, 2) and len(header) > (~idle).sum())
     )
     idle &= np.array([text(start) not in known | {text(header[0])} - {""} for start in starts])
     skipped = sheet.skipped + sheet.listing(idle, "a heading or note, without counts")
@@ -60,14 +57,15 @@ def matrix_games(sheet: Sheet, request: Request) -> Games | None:
     totals = numbers[np.ix_(rows, columns)]
     rows, columns = rows[: len(rows) - sums[0]], columns[: len(columns) - sums[1]]
     teams = [header[j] for j in columns]
-    by_name = row_names is not None and shared > 0 and 2 * shared >= min(len(rows), len(teams))
+    by_name = row_names is not None and shared > 1 and 2 * shared >= min(len(rows), len(teams))
     order = (
         _row_order(teams, row_names[: len(rows)]) if row_names and by_name else np.arange(len(rows))
     )
     wins, blank = numbers[np.ix_(rows[order], columns)], empty[np.ix_(rows[order], columns)]
     if not by_name:
         if len(rows) != len(teams) or len(teams) < 2 or not (blank | (wins == 0)).diagonal().all():
-            return _not_a_matrix(wins, blank)
+            _check_square(wins, blank)
+            return None
         if row_names is not None:
             teams = _by_position(teams, row_names[: len(rows)], request)
     if None in teams:
@@ -106,7 +104,7 @@ def _read(cells: pd.Series, decimal_comma: bool) -> tuple[np.ndarray, np.ndarray
 
 def _is_data(header: list[Any], has_names: bool, rows: int, nothing: np.ndarray) -> bool:
     """Whether the supposed header is the first row of counts, under no header at all."""
-    cells = [text(name) for name in header[has_names:]]
+    cells = [text(name) for name in header[int(has_names) :]]
     return (
         len(cells) == rows + 1 == nothing.shape[1]
         and (is_missing(cells[0]) or to_number(cells[0]) == 0)
@@ -152,7 +150,7 @@ def _row_order(teams: list[Any], names: list[Any]) -> np.ndarray:
         if len(set(labels)) < len(labels):
             twice = pd.Index(labels)[pd.Index(labels).duplicated()][0]
             raise InputError(
-                f"The win matrix has two {kind} for {twice!r}. Name each team once, and give one matrix."
+                f"The win matrix has two {kind} for {twice!r}. Give one matrix, each team once."
             )
     if set(rows) != set(columns) and len(set(map(squash, rows))) == len(rows):
         folded = {squash(name): name for name in columns}
@@ -160,8 +158,9 @@ def _row_order(teams: list[Any], names: list[Any]) -> np.ndarray:
     odd = sorted(set(rows) ^ set(columns))
     if odd or len(rows) != len(columns):
         raise InputError(
-            f"{_SQUARE}; this one has {counted(len(rows), 'row')} and {counted(len(columns), 'column')}, "
-            f"and only one of the two for {listed(map(quoted, odd))}. Add the other, or spell them alike."
+            f"{_SQUARE}; this one has {counted(len(rows), 'row')} and "
+            f"{counted(len(columns), 'column')}, and only one of the two for "
+            f"{listed(map(quoted, odd))}. Add the other, or spell them alike."
         )
     return pd.Index(rows).get_indexer(columns)
 
@@ -181,7 +180,7 @@ def _by_position(teams: list[Any], names: list[Any], request: Request) -> list[A
     return names
 
 
-def _not_a_matrix(wins: np.ndarray, blank: np.ndarray) -> None:
+def _check_square(wins: np.ndarray, blank: np.ndarray) -> None:
     """Refuse what is plainly a matrix of the wrong shape; let anything else pass."""
     height, width = wins.shape
     diagonal = (blank | (wins == 0)).diagonal()
@@ -203,17 +202,16 @@ def _counts(
             unmet[:, j] = (
                 cells.iloc[:, j].str.strip(DASHES + ". ").eq("").fillna(False).to_numpy(bool)
             )
-    if (unmet & ~diagonal).any():
-        request.note(
-            f"Read {counted(int((unmet & ~diagonal).sum()), 'empty cell')} of the matrix as no wins."
-        )
+    if count := int((unmet & ~diagonal).sum()):
+        request.note(f"Read {counted(count, 'empty cell')} of the matrix as no wins.")
     wins = np.where(unmet | (diagonal & blank), 0.0, wins)
     bad = ~(np.isfinite(wins) & (wins >= 0))
     if bad.any():
         i, j = np.unravel_index(bad.argmax(), bad.shape)
         raise InputError(
-            f"{row_name(cells.index[i])} has {quoted(cells.iloc[i, j])} for the wins of {teams[i]!r} over "
-            f"{teams[j]!r}. A count must be a finite number, 0 or more; write 0 for teams that never met."
+            f"{row_name(cells.index[i])} has {quoted(cells.iloc[i, j])} for the wins of "
+            f"{teams[i]!r} over {teams[j]!r}. A count must be a finite number, 0 or more; write 0 "
+            "for teams that never met."
         )
     return wins
 

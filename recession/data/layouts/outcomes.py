@@ -112,7 +112,7 @@ class Reader:
         return Reading(layout, teams, columns, marks, fault)
 
     def _counts(self, layout: Layout, teams: list[Teams]) -> Reading:
-        columns = layout.outcome | {"draws": name for name in self.plan.extras["draws"][:1]}
+        columns = layout.outcome | dict(zip(["draws"], self.plan.extras["draws"], strict=False))
         names = list(columns.values())
         numbers, blank, bad = map(
             list, zip(*(self._numbers(name, 0) for name in names), strict=True)
@@ -148,7 +148,9 @@ class Reader:
             if looks_like_date(cell) and (
                 role == "score" or any(score_mark(c) != UNKNOWN for c in present)
             ):
-                cause = "a date or time: a spreadsheet may have made it from a score. Export the column as text"
+                cause = (
+                    "a date or time that a spreadsheet may have made of a score. Save it as text"
+                )
             elif present - {""} <= {"0", "1", "2"}:
                 cause = "a number that could mean either side or a draw. Write the winner's name"
             else:
@@ -156,7 +158,8 @@ class Reader:
                 cause = f"which is no known result, and neither {sides}. Correct it"
             return (
                 f"{self.sheet.show(at, [name])}, {cause}, or say what it means with "
-                f"{option('labels', {cell[:200]: 'first'})}: first ({first!r} won), second, draw or skip."
+                f"{option('labels', {cell[:200]: 'first'})}: first ({first!r} won), second, draw "
+                "or skip."
             )
 
         reading = Reading(
@@ -225,9 +228,8 @@ class Reader:
         marks[lower] = FIRST if trusted else UNKNOWN
         notes = []
         if trusted and lower.any():
-            notes.append(
-                f"The winner has the lower score in {counted(sheet.count(lower), 'row')}, and still counts as the winner."
-            )
+            count = counted(sheet.count(lower), "row")
+            notes.append(f"The winner has the lower score in {count}, and still counts as winner.")
         columns = dict(reading.columns)
         if "result" in layout.outcome:
             column = sheet.column(layout.outcome["result"])

@@ -13,7 +13,7 @@ import numpy as np
 from recession.data.cells import Column, text
 from recession.data.request import Request
 from recession.data.sheet import Sheet
-from recession.results import counted, listed
+from recession.results import listed
 
 _POLL_RANK = re.compile(r"\(\d{1,3}\)\s+(?=\S)")
 _OTHER_RANK = re.compile(r"^(?:#|no\. ?)\d{1,3} | \(\d{1,2}\)$")
@@ -107,6 +107,7 @@ def note_namesakes(names: Teams, ids: Teams, rows: np.ndarray, request: Request)
     shared = [names.labels[i] for i in np.unique(name[some_code[name] != code])]
     if shared:
         request.note(
-            f"{counted(len(shared), 'name')} with several values in {listed(map(repr, ids.columns))}"
-            f", each read as one team: {listed(shared)}. To part them, name those columns as the teams."
+            f"The names {listed(shared)} stand for several values of "
+            f"{listed(map(repr, ids.columns))}, and each is read as one team. To part them, name "
+            "those columns as the teams."
         )

@@ -84,7 +84,8 @@ def venue_column(
     unknown, known = rows & (marks == _UNKNOWN), rows & (marks <= _HOME)
     present = {_VENUES.get(cell.lower()) for cell in sheet.marks(name)}
     if unknown.any():
-        problem = f"{sheet.show(int(unknown.argmax()), [name])}, which is not home, away, neutral or a team of that game"
+        shown = sheet.show(int(unknown.argmax()), [name])
+        problem = f"{shown}, which is not home, away, neutral or a team of that game"
         if named:
             raise InputError(f"{problem}. Write H, A or N, as seen from the first team.")
         if known.sum() > unknown.sum():
@@ -120,8 +121,8 @@ def _neutral(reader: Reader, name: str, rows: np.ndarray) -> np.ndarray | None:
     unknown = rows & column.spread(truth is None for truth in truths)
     if unknown.any():
         raise InputError(
-            f"{sheet.show(int(unknown.argmax()), [name])}, which is neither true nor false. Correct "
-            f"it, or ignore the column with {option('columns', {'neutral': None})}."
+            f"{sheet.show(int(unknown.argmax()), [name])}, which is neither true nor false. "
+            f"Correct it, or ignore the column with {option('columns', {'neutral': None})}."
         )
     return column.spread(map(bool, truths))
 
