@@ -13,7 +13,16 @@ from recession.report.plots import draw as _draw
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["abilities", "groups", "recession", "results", "timeline"]
+__all__ = [
+    "abilities",
+    "groups",
+    "null_law",
+    "recession",
+    "residuals",
+    "results",
+    "spacings",
+    "timeline",
+]
 
 
 def __dir__() -> list[str]:
@@ -51,7 +60,8 @@ def abilities(result: Any, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     result : Fit, Analysis or Diagnosis
-        A Diagnosis is fitted without a penalty.
+        An Analysis is drawn with its own confidence level, method, teams, scale and anchor. A
+        Diagnosis is fitted without a penalty.
     ax : matplotlib Axes, optional
 
     References
@@ -113,6 +123,72 @@ def recession(result: Any, ax: Axes | None = None) -> Axes:
     'The log likelihood rises for ever, so it has no maximum'
     """
     return _draw("recession", result, ax)
+
+
+def residuals(result: Any, ax: Axes | None = None) -> Axes:
+    """Kuriki's residual plot, with the strongest three-way deadlock as a triangle.
+
+    A team does better than one ranking predicts against the teams counterclockwise from it.
+
+    Parameters
+    ----------
+    result : from `subtractivity_test` or `scheffe_test`, or an Analysis
+    ax : matplotlib Axes, optional
+
+    References
+    ----------
+    S. Kuriki, on the singular values of a skew-symmetric Gaussian matrix, Figure I.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> test = rc.subtractivity_test(rc.example("central-1997"), method="kuriki")
+    >>> rc.plot.residuals(test).get_title("left")
+    'Residuals from one ranking'
+    """
+    return _draw("residuals", result, ax)
+
+
+def null_law(result: Any, ax: Axes | None = None, *, statistic: str | None = None) -> Axes:
+    """A statistic against its resampled law, or its exact one where the test does not resample.
+
+    Parameters
+    ----------
+    result : from `subtractivity_test`, `scheffe_test` or `departure`, or an Analysis
+    ax : matplotlib Axes, optional
+    statistic : str, optional
+        A column of the result's `null_values`; by default the one on which its verdict rests.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> test = rc.subtractivity_test(rc.example("central-1997"), method="kuriki")
+    >>> rc.plot.null_law(test).get_title("left")
+    'The largest singular value against chance: p = 0.0543'
+    """
+    return _draw("null_law", result, ax, statistic=statistic)
+
+
+def spacings(result: Any, ax: Axes | None = None) -> Axes:
+    """Abilities or means, in order, against the nearest values that obey the hypothesis.
+
+    Parameters
+    ----------
+    result : from `spacing_test` or `matching_spacing_test`, or an Analysis
+    ax : matplotlib Axes, optional
+
+    References
+    ----------
+    R. L. Berger and D. F. Sinclair (1984), JASA 79, 158-163.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> test = rc.spacing_test(rc.fit(rc.example("central-1997")), "equal")
+    >>> rc.plot.spacings(test).get_title("left")
+    'Abilities against equal spacing'
+    """
+    return _draw("spacings", result, ax)
 
 
 def timeline(result: Any, ax: Axes | None = None) -> Axes:

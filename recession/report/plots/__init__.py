@@ -26,7 +26,7 @@ def figure(name: str, result: Any) -> Figure:
     return made
 
 
-def draw(name: str, result: Any, ax: Axes | None) -> Axes:
+def draw(name: str, result: Any, ax: Axes | None, **options: Any) -> Axes:
     """Draw on `ax`, or on a new pyplot figure that is closed again if the result is refused."""
     from matplotlib.axes import Axes
 
@@ -34,13 +34,13 @@ def draw(name: str, result: Any, ax: Axes | None) -> Axes:
     if ax is not None:
         if not isinstance(ax, Axes):
             raise InputError(f"ax must be one matplotlib Axes, or None; got {type(ax).__name__}.")
-        picture.draw(result, ax)
+        picture.draw(result, ax, **options)
         return ax
     from matplotlib import pyplot
 
     made, new = pyplot.subplots(figsize=picture.size(result), layout="constrained")
     try:
-        picture.draw(result, new)
+        picture.draw(result, new, **options)
     except BaseException:
         pyplot.close(made)
         raise

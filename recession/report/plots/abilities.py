@@ -9,10 +9,14 @@ from matplotlib.axes import Axes
 from recession.cone.diagnosis import Diagnosis
 from recession.limit.fit import Fit
 from recession.limit.limiting import Limit
+from recession.report.analysis import Analysis
+from recession.report.blocks import level
+from recession.report.choices import View
 from recession.report.plots import canvas
 from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN, MUTED, SMALL, STANDING_COLOURS
 from recession.report.plots.subjects import diagnosis_of, fit_in
 from recession.report.plots.text import label, literal
+from recession.report.sections.standings import Standings
 from recession.results import counted
 
 _ROW = 12.5  # Points for a named team.
@@ -21,7 +25,8 @@ _THIN_LINES = 25  # Unnamed teams drawn in the height of one row. Of more, an ev
 
 
 def size(result: Any) -> canvas.Size:
-    ratings = _fit(result).ratings()
+    standings = _standings(result)
+    ratings = _fit(result).ratings() if standings is None else standings.table["ability"]
     rows = len(ratings) if len(ratings) <= _ALL_NAMED else ratings.count() + 2
     rows = rows if rows <= _ALL_NAMED else 46
     return canvas.WIDTH, max(1.7 + rows * (_ROW + 1) / 72, min(2.2 + rows * 0.22, 4.4))
@@ -29,12 +34,15 @@ def size(result: Any) -> canvas.Size:
 
 def draw(result: Any, ax: Axes) -> None:
     fit = _fit(result)
-    table = _ordered(fit.table)
+    standings = _standings(result)
+    view = View() if standings is None else standings.view
+    table = _ordered(fit.table if standings is None else standings.table.set_index("team"))
+    zero = 1500 if view.scale == "elo" else 0
     capacity = max(int(canvas.room(ax)[1] // (0.85 * _ROW)), 8)
     named = _named(table["standing"].to_numpy(), capacity)
     table["y"], runs, depth = _places(table["standing"].to_numpy(), named, capacity)
     ends = table[["ability", "low", "high"]].to_numpy()
-    finite = np.append(ends[np.isfinite(ends)], 0)
+    finite = np.append(ends[np.isfinite(ends)], zero)
     pad = 0.12 * (np.ptp(finite) or 8)
     left, right = finite.min() - pad, finite.max() + pad
     _draw_rows(ax, table[named], left, right, thin=False)
@@ -50,12 +58,13 @@ def draw(result: Any, ax: Axes) -> None:
         cover = {"facecolor": ax.get_facecolor(), "linewidth": 0, "pad": 1}
         middle = (left + right) / 2, y
         canvas.note(ax, "not identified", middle, ha="center", va="center", bbox=cover)
-    for row in np.flatnonzero(np.diff(table["standing"])):
+    for row in np.flatnonzero(np.diff(table["standing"])).tolist():
         ax.axhline(_border(table, named, row), color=canvas.GREY, linewidth=0.6, linestyle=":")
-    ax.axvline(0, color=canvas.GREY, linewidth=0.8, zorder=1)
+    ax.axvline(zero, color=canvas.GREY, linewidth=0.8, zorder=1)
     ax.set(xlim=(left - pad / 8, right + pad / 8), ylim=(depth + 0.2, -0.2))
-    origin = _origin(fit.diagnosis)
-    ax.set_xlabel(f"ability, in log odds from {origin}", **literal([origin]))
+    origin = _origin(fit.diagnosis) if view.anchor is None else label(view.anchor)
+    scale = f"Elo rating, with {origin} at 1500" if zero else f"ability, in log odds from {origin}"
+    ax.set_xlabel(scale, **literal([scale]))
     canvas.tidy(ax, "bottom", grid="x")
     names = [*map(label, table.index[named]), *(f"{len(run):,} more" for run in runs)]
     canvas.name_ticks(
@@ -63,12 +72,18 @@ def draw(result: Any, ax: Axes) -> None:
     )
     for tick in ax.get_yticklabels()[named.sum() :]:
         tick.set(color=MUTED, style="italic")
-    _explain(ax, fit, table, canvas.name_margin(names))
+    _explain(ax, fit, view, table, canvas.name_margin(names))
 
 
 def _fit(result: Any) -> Fit:
     diagnosis = diagnosis_of(result, "abilities")
     return fit_in(result) or Fit(diagnosis, None, Limit(diagnosis._cone))
+
+
+def _standings(result: Any) -> Standings | None:
+    """A report's own table, which follows the options that the report was made with."""
+    sections = result._report.sections if isinstance(result, Analysis) else [result]
+    return next((section for section in sections if isinstance(section, Standings)), None)
 
 
 def _origin(diagnosis: Diagnosis) -> str:
@@ -144,23 +159,29 @@ def _draw_rows(ax: Axes, rows: pd.DataFrame, left: float, right: float, thin: bo
         ax.plot(np.full(len(heads), edge), heads, head, color=colour, ms=6, gid="infinite")
 
 
-def _explain(ax: Axes, fit: Fit, table: pd.DataFrame, margin: float) -> None:
+def _explain(ax: Axes, fit: Fit, view: View, table: pd.DataFrame, margin: float) -> None:
     counts = np.bincount(table["standing"], minlength=4)
     title, notes = f"Abilities of {counted(len(table), 'team')}", []
+    if len(table) < (everyone := len(fit.diagnosis.games.teams)):
+        title = f"Abilities of {len(table):,} of the {everyone:,} teams"
     if fit.penalty is not None:
         title += f", with the {fit._limit.label}"
         notes.append("These are penalised estimates, not maximum likelihood estimates.")
+    if view.bound_name != "Geyer":
+        notes.append(f"These are {view.bound_name} intervals.")
     if counts[ABOVE] or counts[BELOW]:
-        notes.append("An arrow starts at the bound on an ability whose estimate is infinite.")
+        bound = "Geyer's bound" if view.bound_name == "Geyer" else "the bound"
+        notes.append(f"Where the estimate is infinite, an arrow starts at {bound}.")
     if counts[APART]:
-        notes.append(f"{counted(counts[APART], 'team')} cannot be compared with the main group.")
+        notes.append(f"{counted(counts[APART], 'team')} cannot be placed on this scale.")
     if table[["low", "high"]].isna().any(axis=None):
         notes.append("Intervals that would take long to compute are left out.")
     canvas.heading(ax, title, *notes, margin=margin)
+    sure = level(view.confidence_level)
     entries = (
-        (ABOVE, "+∞, 95% lower bound", ">"),
-        (MAIN, "estimate, 95% interval", "o"),
-        (BELOW, "−∞, 95% upper bound", "<"),
+        (ABOVE, f"+∞, {sure} lower bound", ">"),
+        (MAIN, f"estimate, {sure} interval", "o"),
+        (BELOW, f"−∞, {sure} upper bound", "<"),
     )
     handles = [
         canvas.key(text, STANDING_COLOURS[standing], marker, markersize=SMALL * 0.6)

@@ -17,6 +17,7 @@ Size: TypeAlias = tuple[float, float]
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9"
+DARK_BLUE, DARK_VERMILION = "#004A75", "#A34400"
 INK, MUTED, GREY, FAINT = "#222222", "#666666", "#999999", "#E6E6E6"
 ABOVE, MAIN, BELOW, APART = range(4)  # Where a team stands to the main group.
 STANDING_COLOURS = (GREEN, BLUE, VERMILION, GREY)
@@ -35,7 +36,7 @@ def tint(colour: str, strength: float) -> tuple[float, float, float]:
 def room(ax: Axes) -> Size:
     """The width and height that an Axes will have, in points."""
     figure, cell = ax.figure, ax.get_subplotspec()
-    across, down = figure.bbox.size * 72 / figure.dpi
+    across, down = (side * 72 / figure.dpi for side in (figure.bbox.width, figure.bbox.height))
     if cell is None or figure.figure.get_layout_engine() is None:
         box = ax.get_position(original=True)
         return box.width * across, box.height * down
@@ -116,7 +117,7 @@ def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32, margin: float 
     )
 
 
-def key(text: str, colour: Any, marker: str = "", line: str = "-", **style: Any) -> Line2D:
+def key(text: str, colour: Any, marker: Any = "", line: Any = "-", **style: Any) -> Line2D:
     """An entry for a legend."""
     return Line2D([], [], color=colour, marker=marker, linestyle=line, label=text, **style)
 

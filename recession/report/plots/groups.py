@@ -154,6 +154,7 @@ def _arrow(ax: Axes, points: list[tuple[float, float]]) -> None:
         color=MUTED,
         linewidth=0.9,
         zorder=0.9,
+        gid="arrow",
     )
     ax.add_patch(arrow)
 

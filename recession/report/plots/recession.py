@@ -53,7 +53,7 @@ def _ascent(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
         va="top",
     )
     ax.set_ylim(curve[0], supremum + 1.3)
-    ax.set_xlabel("steps from the limiting estimate along the direction of recession")
+    ax.set_xlabel("steps along the direction of recession")
     fixed = (
         f"the {counted(diagnosis.n_fixed, 'fixed game')} more likely"
         if diagnosis.n_fixed
@@ -62,7 +62,7 @@ def _ascent(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
     canvas.heading(
         ax,
         "The log likelihood rises for ever, so it has no maximum",
-        f"Every step makes {fixed}, and costs nothing elsewhere.",
+        f"From the limiting estimate, every step makes {fixed}, and costs nothing elsewhere.",
         penalty,
     )
 
@@ -101,7 +101,7 @@ def _peak(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
     cells, top = diagnosis._cone.cells, 0.0 - limit.loss
     fitted = cells.predictor(limit.estimate)
     slope, steps = fitted, np.linspace(-1, 1.5, 61)
-    place, words = 1, "the estimate, multiplied by this (at 0, all teams are equal)"
+    place, words = 1, "multiple of the estimate (at 0, all teams are equal)"
     if np.abs(fitted).max() < 1e-6:  # The estimate is 0, which gives no line.
         lift = np.zeros(cells.design.width)
         lift[diagnosis._model.pairings.first[0]] = 1

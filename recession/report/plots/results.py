@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba
 from matplotlib.patches import Patch, Rectangle
 
 from recession.cone.diagnosis import Diagnosis
@@ -18,9 +18,10 @@ from recession.results import counted, number
 
 _MOST_CELLS = 500  # Along a side. With more teams, a cell pools neighbours.
 _SHARES = LinearSegmentedColormap.from_list(
-    "shares", [tint(VERMILION, 0.5), canvas.FAINT, tint(BLUE, 0.5)]
+    "shares", [tint(VERMILION, 0.5), to_rgb(canvas.FAINT), tint(BLUE, 0.5)]
 )
-_WON, _LOST = "#004A75", "#A34400"  # Darker than any free cell, so also apart in grey.
+# Darker than any free cell, so that fixed cells stand out in grey too.
+_WON, _LOST = canvas.DARK_BLUE, canvas.DARK_VERMILION
 
 
 class Cells(NamedTuple):
@@ -169,7 +170,7 @@ def _name_stretches(ax: Axes, diagnosis: Diagnosis, pooled: int) -> None:
 def _notes(diagnosis: Diagnosis, cells: Cells, pooled: int, scores: bool) -> list[str]:
     record = "wins–draws–losses" if cells.draws.any() else "wins–losses"
     notes = [f"The row's {record} against the column." if scores else "Row against column."]
-    if len(diagnosis._groups.sizes) > 1:
+    if len(diagnosis._groups.sizes) > 1 and diagnosis._groups.sizes.max() > 1:
         notes.append("Groups are outlined.")
     if pooled == 1 and len(cells.row) < math.perm(len(diagnosis.games.teams), 2):
         notes.append("A blank pair never met.")
@@ -191,5 +192,5 @@ def _keys(cells: Cells) -> list[Any]:
     if (fixed & ~swept).any():
         handles.append(Patch(color=MUTED, label="other fixed"))
     if (~fixed & (cells.fixed > 0)).any():
-        handles.append(canvas.key("partly fixed", INK, [(1, 1), (-1, 1), (1, -1), (1, 1)], ""))  # type: ignore[arg-type]
+        handles.append(canvas.key("partly fixed", INK, [(1, 1), (-1, 1), (1, -1), (1, 1)], ""))
     return handles

@@ -4,8 +4,10 @@ from typing import Any
 
 from recession.cone.diagnosis import Diagnosis
 from recession.data.games import Games
-from recession.errors import InputError
+from recession.errors import InputError, NotApplicableError
 from recession.limit.fit import Fit
+from recession.report.analysis import Analysis
+from recession.results import counted
 
 
 def fit_in(result: Any) -> Fit | None:
@@ -22,6 +24,20 @@ def diagnosis_of(result: Any, plot: str) -> Diagnosis:
     return fit.diagnosis
 
 
+def part_of(result: Any, plot: str, kinds: str, call: str, *types: type) -> Any:
+    """A result of one of `types`, or the first such that an Analysis holds."""
+    if isinstance(result, types):
+        return result
+    if not isinstance(result, Analysis):
+        raise wrong_kind(result, plot, kinds, call)
+    for name in ("subtractivity", "departure", "spacing"):
+        if isinstance(part := getattr(result, name, None), types):
+            return part
+    raise NotApplicableError(
+        f"plot.{plot} draws {kinds}, and this analysis holds none. Pass it recession.{call}."
+    )
+
+
 def wrong_kind(result: Any, plot: str, kinds: str, call: str) -> InputError:
     got = "the games themselves" if isinstance(result, Games) else type(result).__name__
     return InputError(f"plot.{plot} draws {kinds}, but got {got}. Pass it recession.{call}.")
@@ -33,3 +49,11 @@ def penalty_note(result: Any) -> str:
     if fit is None or fit.penalty is None:
         return ""
     return f"The fit's {fit._limit.label} plays no part in this picture."
+
+
+def scope_notes(test: Any) -> list[str]:
+    """That a test left teams out, and what it did about a penalty."""
+    several = getattr(test, "hypothesis", "").startswith("matching")
+    absent = sum(map(len, test.left_out)) if several else len(test.left_out)
+    notes = [f"The test leaves out {counted(absent, 'team')}."] if absent else []
+    return notes + [note for note in test.notes if "penalty" in note]

@@ -46,12 +46,15 @@ def draw(result: Any, ax: Axes) -> None:
     locator = AutoDateLocator(minticks=3, maxticks=max(int(canvas.room(ax)[0] // 40), 7))
     ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     ax.xaxis.get_offset_text().set_fontsize(canvas.SMALL)
-    ax.yaxis.set(major_locator=MaxNLocator(6, integer=True), major_formatter="{x:,.0f}")
+    ax.yaxis.set(
+        major_locator=MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]), major_formatter="{x:,.0f}"
+    )
     canvas.tidy(ax, "left", "bottom", grid="y")
     canvas.heading(
         ax,
         _finding(frame, sound),
         "Groups merge as results close cycles of wins between them.",
+        _caveat(result),
         penalty_note(result),
     )
     canvas.legend(ax, handles, drop=28)
@@ -63,6 +66,12 @@ def _frame(result: Any) -> pd.DataFrame:
     if not set(result.columns) >= _COLUMNS or result.empty:
         raise wrong_kind(result, "timeline", "a Diagnosis or its timeline", "diagnose(games)")
     return result
+
+
+def _caveat(result: Any) -> str:
+    if isinstance(result, pd.DataFrame) or not diagnosis_of(result, "timeline")._model.extra_names:
+        return ""
+    return "This is for the plain model, without home advantage, covariates or Davidson's draws."
 
 
 def _finding(frame: pd.DataFrame, sound: np.ndarray) -> str:
