@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from recession.cone.diagnosis import Diagnosis
 from recession.cone.model import Model, build_model
@@ -69,7 +70,7 @@ class League:
 
     @cached_property
     def games(self) -> np.ndarray:
-        return self._by_pair(self.row_games[self.rows])
+        return self.by_pair(self.row_games[self.rows])
 
     @cached_property
     def wins(self) -> np.ndarray:
@@ -112,11 +113,17 @@ class League:
         return Limit(Cone(cells, decide(self.design, cells.family.side, "auto")))
 
     def pair_wins(self, row_wins: np.ndarray) -> np.ndarray:
-        own = row_wins[self.rows]
-        return self._by_pair(np.where(self.flipped, self.row_games[self.rows] - own, own))
+        own = row_wins[..., self.rows]
+        return self.by_pair(np.where(self.flipped, self.row_games[self.rows] - own, own))
 
-    def _by_pair(self, values: np.ndarray) -> np.ndarray:
-        return np.bincount(self.pair_of_row, values, len(self.first))
+    def by_pair(self, values: np.ndarray) -> np.ndarray:
+        """Add up values of the group's own rows, along the last axis."""
+        return values if self.plain else (self._pooling @ values.T).T
+
+    @cached_property
+    def _pooling(self) -> sparse.csr_array:
+        count = len(self.rows)
+        return sparse.csr_array((np.ones(count), (self.pair_of_row, np.arange(count))))
 
 
 def select_league(data: Any, group: Any = None, teams: Any = None) -> League:

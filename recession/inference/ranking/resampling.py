@@ -12,6 +12,7 @@ from scipy.special import expit
 from recession.errors import NotApplicableError, TooLargeError, check_choice
 from recession.inference.ranking.cycles import conditional_wins, cycles_per_sample
 from recession.inference.ranking.league import League
+from recession.inference.ranking.refits import Refitter, is_batched, losses
 from recession.inference.ranking.residuals import DENSE_LIMIT, Fitted
 from recession.inference.singular.arguments import check_whole, generator
 from recession.progress import progress
@@ -22,6 +23,7 @@ CHAIN_GAME_LIMIT = 1_000_000
 ENTRY_LIMIT = 50_000_000  # Pairs times resamples, all of which are held in memory.
 SECONDS_LIMIT = 3600
 _BATCH = 128
+_ENTRIES_AT_ONCE = 1 << 21
 # Statistics that are equal in exact arithmetic differ by the error of the fit, about 1e-9.
 _TIE = 1e-7
 
@@ -121,8 +123,10 @@ def estimated_seconds(league: League, method: str = "auto", n_resamples: int = 9
     if choose_method(league, method) == "conditional":
         walk = 0.6 + 0.2 * np.sqrt(2 * pairs / size)
         microseconds = 40 + cycles_per_sample(league) * walk + 0.07 * league.scope.n_games
+    elif is_batched(league):
+        microseconds = 20 + 1.5 * len(league.row_games) + 0.3 * league.design.width**2
     else:
-        microseconds = (700 + 1.5 * len(league.row_games)) * (1 if league.plain else 3)
+        microseconds = (2000 + 1.5 * len(league.row_games)) * (1 if league.plain else 4)
     spectrum = 0.06 * size**2 if size <= DENSE_LIMIT else 1500 + 0.3 * pairs
     return float(n_resamples * (microseconds + spectrum + 0.03 * league.n_triads) / 1e6)
 
@@ -150,17 +154,20 @@ def _bootstrap(
 ) -> Samples:
     games, chances = league.row_games.astype(np.int64), expit(league.limit.predictor)
     residuals, deviance, loss = np.empty(wins.shape), np.empty(len(wins)), np.empty(len(wins))
-    for k in range(len(wins)):
-        row_wins = rng.binomial(games, chances).astype(float) if k else league.row_wins
-        limit = league.refit(row_wins) if k else league.limit
-        fitted, wins[k] = Fitted(league, limit.predictor), league.pair_wins(row_wins)
-        residuals[k], deviance[k] = (
-            fitted.residuals(wins[k]),
-            fitted.deviance(row_wins[league.rows]),
-        )
-        own = league.rows[np.isfinite(limit.predictor[league.rows])]
-        loss[k] = limit.cone.cells.family.take(own).loss(limit.predictor[own]).sum()
-        advance(1 if k else 0)
+    refitter, own = Refitter(league), league.rows
+    # A batch holds arrays of its rows, and of its information matrices, several times over.
+    entries = 8 * max(len(games), league.design.width**2) if refitter.batched else _ENTRIES_AT_ONCE
+    for at in _batches(len(wins), entries):
+        row_wins = rng.binomial(games, chances, (at.stop - at.start, len(games))).astype(float)
+        if at.start == 0:
+            row_wins[0] = league.row_wins
+        predictors = refitter.predictors(row_wins)
+        if at.start == 0:
+            predictors[0] = league.limit.predictor
+        fitted, wins[at] = Fitted(league, predictors), league.pair_wins(row_wins)
+        residuals[at], deviance[at] = fitted.residuals(wins[at]), fitted.deviance(row_wins[:, own])
+        loss[at] = losses(predictors[:, own], row_wins[:, own], games[own])
+        advance(len(row_wins))
     return Samples(league, "bootstrap", wins, deviance, residuals, loss)
 
 
@@ -175,6 +182,6 @@ def _check_cost(league: League, method: str, count: int) -> None:
         )
 
 
-def _batches(count: int, pairs: int) -> Iterator[slice]:
-    step = min(max((1 << 21) // pairs, 1), _BATCH)
+def _batches(count: int, entries: int) -> Iterator[slice]:
+    step = min(max(_ENTRIES_AT_ONCE // entries, 1), _BATCH)
     return (slice(start, min(start + step, count)) for start in range(0, count, step))

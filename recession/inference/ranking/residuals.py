@@ -13,16 +13,14 @@ _ENTRIES_AT_ONCE = 1 << 20
 
 
 class Fitted:
-    """What a fit expects of a league's pairs. `predictor` is infinite on its fixed rows."""
+    """What a fit, or each of several, expects of the pairs. A fixed row's predictor is infinite."""
 
     def __init__(self, league: League, predictor: np.ndarray) -> None:
-        own, self._games = predictor[league.rows], league.row_games[league.rows]
+        own, self._games = predictor[..., league.rows], league.row_games[league.rows]
         self._wins, self._losses = self._games * expit(own), self._games * expit(-own)
-        self._mean = np.bincount(
-            league.pair_of_row, np.where(league.flipped, self._losses, self._wins)
-        )
-        variance = np.bincount(league.pair_of_row, self._wins * expit(-own))
-        self._scale = np.divide(1, np.sqrt(variance), np.zeros(len(variance)), where=variance > 0)
+        self._mean = league.by_pair(np.where(league.flipped, self._losses, self._wins))
+        variance = league.by_pair(self._wins * expit(-own))
+        self._scale = np.divide(1, np.sqrt(variance), np.zeros(variance.shape), where=variance > 0)
 
     def residuals(self, wins: np.ndarray) -> np.ndarray:
         """Pearson residuals of the pairs' wins; 0 for a pair whose results are all fixed."""
