@@ -32,7 +32,8 @@ def match(
         host = model.games._locate(at)
         if host not in (first, second):
             raise InputError(
-                f"The home team must be {a!r} or {b!r}; got {at!r}. Leave it out for a neutral venue."
+                f"The home team must be {a!r} or {b!r}; got {at!r}. "
+                "Leave it out for a neutral venue."
             )
         terms[0, 0] = 1 if host == first else -1
     for name, value in dict(covariates if covariates is not None else {}).items():

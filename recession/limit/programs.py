@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
@@ -197,51 +196,41 @@ class _Job:
         return values
 
     def _programs(self, batch: dict[int, Selection]) -> Programs:
-        """Give each program its own copy of the teams that it involves."""
-        sizes = [len(cells) for cells in batch.values()]
-        owner, n_teams = np.repeat(np.arange(len(batch)), sizes), self.cells.design.n_teams
-        chosen = (
-            np.fromiter(chain(*batch.values()), np.intp)
-            if len(batch) > 1
-            else np.asarray(*batch.values())
-        )
-        chosen = np.sort(owner * len(self.cells) + chosen) % len(self.cells)
-        design, contrasts = (
-            self.cells.design.take(chosen),
-            self.contrasts.take(np.array(list(batch))),
-        )
-        nodes: np.ndarray = np.zeros(0, dtype=np.intp)
-        contrast: np.ndarray = np.zeros(0)
-        if n_teams:
-            own = np.arange(len(batch)) * n_teams
-            ends = [owner * n_teams + design.first, owner * n_teams + design.second]
-            nodes, places = np.unique(
-                np.concatenate([*ends, own + contrasts.first, own + contrasts.second]),
-                return_inverse=True,
-            )
-            first, second, plus, minus = np.split(
-                places, np.cumsum([len(owner), len(owner), len(batch)])
-            )
-            design = replace(design, n_teams=len(nodes), first=first, second=second)
-            contrast = Design(len(nodes), plus, minus, contrasts.extras, contrasts.gain).totals(
-                np.ones(len(batch))
-            )
-            if self.shift is not None:
-                contrast += self.shift[nodes]
+        owner = np.repeat(np.arange(len(batch)), [len(cells) for cells in batch.values()])
+        chosen = np.concatenate(list(batch.values()))
+        chosen = np.sort(owner * len(self.cells) + chosen) % len(self.cells)  # Twins stay adjacent.
+        contrasts = self.contrasts.take(np.array(list(batch)))
+        design, contrast, column_owner = self._own_teams(chosen, owner, contrasts)
         if design.n_extras:
             kept = null_space(design).kept
-            design, contrast = (
-                design.with_extras(kept),
-                np.append(contrast, dense(contrasts.extras)[0, kept]),
-            )
+            design = design.with_extras(kept)
+            contrast = np.append(contrast, dense(contrasts.extras)[0, kept])
+            column_owner = np.zeros(design.width, dtype=np.intp)
         assert self.cells.offset is not None
         cells = Cells(design, self.cells.family.take(chosen, owner), self.cells.offset[chosen])
-        column_owner = np.append(nodes // max(n_teams, 1), np.zeros(design.n_extras, dtype=np.intp))
-        if self.least_losses is None:
-            fixed, least = np.ones(len(chosen), dtype=bool), np.zeros(len(batch))
-        else:
-            fixed, least = (
-                ~self.cone.verdict.free[chosen],
-                np.bincount(owner, self.least_losses[chosen], len(batch)),
-            )
+        fixed: np.ndarray = np.ones(len(chosen), dtype=bool)
+        least: np.ndarray = np.zeros(len(batch))
+        if self.least_losses is not None:
+            fixed = ~self.cone.verdict.free[chosen]
+            least = np.bincount(owner, self.least_losses[chosen], len(batch))
         return Programs(cells, contrast, owner, column_owner, fixed, least, self.budget)
+
+    def _own_teams(
+        self, chosen: np.ndarray, owner: np.ndarray, contrasts: Design
+    ) -> tuple[Design, np.ndarray, np.ndarray]:
+        """Give each program its own copy of its teams: the design, contrast and owner on those."""
+        design = self.cells.design.take(chosen)
+        size = design.n_teams
+        if not size:
+            return design, np.zeros(0), np.zeros(0, dtype=np.intp)
+        own = np.arange(len(contrasts))
+        ends = [owner * size + design.first, owner * size + design.second]
+        ends += [own * size + contrasts.first, own * size + contrasts.second]
+        nodes, places = np.unique(np.concatenate(ends), return_inverse=True)
+        first, second, plus, minus = np.split(places, np.cumsum([len(end) for end in ends[:-1]]))
+        contrasts = replace(contrasts, n_teams=len(nodes), first=plus, second=minus)
+        contrast = contrasts.totals(np.ones(len(contrasts)))
+        if self.shift is not None:
+            contrast += self.shift[nodes]
+        design = replace(design, n_teams=len(nodes), first=first, second=second)
+        return design, contrast, nodes // size
