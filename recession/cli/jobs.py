@@ -1,30 +1,54 @@
 """What each command does: read, call the library, and choose the sections of its report."""
 
 import math
+import re
+from collections.abc import Container, Hashable, Iterable
+from dataclasses import replace
 from types import SimpleNamespace
+from typing import Any
 
-from recession.cli.loading import fit_games, load_games, model_options, view_of
+import pandas as pd
+
+from recession.cli.loading import (
+    check_source,
+    fit_games,
+    load_games,
+    model_options,
+    pairs,
+    resampling_of,
+    table_options,
+    view_of,
+)
 from recession.cli.output import Outcome
+from recession.cli.sets import load_sets
 from recession.cone import diagnosis
-from recession.errors import InputError
-from recession.report.analysis import analysis_report
+from recession.data.table import read_table
+from recession.errors import InputError, check_choice, check_confidence
+from recession.inference.ranking.league import select_league
+from recession.inference.spacing.ordered import matching_spacing_test, spacing_test
+from recession.inference.traits.ancova import traits_test
+from recession.report.analysis import assemble
 from recession.report.blocks import Absent, Section
 from recession.report.choices import sort_methods
 from recession.report.document import Report
 from recession.report.sections.gallery import Gallery
 from recession.report.sections.pairs import Bounds, Matrix, Prediction
+from recession.report.sections.ranking_tests import RankingTests
 from recession.report.sections.remedies import Fragility, Repair, Timeline
-from recession.report.sections.standings import Standings, Terms
+from recession.report.sections.spacing import Sets, Spacing
+from recession.report.sections.standings import Standings
+from recession.report.sections.terms import Terms
+from recession.report.sections.traits import Traits
 from recession.report.sections.verdict import GroupList, Verdict
 from recession.results import listed
 
 
 def analyze(given: SimpleNamespace) -> Outcome:
-    methods = sort_methods(given.methods or (), "existence", "intervals")
-    view = view_of(given, methods["intervals"])
+    methods = sort_methods(given.methods or (), "existence", "intervals", "test")
+    view, how = view_of(given, methods["intervals"]), resampling_of(given, methods["test"])
     found = fit_games(given, load_games(given), methods["existence"])
-    report = analysis_report(found, view, given.ranks)
-    return Outcome(report, report.sections[2])
+    analysis = assemble(found, view, given.ranks, how)
+    return Outcome(analysis._report, analysis._standings)
 
 
 def diagnose(given: SimpleNamespace) -> Outcome:
@@ -80,6 +104,88 @@ def predict(given: SimpleNamespace) -> Outcome:
     prediction = Prediction(found, view, words[-2], words[-1], given.at, values)
     verdict = Verdict(found.diagnosis, found._limit.label)
     return Outcome(Report("predict", [verdict, prediction]), prediction)
+
+
+def ranking_test(given: SimpleNamespace) -> Outcome:
+    method = sort_methods(given.methods or (), "test")["test"]
+    how, lambdas = resampling_of(given, method), given.lambdas or ()
+    check_confidence(given.confidence_level)
+    found = fit_games(given, load_games(given), "auto")
+    league = select_league(found, given.group, given.teams or None)
+    tests = RankingTests.asked(league, how, given.confidence_level, lambdas, given.everything)
+    return Outcome(Report("test", [Verdict(found.diagnosis), tests]), tests)
+
+
+def spacing(given: SimpleNamespace) -> Outcome:
+    existence = sort_methods(given.methods or (), "existence")["existence"]
+    hypothesis, teams = _hypothesis(given.hypothesis), given.teams or None
+    check_source(given, given.files or (), given.examples or ())
+    sets, notes = load_sets(given, existence)
+    if len(sets) == 1:
+        (data,) = sets.values()
+        result = spacing_test(
+            data, hypothesis or "equal", teams=teams, group=given.group, alpha=given.alpha
+        )
+    else:
+        result = matching_spacing_test(
+            dict[Hashable, Any](sets.items()),
+            hypothesis,
+            teams=[teams] * len(sets),
+            group=[given.group] * len(sets),
+            alpha=given.alpha,
+        )
+    section = Spacing(result)
+    return Outcome(Report("spacing", [Sets(sets, notes), section]), section)
+
+
+def traits(given: SimpleNamespace) -> Outcome:
+    columns: dict[str, Any] = pairs("--column", given.columns, "pair=options", str.partition)
+    for role in columns:
+        check_choice("The role in --column", role, ("first", "second", "pair", "count"))
+    if not given.primary:
+        raise InputError("Name a trait to test with --primary: a column that says which item won.")
+    how = resampling_of(given)
+    check_source(given, [given.file])
+    table = read_table(given.file, given.where or (), **table_options(given))
+    result = traits_test(
+        _at_row_numbers(table),
+        primary=_traits_named(given.primary, table.columns),
+        concomitant=_traits_named(given.concomitant or (), table.columns),
+        n_resamples=how.count,
+        rng=how.rng,
+        labels=pairs("--label", given.labels, "unsure=draw", str.rpartition),
+        method=given.method,
+        alpha=given.alpha,
+        **columns,
+    )
+    notes = dict.fromkeys([*table.attrs["notes"], *result.notes])
+    section = Traits(replace(result, notes=tuple(notes)))
+    return Outcome(Report("traits", [section]), section)
+
+
+def _at_row_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """Messages name a frame's rows by position, so pad it with blank rows, which are ignored."""
+    return table.astype(object).reindex(range(max(table.index, default=-1) + 1))
+
+
+def _traits_named(entries: Iterable[str], columns: Container[str]) -> list[str]:
+    """An entry may list several traits, unless a column has just that name."""
+    return [
+        name.strip()
+        for entry in entries
+        for name in ([entry] if entry in columns else entry.split(","))
+    ]
+
+
+def _hypothesis(text: str | None) -> str | list[float] | None:
+    if text is None or text.isalpha():
+        return text
+    try:
+        return [float(part) for part in re.split("[,:]", text)]
+    except ValueError:
+        raise InputError(
+            f"--hypothesis takes equal, symmetric, normal or ratios such as 1,2,1; got {text!r}."
+        ) from None
 
 
 def _covariate_value(entry: str) -> tuple[str, float]:

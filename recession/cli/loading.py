@@ -12,6 +12,7 @@ from recession.data.read import read
 from recession.errors import InputError
 from recession.limit.fit import Fit, fit
 from recession.report.choices import View
+from recession.report.sections.ranking_tests import Resampling
 
 _READING = {
     "where": "--where",
@@ -24,11 +25,13 @@ _READING = {
 }
 
 
-def check_source(given: SimpleNamespace, files: Sequence[str]) -> None:
+def check_source(
+    given: SimpleNamespace, files: Sequence[str], examples: Sequence[str] = ()
+) -> None:
     """Check that there is one kind of input and that no output clashes with it, and name it."""
-    if not files and given.example is None:
+    if not files and not examples:
         raise InputError("Name a results FILE, or - for standard input, or try --example league.")
-    if given.example is not None:
+    if examples:
         if files:
             raise InputError(f"Got both the file {files[0]!r} and --example. Give one of them.")
         for name, flag in _READING.items():
@@ -36,24 +39,21 @@ def check_source(given: SimpleNamespace, files: Sequence[str]) -> None:
                 raise InputError(f"{flag} is for reading a file. Leave it out with --example.")
     check_outputs(given, files)
     names = ["standard input" if file == "-" else os.path.basename(file) for file in files]
-    given.title = ", ".join([*(names or [given.example]), *(given.where or ())])
+    given.title = ", ".join([*(names or examples), *(given.where or ())])
 
 
 def load_games(given: SimpleNamespace, keep: Sequence[str] = ()) -> Games:
-    check_source(given, [] if given.file is None else [given.file])
-    return read_games(given, given.file, keep)
+    files, examples = ([] if name is None else [name] for name in (given.file, given.example))
+    check_source(given, files, examples)
+    return example(given.example) if examples else read_games(given, given.file, keep)
 
 
-def read_games(
-    given: SimpleNamespace, file: str | None, keep: Sequence[str] = (), where: Sequence[str] = ()
-) -> Games:
+def read_games(given: SimpleNamespace, file: str, keep: Sequence[str] = ()) -> Games:
     """`keep` names columns that the command needs, in case the file is counted by pairing."""
-    if file is None:
-        return example(given.example)
     return read(
         file,
         pairs("--column", given.columns, "winner=w_name", str.partition),
-        [*(given.where or ()), *where],
+        given.where or (),
         labels=pairs("--label", given.labels, "split=draw", str.rpartition),
         keep=list(dict.fromkeys([*(given.keep or ()), *(given.covariates or ()), *keep])),
         **table_options(given),
@@ -74,6 +74,13 @@ def pairs(flag: str, entries: Sequence[str] | None, sample: str, split: Any) -> 
         if found.setdefault(key, value) != value:
             raise InputError(f"{flag} gives {key!r} as {found[key]!r} and as {value!r}. Keep one.")
     return found
+
+
+def resampling_of(given: SimpleNamespace, method: str = "auto") -> Resampling:
+    for flag, value in (("--seed", given.seed), ("--n-resamples", given.n_resamples)):
+        if value is not None and value < 0:
+            raise InputError(f"{flag} must be a whole number, 0 or more; got {value}.")
+    return Resampling(method, given.n_resamples, given.seed)
 
 
 def model_options(given: SimpleNamespace) -> dict[str, Any]:

@@ -70,6 +70,9 @@ Penalty = Annotated[
     str | None,
     option("--penalty", "For finite abilities: firth, or a ridge weight.", "firth|WEIGHT"),
 ]
+ExistenceMethods = Annotated[
+    list[str] | None, methods("For existence: auto (the default), graph, lp or exact.")
+]
 FitMethods = Annotated[
     list[str] | None,
     methods(
@@ -88,11 +91,15 @@ Teams = Annotated[list[str] | None, option("--team", "Show only this team. Repea
 Scale = Annotated[str, option("--scale", "logit (the default) or elo.", "SCALE")]
 Anchor = Annotated[str | None, option("--anchor", "Measure abilities from this team.", "TEAM")]
 Ranks = Annotated[bool, option("--ranks", "Add an interval for each team's rank.")]
+TestedTeams = Annotated[
+    list[str] | None, option("--team", "Test only the teams so named. Repeatable.", "TEAM")
+]
+Alpha = Annotated[float, option("--alpha", "The level of the verdict; 0.05 by default.", "LEVEL")]
 Group = Annotated[
     str | None,
     option("--group", "Test this team's group, not the main one.", "TEAM"),
 ]
-Resamples = Annotated[int | None, option("--n-resamples", "How many tables to resample.", "N")]
+Resamples = Annotated[int | None, option("--n-resamples", "For the tests; 999 by default.", "N")]
 Seed = Annotated[int, option("--seed", "For resampling; 0 by default.", "N")]
 
 All = Annotated[bool, option("--all", "Do not cut long lists.")]

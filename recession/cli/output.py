@@ -33,6 +33,12 @@ _PHRASES = {
     "contrast(a, b)": "`recession predict`",
     "contrast or predict": "`recession predict`",
     "see `skipped`": "--json lists the rows",
+    "with `teams`": "with --team",
+    "teams= or group=": "--team or --group",
+    "with teams=": "with --team",
+    "with first and second": "with --column first=NAME and --column second=NAME",
+    "both with pair": "both with --column pair=NAME",
+    'the method "': '--method "',
     "date_order must": "--date-order must",
     "n_resamples must": "--n-resamples must",
 }

@@ -7,8 +7,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from recession.cone.diagnosis import Diagnosis
 from recession.data.games import Games
+from recession.inference.ranking.departure_result import Departure
+from recession.inference.ranking.result import Subtractivity
+from recession.inference.singular.arguments import check_whole, generator
+from recession.inference.spacing.ordered import SpacingResult
 from recession.limit.fit import Fit, fit
 from recession.report.choices import View, sort_methods
 from recession.report.document import Report
@@ -16,16 +22,31 @@ from recession.report.files import write_whole
 from recession.report.page import as_fragment, as_page
 from recession.report.sections.gallery import Gallery
 from recession.report.sections.pairs import Bounds
-from recession.report.sections.standings import Standings, Terms
+from recession.report.sections.ranking_tests import RankingTests, Resampling
+from recession.report.sections.spacing import Spacing
+from recession.report.sections.standings import Standings
+from recession.report.sections.terms import Terms
 from recession.report.sections.verdict import Verdict
 from recession.report.text import as_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """The diagnosis, ranking, bounds and tests of one set of games. Made by `analyze`."""
+    """The diagnosis, ranking, bounds and tests of one set of games. Made by `analyze`.
+
+    Attributes
+    ----------
+    fit : Fit
+    subtractivity, departure, spacing : result or None
+        As from `subtractivity_test`, `departure` and `spacing_test` (equal spacing), on the main
+        group. Where one is None, `left_out` says why.
+    """
 
     fit: Fit
+    subtractivity: Subtractivity | None
+    departure: Departure | None
+    spacing: SpacingResult | None
+    _standings: Standings
     _report: Report
 
     @property
@@ -34,12 +55,19 @@ class Analysis:
         return self.fit.diagnosis
 
     @property
+    def table(self) -> pd.DataFrame:
+        """`Fit.abilities` with the chosen options, and each team's `rank` and `position`."""
+        return self._standings.table.set_index("team").rename_axis(
+            columns=self.fit._limit.label or None
+        )
+
+    @property
     def left_out(self) -> dict[str, str]:
         """What does not apply or would take long, each with the reason and how to ask for it."""
         return self._report.left_out()
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``recession analyze --json`` prints: infinities are strings, and nan is None."""
+        """The fields of ``recession analyze --json``: infinities are strings, and nan is None."""
         return self._report.to_dict()
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
@@ -53,7 +81,7 @@ class Analysis:
         return as_fragment(self._report)
 
     def __repr__(self) -> str:
-        return as_text(self._report.blocks(), False, "see to_dict(), or choose with teams=")
+        return as_text(self._report.blocks(), False, "to_dict() has them")
 
 
 def analyze(
@@ -69,25 +97,55 @@ def analyze(
     teams: Iterable[Any] | None = None,
     scale: str = "logit",
     anchor: Any = None,
+    ranks: bool = False,
+    n_resamples: int | None = None,
+    rng: Any = None,
 ) -> Analysis:
-    """Diagnose, fit, bound and test."""
-    methods = sort_methods(method, "existence", "intervals")
-    found = fit(
-        games, penalty, ties=ties, home=home, covariates=covariates, method=methods["existence"]
-    )
-    chosen = None if teams is None else tuple(games._labels[games._locate_all(teams)])
+    """Diagnose the games, fit them, bound what is infinite, and test the model.
+
+    Whatever does not apply, or would take more than some seconds, is named in `left_out`.
+
+    Parameters
+    ----------
+    games : Games
+    penalty, ties, home, covariates
+        As for `fit`.
+    method : str or several
+        At most one for existence ("graph", "lp", "exact"), one for intervals ("geyer", "profile")
+        and one for the tests ("conditional", "bootstrap", "kuriki").
+    confidence_level, simultaneous, teams, scale, anchor
+        As for `Fit.abilities`. `teams` narrows the ranking and the bounds, not the tests.
+    ranks : bool
+        Whether to add `Fit.rank_intervals`.
+    n_resamples : int, optional
+        By default 999, and none where they would take long.
+    rng : seed or Generator, optional
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model, sections 5 to 9.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> a = rc.analyze(rc.example("league"), rng=0)
+    >>> a.table.loc["ants", "position"], a.to_dict()["mle_exists"]
+    ('above', False)
+    """
+    methods = sort_methods(method, "existence", "intervals", "test")
+    if n_resamples is not None:
+        check_whole("n_resamples", n_resamples, 0)
+    how = Resampling(methods["test"], n_resamples, generator(rng))
+    model = {"ties": ties, "home": home, "covariates": covariates}
+    found = fit(games, penalty, method=methods["existence"], **model)  # type: ignore[arg-type]
+    chosen = None if teams is None else tuple(games.teams[i] for i in games._locate_all(teams))
     view = View(confidence_level, methods["intervals"], simultaneous, chosen, scale, anchor)
-    return Analysis(found, analysis_report(found, view))
+    return assemble(found, view, ranks, how)
 
 
-def analysis_report(found: Fit, view: View, ranks: bool = False) -> Report:
-    return Report(
-        "analyze",
-        [
-            Verdict(found.diagnosis, found._limit.label),
-            Gallery(found),
-            Standings(found, view, True, ranks),
-            Bounds(found, view, True),
-            Terms(found, view),
-        ],
-    )
+def assemble(found: Fit, view: View, ranks: bool, how: Resampling) -> Analysis:
+    standings, bounds = Standings(found, view, True, ranks), Bounds(found, view, True)
+    tests, spacing = RankingTests.unasked(found, how, view.confidence_level), Spacing.unasked(found)
+    opening = Verdict(found.diagnosis, found._limit.label), Gallery(found)
+    report = Report("analyze", [*opening, standings, bounds, Terms(found, view), tests, spacing])
+    return Analysis(found, tests.subtractivity, tests.departure, spacing.result, standings, report)

@@ -4,8 +4,10 @@ from recession.limit.fit import Fit
 from recession.limit.limiting import Level
 from recession.report.choices import View
 
+RESAMPLING_SECONDS = 5  # As estimated from the sizes of the league.
+TRIADS = 1_000_000
 _TERMS = 1_000_000  # Likelihood terms in the programs of one list of bounds: a few seconds.
-_PLACING_WORK = 300_000  # Rows over all the linear programs that place groups: some seconds.
+_SIGN_WORK = 300_000  # Rows in all the linear programs that find signs: some seconds.
 _PROGRAM_ROWS = 500  # The overhead of one linear program, counted in rows.
 
 SLOW_BOUNDS = (
@@ -14,14 +16,22 @@ SLOW_BOUNDS = (
 )
 
 
+def asked(view: View) -> bool:
+    """Whether the user asked for bounds in so many words, and so will wait for them."""
+    return view.everything or view.teams is not None or view.bound_name != "Geyer"
+
+
 def capped(level: Level, view: View) -> Level:
     """The same intervals, refused at a low cost unless the user asked for them."""
-    asked = view.everything or view.teams is not None or view.bound_name != "Geyer"
-    return level if asked else level.within(_TERMS)
+    return level if asked(view) else level.within(_TERMS)
+
+
+def slow_to_classify(fit: Fit, contrasts: int) -> bool:
+    """Where the win graph does not give a contrast's sign, each takes a linear program."""
+    cone = fit.diagnosis._cone
+    return contrasts * (cone.fixed.size + _PROGRAM_ROWS) > _SIGN_WORK and cone.order is None
 
 
 def slow_to_place(fit: Fit) -> bool:
     """Whether it takes long to tell which teams are above and below the main group."""
-    cone = fit.diagnosis._cone
-    work = len(fit.diagnosis._groups.sizes) * (cone.fixed.size + _PROGRAM_ROWS)
-    return work > _PLACING_WORK and cone.order is None
+    return slow_to_classify(fit, len(fit.diagnosis._groups.sizes) - 1)

@@ -29,7 +29,8 @@ from recession.report.blocks import (
     significant,
 )
 from recession.report.choices import View
-from recession.report.sections.standings import chance_column, estimate_text, fit_options
+from recession.report.sections.standings import chance_column
+from recession.report.sections.terms import estimate_text, fit_options
 from recession.results import Estimate, counted, number
 
 _MATRIX_COLUMNS = 12  # More would not fit across a terminal.
@@ -94,8 +95,10 @@ class Bounds(Section):
         model, limit = self.fit._model, self.fit._limit.unpenalised
         wanted = self.fit._level(self.view.confidence_level, method, simultaneous)
         wanted = costs.capped(wanted, self.view)
-        if not len(cells) or (trial and wanted.profile):
+        if not len(cells) or (trial and costs.asked(self.view)):
             return np.zeros(0)
+        if not costs.asked(self.view) and costs.slow_to_classify(self.fit, len(cells)):
+            raise TooLargeError(costs.SLOW_BOUNDS)
         if self._davidson:
             rows, outcomes = cells // 2, model.outcomes[cells // 2, 1 + cells % 2]
             return expit(

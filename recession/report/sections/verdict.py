@@ -1,6 +1,6 @@
 """What was read and whether the estimate exists: the opening of every report on games."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -74,6 +74,18 @@ class Verdict(Section):
             "has no maximum: those games are fixed at their results and the model is fitted to the "
             "rest (Geyer's limiting conditional model)."
         )
+
+
+def headline_fields(found: Sequence[Diagnosis]) -> dict[str, Any]:
+    """The four fields that every command's JSON has, for any number of sets of games."""
+    if not found:
+        return dict.fromkeys(("mle_exists", "n_games", "n_teams", "groups"))
+    return {
+        "mle_exists": all(each.mle_exists for each in found),
+        "n_games": sum(each.games.n_games for each in found),
+        "n_teams": len({team for each in found for team in each.games.teams}),
+        "groups": found[0].groups,
+    }
 
 
 def reading_lines(games: Games) -> list[str]:
