@@ -120,7 +120,7 @@ def recession(result: Any, ax: Axes | None = None) -> Axes:
     --------
     >>> import recession as rc
     >>> rc.plot.recession(rc.fit(rc.example("league"))).get_title("left")
-    'The log likelihood rises for ever, so it has no maximum'
+    'The log likelihood rises for ever'
     """
     return _draw("recession", result, ax)
 

@@ -92,7 +92,7 @@ def heading(ax: Axes, title: str, *notes: str, margin: float = 0.0) -> None:
     )
 
 
-def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32, margin: float = 0.0) -> None:
+def legend(ax: Axes, handles: Sequence[Artist], drop: float = 36, margin: float = 0.0) -> None:
     """A legend in rows, `drop` points below the Axes, where it can hide no data."""
     if not handles:
         return

@@ -61,8 +61,9 @@ def _ascent(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
     )
     canvas.heading(
         ax,
-        "The log likelihood rises for ever, so it has no maximum",
+        "The log likelihood rises for ever",
         f"From the limiting estimate, every step makes {fixed}, and costs nothing elsewhere.",
+        "So there is no maximum.",
         penalty,
     )
 

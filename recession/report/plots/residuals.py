@@ -47,9 +47,8 @@ def draw(result: Any, ax: Axes) -> None:
     title, notes = "Residuals from one ranking", ["One ranking fits these results exactly."]
     if squares.sum() > 1e-12:
         notes = [
-            "A team does better than expected against those counterclockwise from it, the more "
-            f"so the farther out both are. This plane holds {squares[0] / squares.sum():.0%} of "
-            "the squared residuals."
+            "A team does better than expected against those counterclockwise from it. This plane "
+            f"holds {squares[0] / squares.sum():.0%} of the squared residuals."
         ]
     for row in deadlocks:
         first, second, third = (label(team, 20) for team in row[1:4])

@@ -64,7 +64,7 @@ def draw(result: Any, ax: Axes) -> None:
         names = [label(diagnosis.games.teams[team], 20) for team in order]
         points, places = min(SMALL, pitch * 0.9), np.arange(len(order)) + 0.5
         longest = max(width(name, points) for name in names)
-        upright = longest > 0.95 * pitch
+        upright = longest > 0.9 * (canvas.room(ax)[0] - canvas.name_margin(names)) / side
         canvas.name_ticks(ax.yaxis, places, names, size=points)
         canvas.name_ticks(ax.xaxis, places, names, size=points, rotation=90 * upright)
         margin, drop = canvas.name_margin(names), longest if upright else points

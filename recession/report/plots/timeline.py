@@ -78,6 +78,7 @@ def _finding(frame: pd.DataFrame, sound: np.ndarray) -> str:
     settled = sound & (frame["teams"] == frame["teams"].iloc[-1]).to_numpy()
     if not settled[-1]:
         groups = counted(frame["groups"].iloc[-1], "group")
-        return f"The games end with {groups} and no unique estimate"
+        unique = "unique " if frame["mle_exists"].iloc[-1] else ""
+        return f"The games end with {groups} and no {unique}estimate"
     day = pd.Timestamp(frame["date"].iloc[np.flatnonzero(~np.append(False, settled))[-1]])
     return f"From {day.day} {day:%B %Y}, a unique estimate exists for all teams"
