@@ -1,6 +1,8 @@
 """Small leagues, and a second route to every answer: dense, game by game, and written plainly."""
 
 import warnings
+from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -143,10 +145,12 @@ class Dense:
         ) @ cp.log_sum_exp(logits, axis=0)
         constraints = [loglik >= self.loglik(beta, True) - budget, cp.abs(step) <= 300]
         problem = cp.Problem(cp.Minimize(contrast @ (beta + basis @ step)), constraints)
-        for fraction in (0.8, 0.6, 0.95):
-            with warnings.catch_warnings():
+        # Which settings reach full accuracy on exponential cones differs from one CPU to the next.
+        for scaled, fraction in product((True, False), (0.8, 0.6, 0.95, 0.7, 0.9, 0.5)):
+            settings = {"equilibrate_enable": scaled, "max_step_fraction": fraction}
+            with warnings.catch_warnings(), suppress(cp.SolverError):
                 warnings.simplefilter("ignore")
-                problem.solve(solver=cp.CLARABEL, max_step_fraction=fraction, warm_start=False)
+                problem.solve(solver=cp.CLARABEL, warm_start=False, **settings)
             if problem.status == cp.OPTIMAL:
                 return problem.value
         raise AssertionError(f"the second route ended as {problem.status}")

@@ -75,6 +75,7 @@ def test_corrupted_certificates_are_refused(model, method):
         ("C", "B", 1, 0),
         ("B", "C", 0, 1),
         ("C", "D", 1, 1),
+        ("D", "C", 0, 1),
     ]
     d = rc.diagnose(played([(*row, 0) for row in rows], ["x"]), method, **model)
     assert d.verify()
