@@ -105,7 +105,7 @@ def _sample(name: Hashable, given: Any) -> np.ndarray:
         raise InputError(
             f"The sample {name!r} must be a flat list of numbers; got {type(given).__name__}."
         )
-    several = isinstance(given, Iterable) and getattr(given, "ndim", 1)
+    several = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
     given = given.to_pylist() if hasattr(given, "to_pylist") else given
     cells = np.fromiter(given if several else [given], object)
     if not len(cells):

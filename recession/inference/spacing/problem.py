@@ -111,7 +111,8 @@ class Problem:
         for used in range(1, most + 1):
             after = self.swapped_distances(order)
             partners, least = after.argmin(axis=1), after.min(axis=1)
-            trades, busy = [], set()
+            trades = []
+            busy: set[int] = set()
             for i in np.argsort(least, kind="stable")[: np.sum(least < self.below(distance))]:
                 if busy.isdisjoint((i, partners[i])):
                     busy |= {i, partners[i]}

@@ -295,7 +295,7 @@ def _run(
         if laws is not None:
             at = [i for i, form in enumerate(forms) if form.traits == traits]
             pvalues = exact_pvalues(design, laws, [forms[i] for i in at], [observed[i] for i in at])
-            found |= {i: (p, "conditional, exact") for i, p in zip(at, pvalues[0], strict=True)}
+            found |= {i: (p, "conditional, exact") for i, p in zip(at, pvalues, strict=True)}
     at = [i for i in range(len(forms)) if i not in found]
     if at:
         chosen = [forms[i] for i in at], [observed[i] for i in at]
@@ -334,8 +334,9 @@ def _verdict(
         return [
             unadjusted,
             f"The items differ in the concomitant {kind} "
-            f"{listed(concomitant)} (p = {alone.pvalue:.3g}), but the ANCOVA assumes that they do "
-            "not: it can hide or invent a difference, so rely on the primary test or the MANOVA.",
+            f"{listed(concomitant)} (p = {alone.pvalue:.3g}), but the ANCOVA assumes that "
+            "they do not: it can hide or invent a difference, so rely on the primary test or the "
+            "MANOVA.",
         ]
     return [
         f"{level}, {finding(adjusted)} in {names}, adjusted for {listed(concomitant)} "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import qr
 from scipy.special import gammaln
 
 from recession.inference.traits.scores import Form, PairDesign, products
@@ -76,20 +77,20 @@ def pair_laws(buckets: Buckets, most: int) -> list[PairLaw] | None:
 
 def exact_pvalues(
     design: PairDesign, laws: list[PairLaw], forms: Sequence[Form], observed: Sequence[float]
-) -> tuple[np.ndarray, int]:
-    """The chance of each statistic or a greater, and the number of outcomes."""
+) -> np.ndarray:
+    """The chance of each statistic or a greater."""
     shape = tuple(len(chances) for _, _, chances in laws)
     outcomes, width = int(np.prod(shape)), laws[0][1].shape[1]
     # At most a few dozen pairs vary, so their scores span few dimensions however many items.
     loadings = design.standardise(design.incidence[:, [pair for pair, _, _ in laws]].toarray())
-    loadings = np.linalg.qr(loadings, mode="r")
+    loadings = qr(loadings, mode="economic")[1]
     tails = np.zeros(len(forms))
     for batch in _batches(outcomes, width * max(len(laws), width), "Enumerating"):
         picks = np.unravel_index(np.arange(batch.start, batch.stop), shape)
         sums = np.stack([law[1][pick] for law, pick in zip(laws, picks, strict=True)])
         chances = np.prod([law[2][pick] for law, pick in zip(laws, picks, strict=True)], axis=0)
         tails += _reached(np.tensordot(loadings, sums, 1), forms, observed) @ chances
-    return np.minimum(tails, 1.0), outcomes
+    return np.minimum(tails, 1.0)
 
 
 def sampled_pvalues(

@@ -138,7 +138,7 @@ def _counts(table: pd.DataFrame, name: str) -> np.ndarray:
 def _side_words(columns: tuple[str, ...]) -> dict[str, int]:
     """Words for the two sides. With first="model_b", "b" is the first side."""
     endings = [re.split(r"[\W_]+|(?<=\D)(?=\d)", name.casefold())[-1] for name in columns]
-    words = {}
+    words: dict[str, int] = {}
     for one, other in _SIDES:
         sign = -1 if endings == [other, one] else 1
         for stem in _STEMS[one.isdigit() :]:
@@ -182,16 +182,16 @@ class _Reader:
         words = _side_words(self.columns)
         named, general = [], []
         for cell in column.texts:
-            meaning = self._meaning(cell, coding, words, "+" in column.texts)
+            sense = self._meaning(cell, coding, words, "+" in column.texts)
             if cell in self.labels or (signs and to_number(cell) in coding):
-                item = -1
+                position = -1
             elif cell in exact:
                 # An item's name is never a side or a tie, not even in a row without that item.
-                item, meaning = exact[cell], _UNKNOWN
+                position, sense = exact[cell], _UNKNOWN
             else:
-                item = -1 if cell in self.columns else folded.get(cell.casefold(), -1)
-            named.append(item)
-            general.append(meaning)
+                position = -1 if cell in self.columns else folded.get(cell.casefold(), -1)
+            named.append(position)
+            general.append(sense)
         item, meaning = column.spread(named, np.int32), column.spread(general, np.int8)
         by_name = np.select([item == self.first, item == self.second], [1, -1], _UNKNOWN)
         scores = np.where(by_name == _UNKNOWN, meaning, by_name).astype(np.int8)

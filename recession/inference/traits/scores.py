@@ -111,7 +111,7 @@ def check_association(association: np.ndarray, names: Sequence[Hashable]) -> Non
     for size in range(2, len(names) + 1):
         values, vectors = np.linalg.eigh(correlation[:size, :size])
         if values[0] < _SINGULAR:
-            at = np.flatnonzero(np.abs(vectors[:, 0]) > 1e-6)
+            at = np.flatnonzero(np.abs(vectors[:, 0]) > 1e-6).tolist()
             if len(at) > 2:
                 cause = "determine one another in these comparisons"
             else:
