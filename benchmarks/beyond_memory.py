@@ -143,8 +143,9 @@ def main() -> int:
             same, over = got["digest"] == expected, got["total_mb"] > TARGET_MB
             failed |= over or not same
             print(
-                f"{route:8} {got['read']:6.1f} {got['cpu']:6.1f} {got['read_mb']:8,.0f} {got['total']:11.1f} "
-                f"{got['total_mb']:12,.0f} {got['loglik']:18,.3f}  {'same' if same else 'DIFFERENT'}"
+                f"{route:8} {got['read']:6.1f} {got['cpu']:6.1f} {got['read_mb']:8,.0f} "
+                f"{got['total']:11.1f} {got['total_mb']:12,.0f} {got['loglik']:18,.3f}  "
+                + ("same" if same else "DIFFERENT")
                 + (f"; JVM {got['engine_mb']:,.0f} MB" if got["engine_mb"] else "")
                 + ("; OVER THE TARGET" if over else ""),
                 flush=True,

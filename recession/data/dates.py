@@ -66,7 +66,7 @@ def date_order(cells: Iterable[str]) -> str | None:
     """The order of day and month, where these dates show it."""
     shown = {
         "dmy" if _day(cell, "dmy") else "mdy"
-        for cell in (re.sub(_CLOCK + _ZONE, " ", cell) for cell in cells)
+        for cell in (re.sub(_CLOCK + _ZONE, " ", cell[:100]) for cell in cells)
         if (_day(cell, "dmy") is None) != (_day(cell, "mdy") is None)
     }
     return shown.pop() if len(shown) == 1 else None

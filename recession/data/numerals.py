@@ -108,7 +108,8 @@ def _parse(cells: list[str], decimal_comma: bool, name: Any) -> np.ndarray:
     only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
     settled = only_point.any() != only_comma.any()
     use_comma = only_comma.any() if settled else decimal_comma
-    values: np.ndarray = np.where(~only_point if use_comma else only_comma, comma, point)
+    by_comma: np.ndarray = ~only_point if use_comma else only_comma
+    values = np.where(by_comma, comma, point)
     doubtful = ~np.isnan(point) & ~np.isnan(comma) & (point != comma)
     if not settled:
         for i in np.flatnonzero(doubtful).tolist():

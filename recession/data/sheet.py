@@ -17,6 +17,7 @@ NO_ROW = -1
 # How pandas, Polars, DuckDB, Spark and R name a column without a name, and a name's second use.
 UNNAMED = re.compile(r"|Unnamed: \d+|_duplicated_\d+|column\d+|_c\d+|\.\.\.\d+|__index_level_0__")
 REPEAT = re.compile(r"(?:\.\d+|_1|_duplicated_\d+)$")
+_COMMENT = r"\s*(?:#+\s|##|#$|//|```|©|(?:[Ss]ources?|[Nn]otes?|Data|Last updated|Generated):\s)"
 _REDUCED = ("0", "1", "1-0", "0-1", "0-0", "1:0", "0:1", "0:0")
 
 
@@ -144,7 +145,7 @@ def tidy(sheet: Sheet, comments: bool = True) -> Sheet:
     if any(character.isalpha() for name in named for character in name):
         drop |= _where_all(sheet, named, _repeats_name)
     if comments and sheet.frame.dtypes.iloc[0] == TEXT:
-        remark = sheet.frame.iloc[:, 0].str.match(r"\s*(?:#+\s|##|#$|```)").to_numpy(bool) & ~drop
+        remark = sheet.frame.iloc[:, 0].str.match(_COMMENT).to_numpy(bool) & ~drop
         sheet = replace(sheet, skipped=sheet.skipped + sheet.listing(remark, "a comment"))
         drop |= remark
     return sheet.take(~drop)

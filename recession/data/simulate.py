@@ -1,7 +1,7 @@
 """Seeded seasons from known abilities."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -53,9 +53,11 @@ def simulate_season(
     """
     named = isinstance(abilities, Mapping | pd.Series)
     given = dict(abilities.items() if named else enumerate(abilities))
+    stated = {f"The ability of {team!r}": value for team, value in given.items()}
+    for name, value in (stated | {"home": home, "draw": 0.0 if draw is None else draw}).items():
+        if not isinstance(value, Real) or not np.isfinite(float(value)):
+            raise InputError(f"{name} must be a finite number, in log odds; got {value!r}.")
     teams, values = tuple(given), np.array(list(given.values()), dtype=float)
-    if not np.isfinite([*values, home, draw or 0.0]).all():
-        raise InputError("The abilities, home and draw must be finite numbers, in log odds.")
     generator = np.random.default_rng(rng)
     if schedule is None:
         first, second = generator.permutation(_round_robin(len(teams), games_per_pair)).T

@@ -54,7 +54,8 @@ def _rows_in_column_order(wins: pd.DataFrame) -> pd.DataFrame:
     if not wins.index.equals(unnamed):
         odd = sorted(set(rows) ^ set(columns)) or rows[rows.duplicated()]
         raise InputError(
-            f"The rows and columns of the win matrix must name the same teams, once each: check {listed(odd)}."
+            f"The rows and columns of the win matrix must name the same teams, once each: "
+            f"check {listed(odd)}."
         )
     return wins
 

@@ -68,7 +68,7 @@ class Condition:
             passed = self._equal(cells) != (self.sign == "!=")
         self.matched |= bool(passed.any())
         if not self.matched and len(self.examples) < _EXAMPLES:
-            self.examples |= dict.fromkeys(map(text, Column.of(cells).values[:_EXAMPLES]))
+            self.examples |= {text(v)[:100]: None for v in Column.of(cells).values[:_EXAMPLES]}
         return passed
 
     def _dates(self, cells: pd.Series) -> np.ndarray:

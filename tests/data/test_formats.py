@@ -100,6 +100,7 @@ FORMS = {
         for o in ("records", "columns", "index", "split", "table")
     },
     "json lists": json.dumps(FRAME.to_dict("list"), indent=2),
+    "json under a comment": "// exported today\n" + FRAME.to_json(orient="records"),
     "json rows": json.dumps(ROWS),
     "json rounds": json.dumps({"rounds": [{"games": [game]} for game in FRAME.to_dict("records")]}),
     "json lines": FRAME.to_json(orient="records", lines=True),

@@ -309,6 +309,11 @@ def test_rows_left_out_are_listed_and_counted():
     assert "5 rows left out" in repr(games)
 
 
+def test_a_footer_is_no_game():
+    games = read("winner,loser\nA,B\nSource: the league, May 2024")
+    assert (games.teams, skipped(games)) == (("A", "B"), [(3, "a comment")])
+
+
 def test_names_that_differ_in_case_or_spacing():
     with pytest.warns(rc.RecessionWarning, match="'Real  Madrid' / 'real madrid'"):
         games = read("winner,loser\nReal  Madrid,B\nB,real madrid")

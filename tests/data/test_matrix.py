@@ -30,6 +30,8 @@ WINS = {"A>B": 2, "A>C": 1, "B>A": 3, "C>B": 4}
         "A,B,C,Total\n0,2,1,3\n3,0,0,3\n0,4,0,4\n3,6,1,10",
         ",A,B,C,\nA,0,2,1,\nB,3,0,0,\nC,0,4,0,\nSource: the league\n",
         ",1,2,3\nA,0,2,1\nB,3,0,0\nC,0,4,0",
+        "Pos,Team,A,B,C,Coach\n1,A,,2,1,Kim\n2,B,3,,0,Lee\n3,C,0,4,,Max",
+        "A,B,C,team\n0,2,1,A\n3,0,0,B\n0,4,0,C",
         "A,0,2,1\nB,3,0,0\nC,0,4,0",
         '[["", "A", "B", "C"], ["A", null, 2, 1], ["B", 3, null, 0], ["C", 0, 4, null]]',
     ],
@@ -76,6 +78,7 @@ def test_frames_keep_their_labels():
         (",A,B\nA,0,inf\nB,3,0", "finite"),
         (",A,B\nA,,2-1\nB,0-0,", "Row 2 has '2-1'"),
         (",A,B\nA,0,1\nA,3,0\nB,1,0", "two rows for 'A'"),
+        (",A,B\nA,0,1,5\nB,1,0", "row 2 has more cells"),
         ("height,width\n3,4\n5,6", "No two columns"),
     ],
 )

@@ -40,6 +40,8 @@ def delimited_sheets(blocks: Iterator[tuple[int, str]], request: Request) -> Ite
             rows, numbers, held = _records(block, line, delimiter)
             sheet = grid.from_rows(rows, numbers)
         line += block.count("\n") - held.count("\n")
+        if len(held) > limits.FIELD_CHARACTERS:
+            raise limits.too_long(line)
         yield sheet
     if held:
         raise _open_quote(line)

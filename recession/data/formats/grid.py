@@ -34,9 +34,14 @@ def is_comment(row: Row) -> bool:
 
 def known_header(rows: Sequence[Row], request: Request) -> int | None:
     """The first row whose names fit a layout. A comment serves only where no other row does."""
+    looked = 0
     for i in sorted(range(len(rows)), key=lambda i: is_comment(rows[i])):
-        if 1 < len(rows[i]) <= limits.COLUMNS and recognises(unique_names(rows[i]), request):
+        width = filled_width(rows[i])
+        if 1 < width <= limits.COLUMNS and recognises(unique_names(rows[i][:width]), request):
             return i
+        looked += width
+        if looked > limits.COLUMNS:
+            break
     return None
 
 

@@ -44,6 +44,7 @@ _REFUSED = {
 }
 _FORMATS = "Save the results as CSV, xlsx, Parquet, JSON or PGN."
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|$))')
+_ABOVE_JSON = re.compile(r'(?:\s*+(?://|#).*\n)++(?=\s*+(?:\[\s*+)?\{\s*+")')
 _MARKUP = re.compile(r"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _FENCE = re.compile(r"\A\s*```\w*\n(.*\n)```\s*\Z", re.DOTALL)
@@ -173,6 +174,8 @@ def _text_sheets(stream: IO[Any], request: Request) -> Iterator[Sheet]:
             break
     if fenced := _FENCE.match(start):
         start = "\n" + fenced[1]
+    if remarks := _ABOVE_JSON.match(start):
+        start = "\n" * remarks[0].count("\n") + start[remarks.end() :]
     if _MARKUP.match(start):
         raise InputError(
             f"The file is a web page or XML, perhaps from a failed download. {_FORMATS}"

@@ -89,6 +89,8 @@ class Vocabulary:
             return self.numbers.get(number, UNKNOWN)
         if self._dashed and _CLOCK.fullmatch(cell):
             return UNKNOWN
+        if symbols == "0-0" and self._sides.first[:1] == ("white",):
+            return MISSING  # In chess, both players have forfeited.
         word = squash(cell)
         for key in (word, _WINS.sub("", word)):
             if key in self._words:

@@ -69,6 +69,8 @@ class Plan:
 
 def recognises(names: Sequence[str], request: Request) -> bool:
     """Whether these names could head a table of games."""
+    if not set(map(squash, filter(None, request.columns.values()))) <= set(map(squash, names)):
+        return False
     try:
         return bool(make_plan(names, request).layouts)
     except InputError:
@@ -100,6 +102,9 @@ def no_layout(names: Sequence[str], request: Request) -> InputError:
         other = "result, score, or first_wins and second_wins"
     else:
         cause = "No two columns are named like the two teams of a game."
+        for sides in (roles.WINNER, roles.HOME, roles.NUMBERED):
+            for _, name in header.side(sides.first + sides.second, "team")[:1]:
+                cause = f"The column {name!r} may hold one team, but none is named like the other."
         example = {"winner": "...", "loser": "..."}
         other = "first and second, with first_score and second_score, result or first_wins"
     return InputError(

@@ -1,5 +1,6 @@
 """Win matrices as people print them: with or without names, a corner cell and totals."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,64 +18,77 @@ from recession.data.sheet import UNNAMED, Sheet, row_name
 from recession.errors import InputError, TooLargeError
 from recession.results import counted, listed
 
+_SEARCHED_COLUMNS = 300
 _SQUARE = "A win matrix must be square, with a row and a column for each team"
 
 
 def matrix_games(sheet: Sheet, request: Request) -> Games | None:
     """Read a sheet as a matrix of how often the row beat the column; None if it is not one."""
+    if min(sheet.frame.shape) > limits.MATRIX_TEAMS + 3:
+        raise _too_large(len(sheet.header))
+    if len(sheet.header) < 2 or not 0 < len(sheet) <= 2 * len(sheet.header) + 20:
+        return None
+    sheet = _names_first(sheet, request)
     header = [None if UNNAMED.fullmatch(text(name)) else clean_label(name) for name in sheet.header]
-    if len(header) < 2 or not len(sheet):
-        return None
-    if min(len(header), len(sheet)) > limits.MATRIX_TEAMS + 3:
-        raise _too_large(len(header))
-    if len(sheet) > 2 * len(header) + 20:
-        return None
-    numbers, empty, frame = _cells(sheet)
-    # Headings and footnotes have no counts. They are told apart from teams below.
-    idle = np.isnan(numbers).all(axis=1) & empty[:, 1:].all(axis=1)
-    starts = [clean_label(value) for value in _values(frame.iloc[:, 0])]
+    numbers, empty = _cells(sheet)
+    starts = [clean_label(value) for value in _values(sheet.frame.iloc[:, 0])]
     known = {text(name) for name in header[1:]} - {""}
     shared = len(set(map(text, starts)) & known)
+    # Headings and footnotes have no counts, and name no team.
+    idle = np.isnan(numbers[:, 0]) & empty[:, 1:].all(axis=1)
     worded = (np.isnan(numbers[:, 0]) & ~empty[:, 0])[~idle]
-    has_names = (
+    has_names = bool(
         header[0] is None
-        or (worded.any() and worded.mean() > 0.5)
-        or (shared >= max(len(known) - 1, 2) and len(header) > (~idle).sum())
+        or 2 * worded.sum() > len(worded)
+        or (shared >= max(len(known) - 1, 2) and len(header) > len(worded))
     )
-    idle &= np.array([text(start) not in known | {text(header[0])} - {""} for start in starts])
-    skipped = sheet.skipped + sheet.listing(idle, "a heading or note, without counts")
+    idle &= np.array([text(start) not in known for start in starts])
     rows, columns = np.flatnonzero(~idle), np.arange(int(has_names), len(header))
     columns = columns[[header[j] is not None or not empty[:, j].all() for j in columns]]
-    row_names = [starts[i] for i in rows] if has_names else None
-    if _is_data(
-        header,
-        has_names,
-        len(rows),
-        empty[np.ix_(rows, columns)] | (numbers[np.ix_(rows, columns)] == 0),
-    ):
-        return _without_header(sheet, header[0] if has_names else None, row_names, request)
-    sums = _totals([header[j] for j in columns], row_names, len(rows))
-    totals = numbers[np.ix_(rows, columns)]
-    rows, columns = rows[: len(rows) - sums[0]], columns[: len(columns) - sums[1]]
-    teams = [header[j] for j in columns]
-    by_name = row_names is not None and shared > 1 and 2 * shared >= min(len(rows), len(teams))
-    order = (
-        _row_order(teams, row_names[: len(rows)]) if row_names and by_name else np.arange(len(rows))
+    names = [starts[i] for i in rows] if has_names else None
+    printed, nothing = (
+        numbers[np.ix_(rows, columns)],
+        (empty | (numbers == 0))[np.ix_(rows, columns)],
     )
-    wins, blank = numbers[np.ix_(rows[order], columns)], empty[np.ix_(rows[order], columns)]
-    if not by_name:
-        if len(rows) != len(teams) or len(teams) < 2 or not (blank | (wins == 0)).diagonal().all():
-            _check_square(wins, blank)
-            return None
-        if row_names is not None:
-            teams = _by_position(teams, row_names[: len(rows)], request)
+    if _is_data([header[j] for j in range(int(has_names), len(header))], nothing):
+        return _without_header(sheet, header[0], names, request)
+    below, beside = _totals([header[j] for j in columns], names, len(rows))
+    rows, columns = rows[: len(rows) - below], columns[: len(columns) - beside]
+    teams, order = [header[j] for j in columns], np.arange(len(rows))
+    if names and shared > 1 and 2 * shared >= min(len(rows), len(teams)):
+        order = _row_order(teams, names[: len(rows)])
+    elif len(rows) != len(teams) or len(teams) < 2 or not nothing.diagonal()[: len(rows)].all():
+        _check_square(numbers[np.ix_(rows, columns)], empty[np.ix_(rows, columns)])
+        return None
+    elif names:
+        teams = _by_position(teams, names[: len(rows)], request)
     if None in teams:
         return None
-    if len(teams) > limits.MATRIX_TEAMS:
-        raise _too_large(len(teams))
-    wins = _counts(wins, blank, frame.iloc[rows[order], columns], teams, request)
-    _check_totals(totals, wins[np.argsort(order)], request)
-    return _games(wins, teams, skipped, request)
+    square = np.ix_(rows[order], columns)
+    cells = sheet.frame.iloc[rows[order], columns]
+    wins = _counts(numbers[square], empty[square], cells, teams, request)
+    _check_totals(printed, wins[np.argsort(order)], request)
+    skipped = sheet.skipped + sheet.listing(idle, "a heading or note, without counts")
+    return _games(wins, teams, replace(sheet, skipped=skipped), request)
+
+
+def _names_first(sheet: Sheet, request: Request) -> Sheet:
+    """Put the column of row names first, and drop a rank before it and columns of remarks."""
+    if len(sheet.names) > _SEARCHED_COLUMNS:
+        return sheet
+    known = set(sheet.names)
+    cells = [{text(value) for value in _values(column)} for _, column in sheet.frame.items()]
+    worded = [j for j, column in enumerate(cells) if not any(to_number(c) >= 0 for c in column)]
+    naming = [j for j in worded if len(cells[j] & known) >= max(2, len(sheet) - 2)]
+    if not naming:
+        return sheet
+    at = naming[0]
+    others = [j for j, name in enumerate(sheet.names) if j != at and name not in cells[at]]
+    unused = [j for j in others if j in worded or (j < at < len(cells) - 1)]
+    if shown := [repr(sheet.names[j]) for j in unused if not UNNAMED.fullmatch(sheet.names[j])]:
+        request.note(f"Ignored {listed(shown)} in the matrix, as naming no team.")
+    order = [at, *(j for j in range(len(cells)) if j != at and j not in unused)]
+    return replace(sheet, frame=sheet.frame.iloc[:, order], header=[sheet.header[j] for j in order])
 
 
 def _values(cells: pd.Series) -> list[Any]:
@@ -82,15 +96,15 @@ def _values(cells: pd.Series) -> list[Any]:
     return [column.values[code] for code in column.codes]
 
 
-def _cells(sheet: Sheet) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
+def _cells(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
     """Every cell as a number, and whether it is blank or a mark such as "-", NA or X."""
     frame, shape = sheet.frame, sheet.frame.shape
     if (frame.dtypes == TEXT).all():
         cells = pd.concat([cells for _, cells in frame.items()], ignore_index=True)
         numbers, empty = _read(cells, sheet.decimal_comma)
-        return numbers.reshape(shape, order="F"), empty.reshape(shape, order="F"), frame
+        return numbers.reshape(shape, order="F"), empty.reshape(shape, order="F")
     parts = [_read(cells, sheet.decimal_comma) for _, cells in frame.items()]
-    return np.column_stack([p[0] for p in parts]), np.column_stack([p[1] for p in parts]), frame
+    return np.column_stack([p[0] for p in parts]), np.column_stack([p[1] for p in parts])
 
 
 def _read(cells: pd.Series, decimal_comma: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -102,11 +116,11 @@ def _read(cells: pd.Series, decimal_comma: bool) -> tuple[np.ndarray, np.ndarray
     return numbers[column.codes], empty
 
 
-def _is_data(header: list[Any], has_names: bool, rows: int, nothing: np.ndarray) -> bool:
+def _is_data(header: list[Any], nothing: np.ndarray) -> bool:
     """Whether the supposed header is the first row of counts, under no header at all."""
-    cells = [text(name) for name in header[int(has_names) :]]
+    cells = [text(name) for name in header]
     return (
-        len(cells) == rows + 1 == nothing.shape[1]
+        len(cells) == len(nothing) + 1 == nothing.shape[1]
         and (is_missing(cells[0]) or to_number(cells[0]) == 0)
         and all(not np.isnan(to_number(cell)) for cell in cells[1:])
         and bool(nothing.diagonal(1).all())
@@ -124,10 +138,10 @@ def _without_header(
         request.note("The matrix has no names, so its teams are numbered from 1.")
     row = pd.DataFrame([list(map(text, sheet.header))], [sheet.frame.index[0] - 1], sheet.names)
     frame = pd.concat([row, sheet.frame]).astype(TEXT).iloc[:, -size:]
-    numbers, empty, frame = _cells(Sheet(frame, teams, sheet.decimal_comma))
+    numbers, empty = _cells(Sheet(frame, teams, sheet.decimal_comma))
     if len(frame) != size:
         return None
-    return _games(_counts(numbers, empty, frame, teams, request), teams, sheet.skipped, request)
+    return _games(_counts(numbers, empty, frame, teams, request), teams, sheet, request)
 
 
 def _totals(columns: list[Any], rows: list[Any] | None, height: int) -> tuple[int, int]:
@@ -231,13 +245,18 @@ def _check_totals(printed: np.ndarray, wins: np.ndarray, request: Request) -> No
             )
 
 
-def _games(
-    wins: np.ndarray, teams: list[Any], skipped: list[tuple[Any, str]], request: Request
-) -> Games:
+def _games(wins: np.ndarray, teams: list[Any], sheet: Sheet, request: Request) -> Games:
+    if len(teams) > limits.MATRIX_TEAMS:
+        raise _too_large(len(teams))
+    if sheet.overlong:
+        raise InputError(
+            f"{_SQUARE}, but row {sheet.overlong[0]} has more cells than the header. Name every "
+            "column, and put quotes around a name that holds the separator."
+        )
     games = Games.from_matrix(sparse.coo_array(wins), teams)
     warn_of_lookalikes(teams, request)
     notes = ("Read as a win matrix: how often the row beat the column.", *request.notes)
-    return Games(games.teams, games._rows, [*skipped, *games._skipped], notes=notes)
+    return Games(games.teams, games._rows, [*sheet.skipped, *games._skipped], notes=notes)
 
 
 def _too_large(teams: int) -> TooLargeError:

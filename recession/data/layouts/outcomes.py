@@ -27,7 +27,7 @@ from recession.data.layouts.teams import Teams
 from recession.data.numerals import missing, to_number
 from recession.data.request import Request, option
 from recession.data.sheet import Sheet
-from recession.results import counted
+from recession.results import counted, listed
 
 
 @dataclass(eq=False)
@@ -153,6 +153,9 @@ class Reader:
                 )
             elif present - {""} <= {"0", "1", "2"}:
                 cause = "a number that could mean either side or a draw. Write the winner's name"
+            elif not vocabulary.numbers and not np.isnan(to_number(cell)):
+                shown = listed(sorted(present - {""}, key=lambda mark: (len(mark), mark)), 8)
+                cause = f"but the values {shown} are not all of 1/0/0.5 or of 1/X/2. Fix them"
             else:
                 sides = " nor ".join(quoted(self.sheet.cell(at, side)) for side in (first, second))
                 cause = f"which is no known result, and neither {sides}. Correct it"
@@ -226,10 +229,13 @@ class Reader:
             map(self.plan.named.get, reading.columns)
         )
         marks[lower] = FIRST if trusted else UNKNOWN
-        notes = []
+        notes, unscored = [], dict.fromkeys(list(reading.columns)[:1])
         if trusted and lower.any():
             count = counted(sheet.count(lower), "row")
-            notes.append(f"The winner has the lower score in {count}, and still counts as winner.")
+            notes.append(
+                f"The winner has the lower score in {count}, and still counts as the winner. Equal "
+                f"scores are draws; to ignore the scores, give {option('columns', unscored)}."
+            )
         columns = dict(reading.columns)
         if "result" in layout.outcome:
             column = sheet.column(layout.outcome["result"])

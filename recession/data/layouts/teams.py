@@ -17,7 +17,7 @@ from recession.results import listed
 
 _POLL_RANK = re.compile(r"\(\d{1,3}\)\s+(?=\S)")
 _OTHER_RANK = re.compile(r"^(?:#|no\. ?)\d{1,3} | \(\d{1,2}\)$")
-_SPACING = re.compile(r"[\s_]+")
+_SPACING = re.compile(r"[\s_]+|\.$")
 _RULE = re.compile(r":?-{3,}:?")
 
 
