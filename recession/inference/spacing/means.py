@@ -51,8 +51,9 @@ def gather(data: Sequence[Any], labels: Sequence[Any], teams: Sequence, groups: 
         if not isinstance(each, Fit | Games | Mapping):
             raise InputError(
                 "The data must be a Fit, Games, or samples such as {'a': [1.1, 0.9], 'b': [1.4]}; "
-                f"got {type(each).__name__}. For a long frame, pass "
-                "frame.groupby(name)[value].apply(list).to_dict()."
+                f"got {type(each).__name__}. For a frame of games, pass rc.read(frame); with a "
+                "column for each sample, {name: frame[name] for name in frame.columns}; with a row "
+                "for each value, frame.groupby(name)[value].apply(list).to_dict() in pandas."
             )
     samples = [isinstance(each, Mapping) for each in data]
     if not any(samples):

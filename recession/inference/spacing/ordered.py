@@ -224,8 +224,7 @@ def _test(means: Means, labels: list[Any], hypothesis: Any, alpha: float) -> Spa
     if low < high:
         notes.append(
             f"Too many orderings to search them all: the statistic lies between {low:.6g} "
-            f"and {high:.6g}, so p lies between {pvalues[0]:.4g} and {pvalues[1]:.4g}; the larger "
-            "is reported."
+            f"and {high:.6g}. The lower end is reported, so the p-value is conservative."
         )
     teams, left_out = (tuple(map(tuple, names)) for names in (means.names, means.left_out))
     return SpacingResult(
@@ -293,4 +292,6 @@ def _verdict(pattern: Pattern, noun: str, pvalues: tuple[float, float], alpha: f
 
 
 def _quote(pvalue: float, bracketed: bool, side: str) -> str:
+    if 0.999 < pvalue < 1 or (bracketed and pvalue == 1):
+        return "(p > 0.999)"
     return f"(p {side if bracketed else '='} {pvalue:.3g})"

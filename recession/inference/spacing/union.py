@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import null_space, orth
+from scipy.linalg import null_space, qr
 
 from recession.errors import InputError, NotApplicableError
 from recession.inference.spacing.level import check_alpha, critical, tail
@@ -172,12 +172,17 @@ def _numbers(name: str, given: Any) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class _Model:
-    """The least squares fit, in orthonormal coordinates of the column space of X."""
+    """The least squares fit, in orthonormal coordinates of the column space of X.
+
+    Its coefficients are those of ``X / scale``, so that no column's units can change a rank or
+    make two subspaces look alike.
+    """
 
     names: list[Any]
+    scale: np.ndarray
     position: np.ndarray
     to_coefficients: np.ndarray
-    aliased: np.ndarray  # Orthonormal columns that span the null space of X.
+    aliased: np.ndarray  # Orthonormal columns that span the null space of X / scale.
     ssr: float
     df_error: int
 
@@ -196,7 +201,7 @@ class _Model:
                 f"y must have one value for each row of the matrix X; got the shapes "
                 f"{response.shape} and {design.shape}."
             )
-        scale = np.abs(design).max(axis=0)  # So that a column's units cannot change the rank.
+        scale = np.abs(design).max(axis=0)
         scale[scale == 0] = 1
         rows, width = design.shape
         left, values, right = np.linalg.svd(design / scale, full_matrices=rows < width)
@@ -213,9 +218,10 @@ class _Model:
             raise NotApplicableError("X fits y exactly, so there is no error to test against.")
         return cls(
             list(getattr(X, "columns", range(width))),
+            scale,
             position,
-            right[:rank].T / values[:rank] / scale[:, None],
-            np.linalg.qr(right[rank:].T / scale[:, None])[0],
+            right[:rank].T / values[:rank],
+            right[rank:].T,
             ssr,
             rows - rank,
         )
@@ -224,7 +230,8 @@ class _Model:
         """The sum of squares and the estimate, under independent and estimable constraints."""
         normal = np.linalg.qr((constraints @ self.to_coefficients).T)[0]
         misfit = self.position @ normal
-        return float(misfit @ misfit), self.to_coefficients @ (self.position - normal @ misfit)
+        estimate = self.to_coefficients @ (self.position - normal @ misfit)
+        return float(misfit @ misfit), estimate / self.scale
 
 
 def _constraints(hypotheses: Any, model: _Model) -> dict[Hashable, np.ndarray]:
@@ -240,9 +247,7 @@ def _constraints(hypotheses: Any, model: _Model) -> dict[Hashable, np.ndarray]:
         raise InputError("hypotheses is empty. Give at least one matrix H, for H b = 0.")
     found = {}
     for label, matrix in given.items():
-        if isinstance(matrix, pd.DataFrame) and set(matrix.columns) == set(model.names):
-            matrix = matrix[model.names]
-        rows = np.atleast_2d(_numbers(f"Hypothesis {label!r}", matrix))
+        rows = np.atleast_2d(_numbers(f"Hypothesis {label!r}", _by_name(label, matrix, model)))
         if rows.ndim != 2 or rows.shape[1] != len(model.names):
             raise InputError(
                 f"Hypothesis {label!r} has the shape {rows.shape}, but X has "
@@ -250,7 +255,7 @@ def _constraints(hypotheses: Any, model: _Model) -> dict[Hashable, np.ndarray]:
             )
         rows = rows[rows.any(axis=1)]
         if len(rows):
-            rows = orth((rows / np.abs(rows).max(axis=1, keepdims=True)).T, _ANGLE).T
+            rows = np.linalg.qr((_independent(rows) / model.scale).T)[0].T
         unseen = rows @ model.aliased
         if unseen.size and (largest := np.linalg.norm(unseen, 2)) > _ANGLE:
             rows = null_space(unseen.T, _ANGLE / largest).T @ rows
@@ -261,6 +266,30 @@ def _constraints(hypotheses: Any, model: _Model) -> dict[Hashable, np.ndarray]:
             )
         found[label] = rows
     return found
+
+
+def _by_name(label: Hashable, matrix: Any, model: _Model) -> Any:
+    """Where both X and H name their columns, H's in the order of X's."""
+    matrix = matrix.to_frame().T if isinstance(matrix, pd.Series) else matrix
+    names = list(getattr(matrix, "columns", ()))
+    if len(names) == len(set(names)) and set(names) == set(model.names):
+        return matrix[model.names]
+    if all(any(isinstance(name, str) for name in own) for own in (names, model.names)):
+        raise InputError(
+            f"Hypothesis {label!r} has the columns {listed(map(repr, names), 10)}, but X has "
+            f"{listed(map(repr, model.names), 10)}. Give both the same names, or pass an array."
+        )
+    return matrix
+
+
+def _independent(rows: np.ndarray) -> np.ndarray:
+    """Rows that imply the others, whatever the units of each row and column."""
+    rows = rows / np.abs(rows).max(axis=1, keepdims=True)
+    level = rows[:, rows.any(axis=0)]
+    level = level / np.abs(level).max(axis=0)
+    _, triangle, order = qr(level.T, mode="economic", pivoting=True)
+    pivots = np.abs(np.diag(triangle))
+    return rows[order[: np.sum(pivots > _ANGLE * pivots[0])]]
 
 
 def _distinct(given: dict[Hashable, np.ndarray]) -> tuple[list[Hashable], dict[Hashable, Hashable]]:
