@@ -289,8 +289,8 @@ def _run(
         laws = pair_laws(buckets.only(traits), _MOST_OUTCOMES[method])
         if laws is None and method == "exact":
             raise TooLargeError(
-                f"The conditional law has more than {_MOST_OUTCOMES[method]:,} outcomes, too many to "
-                'enumerate. Use method="auto", which samples from it.'
+                f"The conditional law has more than {_MOST_OUTCOMES[method]:,} outcomes, too many "
+                'to enumerate. Use method="auto", which samples from it.'
             )
         if laws is not None:
             at = [i for i, form in enumerate(forms) if form.traits == traits]

@@ -77,7 +77,7 @@ def read_judgements(
     items, first, second = read_items(table, columns)
     warn_of_lookalikes(items, request)
     reader = _Reader(table, columns, items, first, second, meanings)
-    scores = reader.scores(judged)
+    scores = reader.scores(judged, request)
     counts = _counts(table, counter[0]) if counter else np.ones(len(table), np.int64)
     lacking = scores == _SKIP
     out = lacking.any(axis=1) | (first == second)
@@ -159,7 +159,7 @@ class _Reader:
     second: np.ndarray
     labels: dict[str, int]
 
-    def scores(self, traits: list[str]) -> np.ndarray:
+    def scores(self, traits: list[str], request: Request) -> np.ndarray:
         cells = [Column.of(self.table[name]) for name in traits]
         numbers = [
             {to_number(cell) for cell in column.texts if cell not in self.labels}
@@ -171,9 +171,17 @@ class _Reader:
         everywhere = set().union(*numbers)
         scores = []
         for name, column, own in zip(traits, cells, numbers, strict=True):
-            signs = signed and (-1 in own or own <= {0, 1})
+            # Another column's signs do not make a tie of False.
+            truths = any(cell.casefold() == "false" for cell in column.texts)
+            signs = signed and not truths and (-1 in own or own <= {0, 1})
             coding = {1.0: 1, 0.0: 0, -1.0: -1} if signs else _coding(everywhere - {-1})
             scores.append(self._column(name, column, coding, signs))
+        ones = [i for i, item in enumerate(self.items) if text(item) == "1"]
+        if everywhere == {1} and np.isin(self.second, ones).any():
+            request.warn(
+                "The only number in the traits is 1, which is read as the item 1. If it means the "
+                f"first item of each row, say so with {option('labels', {'1': 'first'})}."
+            )
         return np.column_stack(scores)
 
     def _column(self, name: str, column: Column, coding: dict, signs: bool) -> np.ndarray:

@@ -7,6 +7,7 @@ from itertools import combinations
 from numbers import Integral
 from typing import Any
 
+import narwhals as nw
 import numpy as np
 import pandas as pd
 from scipy.special import expit
@@ -100,8 +101,8 @@ def power(
     Examples
     --------
     >>> plan = {"taste": [0.3, 0, -0.3], "colour": [0, 0, 0]}
-    >>> power(plan, 0.6, 40, concomitant="colour")["noncentrality"].round(4).tolist()
-    [8.4375, 5.4, 0.0, 8.4375]
+    >>> power(plan, 0.5, 40, concomitant="colour")["noncentrality"].round(4).tolist()
+    [7.2, 5.4, 0.0, 7.2]
     """
     from scipy.stats import ncx2
 
@@ -140,8 +141,12 @@ def power(
 
 
 def _abilities(given: Any) -> pd.DataFrame:
+    foreign = None if isinstance(given, pd.DataFrame) else nw.from_native(given, pass_through=True)
     try:
-        table = pd.DataFrame(given)
+        # Left to itself, pandas reads another library's frame as rows and loses the traits' names.
+        table = pd.DataFrame(
+            foreign.to_dict(as_series=False) if isinstance(foreign, nw.DataFrame) else given
+        )
     except (TypeError, ValueError):
         table = pd.DataFrame()
     if len(table) < 2 or table.empty or not (table.index.is_unique and table.columns.is_unique):
