@@ -118,7 +118,7 @@ def _aligned(frame: pd.DataFrame, names: list[Hashable]) -> np.ndarray:
             raise InputError(
                 f"Rows and columns must name the same objects, once each: check {listed(odd)}."
             )
-    entries = frame.to_numpy(object, na_value=np.nan)
+    entries = np.where(frame.isna(), np.nan, frame.to_numpy(object))
     return entries[np.ix_(rows.get_indexer(wanted), columns.get_indexer(wanted))]
 
 

@@ -89,9 +89,10 @@ def published_tests(league: League) -> Subtractivity:
             "Kuriki's tests need a balanced round robin, but pairs in this group have from "
             f'{least:,.0f} to {league.games.max():,.0f} decisive games. Use the method "auto".'
         )
-    arcsines = (
-        2 * np.sqrt(league.games) * (np.arcsin(np.sqrt(league.wins / league.games)) - np.pi / 4)
-    )
+    # 2 (arcsin sqrt(q) - pi / 4) is arcsin(2 q - 1), which is exactly 0 for an even split and
+    # exactly odd. Rounding would otherwise be a pattern to the standardized test.
+    games = league.games
+    arcsines = np.sqrt(games) * np.arcsin((2 * league.wins - games) / games)
     deviance = float(Fitted(league, league.limit.predictor).deviance(league.row_wins[league.rows]))
     df = league.deviance_df
     return normal_tests(
