@@ -32,7 +32,7 @@ from recession.report.blocks import Absent, Section
 from recession.report.choices import sort_methods
 from recession.report.document import Report
 from recession.report.sections.gallery import Gallery
-from recession.report.sections.pairs import Bounds, Matrix, Prediction
+from recession.report.sections.pairs import Advice, Bounds, Matrix, Prediction
 from recession.report.sections.ranking_tests import RankingTests
 from recession.report.sections.remedies import Fragility, Repair, Timeline
 from recession.report.sections.spacing import Sets, Spacing
@@ -73,7 +73,8 @@ def fit(given: SimpleNamespace) -> Outcome:
     _check_one_table(given, "bounds", "win_probabilities")
     view = view_of(given, methods["intervals"])
     found = fit_games(given, load_games(given), methods["existence"])
-    sections: list[Section] = [Standings(found, view, False, given.ranks)]
+    standings = Standings(found, view, False, given.ranks)
+    sections: list[Section] = [standings]
     if given.bounds:
         sections.append(Bounds(found, view, False))
     if given.win_probabilities:
@@ -82,9 +83,9 @@ def fit(given: SimpleNamespace) -> Outcome:
         Verdict(found.diagnosis, found._limit.label),
         Absent(("bounds", "win_probabilities")),
     ]
-    return Outcome(
-        Report("fit", [*opening, Gallery(found), *sections, Terms(found, view)]), sections[-1]
-    )
+    closing = [Advice(found, view, False), Terms(found, view)]
+    report = Report("fit", [*opening, Gallery(found.diagnosis, standings), *sections, *closing])
+    return Outcome(report, sections[-1])
 
 
 def predict(given: SimpleNamespace) -> Outcome:

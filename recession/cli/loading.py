@@ -50,14 +50,22 @@ def load_games(given: SimpleNamespace, keep: Sequence[str] = ()) -> Games:
 
 def read_games(given: SimpleNamespace, file: str, keep: Sequence[str] = ()) -> Games:
     """`keep` names columns that the command needs, in case the file is counted by pairing."""
-    return read(
-        file,
-        pairs("--column", given.columns, "winner=w_name", str.partition),
-        given.where or (),
-        labels=pairs("--label", given.labels, "split=draw", str.rpartition),
-        keep=list(dict.fromkeys([*(given.keep or ()), *(given.covariates or ()), *keep])),
-        **table_options(given),
-    )
+    needed = list(dict.fromkeys([*(given.keep or ()), *(given.covariates or ()), *keep]))
+    try:
+        return read(
+            file,
+            pairs("--column", given.columns, "winner=w_name", str.partition),
+            given.where or (),
+            labels=pairs("--label", given.labels, "split=draw", str.rpartition),
+            keep=needed,
+            **table_options(given),
+        )
+    except InputError as error:
+        # The user asked for these columns by another flag than --keep.
+        purposes = dict.fromkeys(given.covariates or (), "for a covariate")
+        for name, purpose in (purposes | dict.fromkeys(keep, "to split by")).items():
+            error.args = (str(error).replace(f"{name!r} to keep.", f"{name!r} {purpose}."),)
+        raise
 
 
 def table_options(given: SimpleNamespace) -> dict[str, Any]:

@@ -3,14 +3,15 @@
 import contextlib
 import json
 import os
-import re
 import shutil
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
+from typing import TextIO
 from warnings import WarningMessage
 
+from recession.cli.spelling import as_flags
 from recession.errors import InputError, RecessionWarning
 from recession.report.blocks import Section
 from recession.report.document import Report
@@ -19,29 +20,6 @@ from recession.report.files import check_target, write_whole
 from recession.report.text import as_text
 
 _WIDEST = 100
-# The library spells an option for Python, and sometimes for both with the flag in brackets.
-_BOTH_SPELLINGS = re.compile(
-    r"\b(?:columns|labels|keep|date_order|sheet|encoding)=(?:\{.*?\}|\[.*?\]|'.*?') "
-    r"\(((?:--[a-z-]+ (?:'[^']*'|[^\s')]+)+ ?)+)\)"
-)
-_KEYWORD = re.compile(r'\b(ties|method|penalty)="(\w+)"')
-_PHRASES = {
-    "home=True (--home)": "--home",
-    "(teams=, or --team)": "(--team)",
-    "abilities(teams=...) or --team": "--team",
-    "contrast(a, b, simultaneous=True)": "`recession predict --simultaneous`",
-    "contrast(a, b)": "`recession predict`",
-    "contrast or predict": "`recession predict`",
-    "see `skipped`": "--json lists the rows",
-    "with `teams`": "with --team",
-    "teams= or group=": "--team or --group",
-    "with teams=": "with --team",
-    "with first and second": "with --column first=NAME and --column second=NAME",
-    "both with pair": "both with --column pair=NAME",
-    'the method "': '--method "',
-    "date_order must": "--date-order must",
-    "n_resamples must": "--n-resamples must",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,20 +29,6 @@ class Outcome:
     report: Report
     table: Section
     exit_code: int = 0
-
-
-def as_flags(message: str) -> str:
-    """Respell a message's Python arguments as the command line's.
-
-    Examples
-    --------
-    >>> as_flags('Use ties="half", or sheet=\\'A\\' (--sheet A).')
-    'Use --ties half, or --sheet A.'
-    """
-    message = _KEYWORD.sub(r"--\1 \2", _BOTH_SPELLINGS.sub(r"\1", message))
-    for python, flag in _PHRASES.items():
-        message = message.replace(python, flag)
-    return message
 
 
 def check_outputs(given: SimpleNamespace, inputs: Sequence[str]) -> None:
@@ -93,7 +57,7 @@ def _is_input(path: str, source: str) -> bool:
 def notes(caught: Sequence[WarningMessage]) -> list[str]:
     """Each warning once. Another library's is named by its class, as it may mean a fault here."""
     texts = (
-        str(item.message)
+        as_flags(str(item.message))
         if issubclass(item.category, RecessionWarning)
         else f"{item.category.__name__}: {item.message}"
         for item in caught
@@ -101,9 +65,12 @@ def notes(caught: Sequence[WarningMessage]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def deliver(outcome: Outcome, given: SimpleNamespace, caught: Sequence[WarningMessage]) -> None:
-    """Everything is made before anything is written, so a failure leaves no partial output."""
+def deliver(
+    outcome: Outcome, given: SimpleNamespace, caught: Sequence[WarningMessage]
+) -> list[str]:
+    """Make everything before writing anything, and return the notes for standard error."""
     report, made = outcome.report, {}
+    left_out = {name: as_flags(why) for name, why in report.left_out().items()}
     if given.csv is not None:
         made[given.csv] = as_csv(outcome.table.frame())
     if given.html is not None:
@@ -111,24 +78,43 @@ def deliver(outcome: Outcome, given: SimpleNamespace, caught: Sequence[WarningMe
 
         made[given.html] = as_page(report, given.title, notes(caught), as_flags)
     if given.json:
-        fields = {**report.to_dict(), "warnings": notes(caught)}
+        fields = {**report.to_dict(), "left_out": left_out, "warnings": notes(caught)}
         made["-"] = json.dumps(fields, indent=2, allow_nan=False) + "\n"
-    elif "-" not in made:
-        made["-"] = _text(report, getattr(given, "everything", False), notes(caught)) + "\n"
-    for path, content in made.items():
-        if path != "-":
-            write_whole(path, content)
-    with contextlib.suppress(BrokenPipeError):  # The reader has all that it wants, as `head` does.
-        sys.stdout.write(made["-"])
+    if "-" in made:
+        told = notes(caught)
+        if given.csv == "-":  # A bare table must not hide what was left out of it.
+            told = list(dict.fromkeys([*told, *map(as_flags, outcome.table.left_out().values())]))
+        set_up(sys.stdout, encoding="utf-8")
+    else:
+        told = [note for note in notes(caught) if not any(note in w for w in left_out.values())]
+        made["-"] = _text(report, getattr(given, "everything", False), told) + "\n"
+    for path in sorted(made, key=lambda path: path == "-"):
+        with contextlib.suppress(BrokenPipeError):  # The reader has all that it wants, like `head`.
+            if path == "-":
+                _print(made[path])
+            else:
+                write_whole(path, made[path])
+    return told
+
+
+def set_up(stream: TextIO, **options: str) -> None:
+    """No name may crash a stream whose encoding lacks its letters."""
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="backslashreplace", **options)
+
+
+def _print(content: str) -> None:
+    try:
+        sys.stdout.write(content)
         sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot write the output: {error.strerror or error}.") from error
 
 
 def _text(report: Report, everything: bool, told: list[str]) -> str:
     """What is `told` goes to standard error, and is not said twice."""
-    blocks = (
-        as_flags(block) if isinstance(block, str) else block
-        for block in report.blocks()
-        if block not in told
-    )
+    blocks = (as_flags(block) if isinstance(block, str) else block for block in report.blocks())
     width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else None
-    return as_text(blocks, everything, "--all shows them", width)
+    return as_text((b for b in blocks if b not in told), everything, "--all shows them", width)

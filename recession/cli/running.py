@@ -1,40 +1,48 @@
 """Runs a command: results to standard output, notes to standard error, and the exit code."""
 
+import contextlib
 import sys
+import traceback
 import warnings
 from collections.abc import Iterable
 from types import SimpleNamespace
 
 import typer
 
+from recession.cli.spelling import as_flags
 from recession.errors import InputError, RecessionError, RecessionWarning
 from recession.results import printable
 
-BAD_INPUT, SOLVER_FAILURE = 2, 3
+BAD_INPUT, SOLVER_FAILURE, OWN_FAULT = 2, 3, 70
 
 
 def run(command: str, given: SimpleNamespace) -> None:
     """Notes follow the results, so that the first lines on a terminal are the answer."""
     from recession.cli import jobs, output
 
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # A name must not crash an ASCII terminal.
-            stream.reconfigure(errors="backslashreplace")
+    output.set_up(sys.stdout)
+    output.set_up(sys.stderr)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RecessionWarning)
             outcome = getattr(jobs, command)(given)
-            output.deliver(outcome, given, caught)
+            notes = output.deliver(outcome, given, caught)
     except RecessionError as error:
-        _tell("Error", [output.as_flags(str(error))])
+        _tell("Error", [as_flags(str(error))])
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILURE) from None
     except MemoryError:
         _tell("Error", ["Out of memory. Narrow the data with --where, or the results with --team."])
         raise typer.Exit(SOLVER_FAILURE) from None
-    _tell("Note", map(output.as_flags, output.notes(caught)))
+    except Exception:  # Python would exit with 1, which `diagnose --check` gives as a verdict.
+        for line in traceback.format_exc().splitlines():
+            print(printable(line), file=sys.stderr)
+        _tell("Error", ["This is a fault in recession itself, not in the input."])
+        raise typer.Exit(OWN_FAULT) from None
+    _tell("Note", notes)
     raise typer.Exit(outcome.exit_code)
 
 
 def _tell(kind: str, messages: Iterable[str]) -> None:
     for message in messages:
-        print(f"{kind}: {printable(message)}", file=sys.stderr)
+        with contextlib.suppress(BrokenPipeError):  # As with 2>&1 | head.
+            print(f"{kind}: {printable(message)}", file=sys.stderr)

@@ -21,7 +21,7 @@ from recession.report.document import Report
 from recession.report.files import write_whole
 from recession.report.page import as_fragment, as_page
 from recession.report.sections.gallery import Gallery
-from recession.report.sections.pairs import Bounds
+from recession.report.sections.pairs import Advice, Bounds
 from recession.report.sections.ranking_tests import RankingTests, Resampling
 from recession.report.sections.spacing import Spacing
 from recession.report.sections.standings import Standings
@@ -67,7 +67,7 @@ class Analysis:
         return self._report.left_out()
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields of ``recession analyze --json``: infinities are strings, and nan is None."""
+        """As ``recession analyze --json``, less `warnings`: inf is a string, and nan is None."""
         return self._report.to_dict()
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
@@ -146,6 +146,7 @@ def analyze(
 def assemble(found: Fit, view: View, ranks: bool, how: Resampling) -> Analysis:
     standings, bounds = Standings(found, view, True, ranks), Bounds(found, view, True)
     tests, spacing = RankingTests.unasked(found, how, view.confidence_level), Spacing.unasked(found)
-    opening = Verdict(found.diagnosis, found._limit.label), Gallery(found)
-    report = Report("analyze", [*opening, standings, bounds, Terms(found, view), tests, spacing])
+    opening = Verdict(found.diagnosis, found._limit.label), Gallery(found.diagnosis, standings)
+    closing = Advice(found, view, True), Terms(found, view), tests, spacing
+    report = Report("analyze", [*opening, standings, bounds, *closing])
     return Analysis(found, tests.subtractivity, tests.departure, spacing.result, standings, report)

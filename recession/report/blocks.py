@@ -7,11 +7,21 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from recession.results import Displayed, number, printable
 
 Row: TypeAlias = dict[str, Any]
+
+_HEADERS = {
+    "pvalue": "p",
+    "adjusted_pvalue": "adjusted p",
+    "asymptotic_pvalue": "chi-square p",
+    "null_mean": "by chance",
+    "mle_exists": "estimate exists",
+}
+_FIGURE = r"(?:[-<>]?[\d,.]+(?:e[-+]\d+)?|-?)"
 
 
 @dataclass(frozen=True)
@@ -60,8 +70,8 @@ class Table:
             frame = frame.reset_index(names=[name or "" for name in frame.index.names],
                                       allow_duplicates=True)  # fmt: skip
         columns = [
-            Column(str(name), _plain_cell(k, frame.iloc[:, k]), not _is_figure(frame.iloc[:, k]))
-            for k, name in enumerate(frame.columns)
+            Column(_HEADERS.get(name, str(name)), _plain_cell(k, cells), not _is_figure(cells))
+            for k, (name, cells) in enumerate(frame.items())
         ]
         return cls(frame.set_axis(range(frame.shape[1]), axis=1), columns, brief)
 
@@ -167,11 +177,19 @@ def interval(
 
 
 def _is_figure(values: pd.Series) -> bool:
-    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+    """Numbers, or numbers that the library has already written out."""
+    if pd.api.types.is_numeric_dtype(values):
+        return not pd.api.types.is_bool_dtype(values)
+    texts = values.astype(str)
+    return bool(texts.str.fullmatch(_FIGURE).all()) and not texts.str.isdigit().all()
 
 
 def _plain_cell(key: int, values: pd.Series) -> Callable[[Any], object]:
-    fractional = pd.api.types.is_float_dtype(values) and (values.dropna() % 1 != 0).any()
+    sizes = values[np.isfinite(values)].abs() if pd.api.types.is_float_dtype(values) else None
+    fractional = sizes is not None and (sizes % 1 != 0).any()
+    # A small p-value keeps its digits, but an estimate is as exact as the others in its column.
+    even = sizes is not None and sizes.max() >= 0.1 and "pvalue" not in str(values.name)
+    write = (lambda value: decimal(value, 3)) if even else significant
 
     def cell(row: Any) -> object:
         value = row[key]
@@ -180,7 +198,7 @@ def _plain_cell(key: int, values: pd.Series) -> Callable[[Any], object]:
         if isinstance(value, pd.Timestamp):
             return date_text(value)
         if isinstance(value, float):
-            return significant(value) if fractional or math.isnan(value) else number(value)
+            return write(value) if fractional or not math.isfinite(value) else number(value)
         return "-" if value is None or value is pd.NA or value is pd.NaT else value
 
     return cell

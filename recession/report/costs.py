@@ -11,8 +11,8 @@ _SIGN_WORK = 300_000  # Rows in all the linear programs that find signs: some se
 _PROGRAM_ROWS = 500  # The overhead of one linear program, counted in rows.
 
 SLOW_BOUNDS = (
-    "Some bounds are left out, as they would take long. Ask for chosen teams with --team, or "
-    "for all with --all."
+    "Some bounds are left out, as they would take long. Ask for chosen teams with teams=, or "
+    "for all with simultaneous=True."
 )
 
 

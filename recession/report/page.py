@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 _MOST_ROWS = 2000  # Of one table. A browser slows down well before a spreadsheet does.
 _PHONE_INCHES = 4.2  # A picture drawn this wide keeps its text legible on a phone.
 _METADATA = {"Date": None, "Creator": None}
-_CODE = re.compile(r"((?<!\S)--[a-z][a-z-]*)")  # A flag must not break across lines.
+# A command or a flag, which must not break across lines.
+_CODE = re.compile(r"(`recession [^`]+`|(?<!\S)--[a-z][a-z-]*(?: firth| \d+)?)")
 
 
 @dataclass
@@ -37,7 +38,8 @@ def as_page(
     """`notes` are the run's warnings, and `respell` is applied to every sentence."""
     blocks = [block for section in report.sections for block in section.page_blocks()]
     blocks += report.closing()
-    if unsaid := [note for note in notes if note not in blocks]:
+    said = [respell(block) for block in blocks if isinstance(block, str)]
+    if unsaid := [note for note in notes if not any(note in text for text in said)]:
         blocks += [Heading("Warnings"), *unsaid]
     if methods := [note for section in report.sections for note in section.methods()]:
         blocks += [Heading("Notes on method"), *methods]

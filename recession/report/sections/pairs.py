@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -30,10 +30,11 @@ from recession.report.blocks import (
 )
 from recession.report.choices import View
 from recession.report.sections.standings import chance_column
-from recession.report.sections.terms import estimate_text, fit_options
+from recession.report.sections.terms import fit_options
 from recession.results import Estimate, counted, number
 
 _MATRIX_COLUMNS = 12  # More would not fit across a terminal.
+_TOO_BOLD = "often too bold for a team that is picked out because it swept"
 
 
 class Bounds(Section):
@@ -51,7 +52,7 @@ class Bounds(Section):
         except TooLargeError:
             self._omitted["bounds"] = (
                 "The bounds for the fixed results are left out, as they would take long. Ask for "
-                "some with --team, or for all with `recession fit --bounds`."
+                "some with teams=, or for all with Fit.bounds()."
             )
             return
         self.table = self._sorted(fit.bounds(*view.options, teams=view.teams))
@@ -117,14 +118,13 @@ class Bounds(Section):
         if table.empty:
             yield f"No result{' of these teams' if view.teams else ''} is fixed."
             return
-        yield (
-            "The fit rules out these outcomes for the first team. The bound is on their chance "
+        subject = "The fit" if self.fit.penalty is None else "Without the penalty, the fit"
+        claim = (
+            "rules out these outcomes for the first team. The bound is on their chance"
             if self._davidson
-            else "The fit makes these results certain. The bound is on the winner's chance "
-        ) + (
-            f"in a rematch ({level(view.confidence_level)} confidence"
-            f"{', without the penalty' if self.fit.penalty is not None else ''})."
+            else "makes these results certain. The bound is on the winner's chance"
         )
+        yield f"{subject} {claim} in a rematch ({level(view.confidence_level)} confidence)."
         columns, word = self._naming_columns(table), "at most" if self._davidson else "at least"
         columns.append(chance_column(f"chance ({view.bound_name})", "probability", word))
         if not self.compare:
@@ -138,12 +138,6 @@ class Bounds(Section):
         if not view.simultaneous and not self._omitted:
             columns.append(chance_column("chance (simultaneous)", "simultaneous_probability", word))
         yield Table(table, columns, self._listed(table), exact=True)
-        yield (
-            f"Quote the simultaneous bound: it holds for all teams at once with "
-            f"{level(view.confidence_level)} confidence, while "
-            f"{'the profile bound' if view.method == 'profile' else 'the Geyer bound'} is often "
-            "too bold for a team that is picked out because it swept."
-        )
 
     def _naming_columns(self, table: pd.DataFrame) -> list[Column]:
         model, names = self.fit._model, list(table.columns)
@@ -181,6 +175,32 @@ class Bounds(Section):
 
 def _venue(host: Any) -> Any:
     return "neutral" if host is None else host
+
+
+@dataclass(frozen=True, eq=False)
+class Advice(Section):
+    """Which bound to quote. With `compare`, the simultaneous one stands beside the other."""
+
+    fit: Fit
+    view: View
+    compare: bool
+
+    def blocks(self) -> Iterator[Block]:
+        view = self.view
+        if self.fit.diagnosis.mle_exists:
+            return
+        if self.compare:
+            yield (
+                "Quote the simultaneous bound: it holds for all teams at once with "
+                f"{level(view.confidence_level)} confidence, while the "
+                f"{'profile' if view.method == 'profile' else 'Geyer'} bound is {_TOO_BOLD}."
+            )
+        elif not view.simultaneous and self.fit.penalty is None:
+            yield _ask_for_simultaneous(view)
+
+
+def _ask_for_simultaneous(view: View) -> str:
+    return f"A {view.bound_name} bound is {_TOO_BOLD}. For one to quote, add --simultaneous."
 
 
 class Matrix(Section):
@@ -270,17 +290,19 @@ class Prediction(Section):
             name_column("method"),
         ]
         yield Table(self._outcomes(), columns)
-        if not np.isnan(difference.estimate):
-            error = "" if np.isnan(difference.se) else f"se {significant(difference.se)}; "
+        ends = interval(difference.low, difference.high, significant)
+        if np.isinf(difference.estimate):
+            size = "infinite" if difference.estimate > 0 else "minus infinity"
+            yield f"The difference in ability is {size} ({ends} in log odds)."
+        elif not np.isnan(difference.estimate):
             yield (
-                f"The difference in ability is {estimate_text(difference.estimate)} in log odds "
-                f"({error}{interval(difference.low, difference.high, significant)})."
+                f"The difference in ability is {significant(difference.estimate)} in log odds "
+                f"(se {significant(difference.se)}; {ends})."
             )
-        if np.isinf(difference.estimate) and not view.simultaneous:
-            yield (
-                "This bound is too bold for a team picked out because it swept. For one to quote, "
-                "add --simultaneous."
-            )
+        if self.fit.penalty is not None and view.bound_name != "Geyer":
+            yield "The intervals come from the likelihood alone, without the penalty."
+        if self.win.estimate in (0, 1) and np.isnan(self.win.se) and not view.simultaneous:
+            yield _ask_for_simultaneous(view)
 
     def _answer(self) -> str:
         a, b, win = self.a, self.b, self.win

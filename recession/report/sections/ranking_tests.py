@@ -80,15 +80,20 @@ class RankingTests(Section):
                 return tests
             reason = (
                 f"Resampling is left out of the tests of one ranking, as it would take about "
-                f"{_duration(seconds)}. Ask for it with --n-resamples {RESAMPLES}, or with "
-                "`recession test`."
+                f"{_duration(seconds)}. Ask for it with n_resamples={RESAMPLES}, or with "
+                "subtractivity_test()."
             )
             if league.balanced and league.n_triads <= costs.TRIADS:
                 tests.subtractivity = published_tests(league)
         except NotApplicableError as error:
             reason = f"Tests of one ranking: not applicable. {error}"
         except TooLargeError as error:
-            reason = f"Tests of one ranking: left out. {error} See `recession test`."
+            # Here `teams` narrows only the ranking, so the error's own advice would not help.
+            cause = str(error).split(". ")[0].removesuffix(".")
+            reason = (
+                f"Tests of one ranking: left out. {cause}. Test chosen teams with "
+                "subtractivity_test(teams=...)."
+            )
         tests._omitted = {"departure": reason}
         if tests.subtractivity is None:
             tests._omitted["subtractivity"] = reason

@@ -31,7 +31,7 @@ class Spacing(Section):
         if size >= 3 and not always_exact(size):
             reason = (
                 f"Spacing: left out, as {size:,} teams have too many orderings to be sure of an "
-                "exact test. `recession spacing` brackets it, or tests chosen teams."
+                "exact test. spacing_test() brackets it, or tests chosen teams."
             )
             return cls(None, reason=reason)
         try:

@@ -76,7 +76,7 @@ class Standings(Section):
             self._omitted["outsiders"] = (
                 f"The {counted(len(self.games.teams) - len(teams), 'team')} outside "
                 f"{self.centre_name} are left out, as each needs a linear program in this model. "
-                "Ask for some with --team, or for all with --all."
+                "Ask for some with teams=, or for all with Fit.abilities()."
             )
         table = fit.abilities(*view.options, teams=teams, scale=view.scale, anchor=view.anchor)
         if table.attrs["notes"]:
@@ -151,6 +151,10 @@ class Standings(Section):
             yield from self._ranking(ranked)
         for side in _SIDES:
             yield from self._outsiders(side)
+        outside = self.table.loc[self.table["position"] != "inside", "group"]
+        unranked = outside[~np.isfinite(self.table["ability"])]
+        if self.view.anchor is None and (self.groups.sizes[unranked] > 1).any():
+            yield "To rank the teams of another group, name one of them with anchor=."
 
     def _figure(self, value: float) -> str:
         return decimal(value, 0 if self.view.scale == "elo" else 2)
@@ -184,6 +188,8 @@ class Standings(Section):
                 f"Rank ranges are among all {len(self.games.teams):,} teams, and hold all at once "
                 f"with {level(view.confidence_level)} confidence."
             )
+        if label and view.bound_name != "Geyer":
+            yield "The intervals come from the likelihood alone, without the penalty."
         kind = "" if view.bound_name == "Geyer" else f" {view.bound_name}"
         columns = [
             Column("#", lambda row: row["rank"]),

@@ -39,12 +39,13 @@ class Terms(Section):
         )
         if table.empty:
             return
+        kind = "" if self.view.bound_name == "Geyer" else f" {self.view.bound_name}"
         columns = [
             Column("term", lambda row: row["term"], words=True),
-            Column("log odds", lambda row: estimate_text(row["estimate"])),
+            Column("log odds", lambda row: _estimate_text(row["estimate"])),
             Column("se", lambda row: significant(row["se"])),
             Column(
-                f"{level(self.view.confidence_level)} interval",
+                f"{level(self.view.confidence_level)}{kind} interval",
                 lambda row: interval(row["low"], row["high"], significant),
             ),
         ]
@@ -70,7 +71,7 @@ class Terms(Section):
             )
 
 
-def estimate_text(value: float) -> str:
+def _estimate_text(value: float) -> str:
     return "not identified" if np.isnan(value) else significant(value)
 
 

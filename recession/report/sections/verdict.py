@@ -38,8 +38,8 @@ class Verdict(Section):
         lines = self.diagnosis.explanation.split("\n")
         if self.penalty:
             lines.append(
-                f"The estimates below carry a {self.penalty}, so they are not maximum likelihood "
-                "estimates."
+                f"The estimates below are penalised ({self.penalty}), so they are not maximum "
+                "likelihood estimates."
             )
         return lines
 
