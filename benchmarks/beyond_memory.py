@@ -1,16 +1,20 @@
 """More games than fit in memory: ``python -m benchmarks.beyond_memory``.
 
-Writes a Parquet file of games with scores and neutral sites, then reads and fits it by path and as
-a lazy frame of each engine that is installed. Each route runs in a process of its own. Exits with
-1 if a route's counts differ from those kept while writing, or if it passes the memory target.
+Writes a Parquet file of games with scores and neutral sites, then reads and fits it by path, with
+`recession fit`, and as a lazy frame of each engine that is installed. Each route runs in a process
+of its own. Exits with 1 if a route passes the memory target, if its counts differ from those kept
+while writing, or if its log likelihood differs from the first route's.
 Spark's JVM is a separate process, whose peak is shown apart and has no target; its CPU time is not
 counted. Memory is read from /proc, so this needs Linux.
 """
 
 import argparse
+import contextlib
 import hashlib
 import importlib.util
+import io
 import json
+import math
 import os
 import subprocess
 import sys
@@ -20,7 +24,13 @@ from pathlib import Path
 
 import numpy as np
 
-ENGINES = {"path": "pyarrow", "polars": "polars", "duckdb": "duckdb", "spark": "pyspark"}
+ENGINES = {
+    "path": "pyarrow",
+    "command": "typer",
+    "polars": "polars",
+    "duckdb": "duckdb",
+    "spark": "pyspark",
+}
 TARGET_MB = 2000
 BATCH = 1 << 20
 
@@ -99,7 +109,21 @@ def peak_mb(process: int | str = "self") -> float:
     return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
+def run_command(path: str) -> dict:
+    """The command line shows no counts by pairing, so only its totals can be checked."""
+    from recession.cli import main as recession
+
+    start = time.perf_counter()
+    with contextlib.redirect_stdout(io.StringIO()) as output, contextlib.suppress(SystemExit):
+        recession(["fit", path, "--json"])
+    figures = {"total": time.perf_counter() - start, "total_mb": peak_mb()}
+    report = json.loads(output.getvalue())
+    return figures | {"loglik": report["loglik"], "games": report["n_games"]}
+
+
 def run(route: str, path: str) -> dict:
+    if route == "command":
+        return run_command(path)
     import recession as rc
 
     source, engine = open_source(route, path)
@@ -107,7 +131,7 @@ def run(route: str, path: str) -> dict:
     games = rc.read(source)
     figures = {"read": time.perf_counter() - start, "read_mb": peak_mb()}
     figures["cpu"] = time.process_time() - cpu
-    figures["loglik"] = rc.fit(games).loglik
+    figures |= {"loglik": rc.fit(games).loglik, "games": games.n_games}
     figures |= {"total": time.perf_counter() - start, "total_mb": peak_mb()}
     rows, size = games._rows, len(games.teams)
     counts = np.zeros((size, size, 2, 3))
@@ -126,13 +150,13 @@ def main() -> int:
     if options.child:
         print(json.dumps(run(*options.child)))
         return 0
-    failed = False
+    failed, loglik = False, None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "games.parquet"
         expected = write(path, options.games, options.teams)
         size = path.stat().st_size / 1e6
         print(f"{options.games:,} games, {options.teams:,} teams, {size:,.0f} MB of Parquet")
-        print("route    read s  CPU s  read MB  with fit s  with fit MB     log likelihood  counts")
+        print("route    read s  CPU s  read MB  with fit s  with fit MB     log likelihood  answer")
         for route in options.routes:
             if not importlib.util.find_spec(ENGINES[route]):
                 print(f"{route:8} not installed")
@@ -140,13 +164,22 @@ def main() -> int:
             command = [sys.executable, __file__, "--child", route, str(path)]
             done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
             got = json.loads(done.stdout.splitlines()[-1])
-            same, over = got["digest"] == expected, got["total_mb"] > TARGET_MB
+            loglik = loglik or got["loglik"]
+            same = (
+                got["games"] == options.games
+                and (route == "command" or got["digest"] == expected)
+                and math.isclose(got["loglik"], loglik, rel_tol=1e-12)
+            )
+            over = got["total_mb"] > TARGET_MB
             failed |= over or not same
+            reading = " " * 22
+            if "read" in got:
+                reading = f"{got['read']:6.1f} {got['cpu']:6.1f} {got['read_mb']:8,.0f}"
             print(
-                f"{route:8} {got['read']:6.1f} {got['cpu']:6.1f} {got['read_mb']:8,.0f} "
+                f"{route:8} {reading} "
                 f"{got['total']:11.1f} {got['total_mb']:12,.0f} {got['loglik']:18,.3f}  "
                 + ("same" if same else "DIFFERENT")
-                + (f"; JVM {got['engine_mb']:,.0f} MB" if got["engine_mb"] else "")
+                + (f"; JVM {got['engine_mb']:,.0f} MB" if got.get("engine_mb") else "")
                 + ("; OVER THE TARGET" if over else ""),
                 flush=True,
             )

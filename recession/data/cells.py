@@ -73,6 +73,15 @@ def is_text(cells: pd.Series) -> bool:
     return pd.api.types.is_string_dtype(cells.dtype) or isinstance(cells.dtype, pd.CategoricalDtype)
 
 
+def is_compound(cells: pd.Series) -> bool:
+    """Whether a column holds lists or records, by its type or its first values."""
+    if isinstance(cells.dtype, pd.ArrowDtype):
+        return bool(pa.types.is_nested(cells.dtype.pyarrow_dtype))
+    return cells.dtype == object and any(
+        isinstance(value, list | dict | set | np.ndarray) for value in cells.iloc[:100]
+    )
+
+
 def text_frame(columns: Iterable[Any], names: list[str], rows: Any) -> pd.DataFrame:
     """A frame of text from Arrow arrays or sequences of str, indexed by row number."""
     arrays = [c if isinstance(c, pa.ChunkedArray) else _strings(c) for c in columns]

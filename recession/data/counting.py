@@ -31,6 +31,7 @@ _WHOLE = "[0-9]{1,9}"
 _POINTS = "(?:0|[1-9][0-9]{0,5})"
 _DENSE = 1 << 24
 _PENDING = 1 << 22
+_STATUSES = 100
 _LISTED_ROWS = 1_000_000
 
 
@@ -71,13 +72,14 @@ class Grouping:
         count = count_column(sample, plan, best)
         extras = plan.extras | {
             "count": [count] if count else [],
+            "status": [n for n in plan.extras["status"] if len(sample.marks(n)) <= _STATUSES],
             "venue": [name for name in plan.extras["venue"] if could_be_venue(reader, best, name)],
         }
         keys = [
             name for one in layouts for pair in (*one.pairs, one.outcome.values()) for name in pair
         ]
         keys += extras["count"] + extras["venue"] + extras["draws"][:1] + extras["neutral"][:1]
-        keys = list(dict.fromkeys(keys + list(request.keep)))
+        keys = list(dict.fromkeys(keys + extras["status"] + list(request.keep)))
         scores = [
             tuple(one.outcome[role] for role in roles)
             for one in layouts

@@ -19,7 +19,7 @@ _ZONE = r"(?: ?(?:Z|[A-Z]{3,4})?(?:[-+][0-9]{2}(?::?[0-9]{2})?)?)"
 _MARK = re.compile(r"\([^()]*\)|\[[^][]*\]|[*†‡]+$|(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at)\b")
 _WEEKDAY = re.compile(r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b")
 _WORDS = re.compile(r"[0-9]+|[a-z]+|\?")
-_NUMBER = re.compile(r"[0-9]{4,13}(?:\.[0-9]+)?")
+_NUMBER = re.compile(r"[0-9]{4,13}(?:\.[0-9]+)?|[1-9]\.[0-9]+[eE]\+?(?:0?9|12)")
 _DOTTED = re.compile(r"[0-9]+\. ?[0-9]+\. ?[0-9]")
 _SPREADSHEET_EPOCH, _UNIX_EPOCH = dt.date(1899, 12, 30), dt.date(1970, 1, 1)
 # As in POSIX, the two-digit years from 69 on are in the 1900s.

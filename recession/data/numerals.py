@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ _TRUTH = {"true": "1", "false": "0"}
 _GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _SIGNS = str.maketrans({"−": "-", "–": "-"})
 _PLAIN_OR_BLANK = r"(?:-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?)?"
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _HALF = re.compile(r"^(\d*)½$")
 
 
@@ -53,6 +55,16 @@ def to_number(cell: str) -> float:
     """One number with either decimal mark and no thousands; `nan` if it is none."""
     spelled = _plain(cell).replace(",", ".")
     return float(spelled) if _WITH_POINT.fullmatch(spelled) else np.nan
+
+
+def warn_of_thousands(cells: Collection[str]) -> None:
+    """Warn of counts that are all whole but for some like 1.500, which were read as fractions."""
+    pointed = [cell for cell in cells if "." in cell and cell != "."]
+    if pointed and all(map(_THOUSANDS.fullmatch, pointed)) and any(map(str.isdecimal, cells)):
+        warn(
+            f"Read the count {pointed[0]!r} as {float(pointed[0]):g}. If the point marks "
+            "thousands, write the counts without it."
+        )
 
 
 def missing(cells: pd.Series, numbers: np.ndarray) -> np.ndarray:
@@ -108,8 +120,9 @@ def _parse(cells: list[str], decimal_comma: bool, name: Any) -> np.ndarray:
     only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
     settled = only_point.any() != only_comma.any()
     use_comma = only_comma.any() if settled else decimal_comma
-    by_comma: np.ndarray = ~only_point if use_comma else only_comma
-    values = np.where(by_comma, comma, point)
+    by_comma = ~only_point if use_comma else only_comma
+    values = point.copy()
+    values[by_comma] = comma[by_comma]
     doubtful = ~np.isnan(point) & ~np.isnan(comma) & (point != comma)
     if not settled:
         for i in np.flatnonzero(doubtful).tolist():

@@ -8,6 +8,7 @@ from recession.data import limits
 from recession.data.formats.frames import as_lazy
 from recession.data.games import Games
 from recession.data.layouts.build import build_games
+from recession.data.layouts.crosstab import names_its_rows
 from recession.data.layouts.match import Plan, make_plan, no_layout
 from recession.data.layouts.matrix import matrix_games
 from recession.data.request import Request, find_column
@@ -106,7 +107,7 @@ def _plan(names: Sequence[str], request: Request) -> Plan:
 
 def _read_whole(table: Sheet, conditions: Sequence[Condition], request: Request) -> Games:
     plan = make_plan(table.names, request)
-    if plan.layouts:
+    if plan.layouts and (request.columns or not names_its_rows(table)):
         return build_games(table, _plan(table.names, request), request)
     games = None if request.columns else matrix_games(table, request)
     if games is None:
@@ -147,7 +148,9 @@ def _read_lazy(frame: Any, conditions: Sequence[Condition], request: Request) ->
     from recession.data.engines import count_lazily, head, with_clean_names
 
     frame = with_clean_names(frame)
-    names = frame.collect_schema().names()
+    schema = frame.collect_schema()
+    names = schema.names()
+    request.compound = {name for name, kind in schema.items() if kind.is_nested()}
     plan = _plan(names, request)
     if plan.layouts:
         return count_lazily(frame, plan, conditions, request)

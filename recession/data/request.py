@@ -24,6 +24,7 @@ class Request:
 
     `columns` maps a role to its column, or to "" where the user has turned the role off. `needed`
     is set once only some columns matter, so that a columnar file can leave the others unread.
+    `compound` gathers the columns that hold lists or records.
     """
 
     columns: dict[str, str] = field(default_factory=dict)
@@ -34,6 +35,7 @@ class Request:
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
     needed: list[str] | None = None
+    compound: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.columns = _pairs("columns", self.columns, "{'winner': 'w_name'}")

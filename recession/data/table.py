@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.cells import TEXT, Column, text
+from recession.data.cells import TEXT, Column, is_compound, text
 from recession.data.formats.sources import open_sheets
 from recession.data.layouts.match import make_plan
 from recession.data.numerals import to_numbers
@@ -88,6 +88,8 @@ def filtered_sheets(
     seen: dict[str, set[str]] = {}
     rows = 0
     for sheet in open_sheets(source, request):
+        if not (sheet.frame.dtypes == TEXT).all():
+            request.compound |= {name for name, cells in sheet.frame.items() if is_compound(cells)}
         if conditions:
             for name in make_plan(sheet.names, request).marked():
                 if len(seen.setdefault(name, set())) < MOST_MARKS:

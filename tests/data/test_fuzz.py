@@ -18,6 +18,8 @@ SEEDS = {
     "result": "model_a\tmodel_b\twinner\tscore\nA\tB\tmodel_a\t2-1\nB\tC\ttie\t1:1\nA\tC\tC\t0–3\n",
     "counts": "team1 team2 wins1 wins2 draws\nA B 1 2 0\nB C 0 1 3\n",
     "matrix": ",A,B,C,Total\nA,-,2,1,3\nB,3,-,0,3\nC,0,4,-,4\nTotal,3,6,1,10\n",
+    "crosstab": "winner,B,C,D,All\nA,2,1,0,3\nB,0,3,1,4\nC,4,0,0,4\nAll,6,4,1,11\n",
+    "status": "Team,Score,Team,Score,status\nA,1 (4),B,1 (3),Final\nB,0,C,0,Postponed\nC,-1,A,-1,\n",
     "bare matrix": "0,2,1\n3,0,0\n0,4,0\n",
     "json": '{"games":[{"home":{"name":"A"},"away":{"name":"B"},"score":[1,0],"date":"2024-01-01"}]}',
     "json columns": '{"columns":["winner","loser"],"index":[0,1],"data":[["A","B"],["B",null]]}',

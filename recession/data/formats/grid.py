@@ -52,6 +52,9 @@ def likely_header(rows: Sequence[Row]) -> int | None:
     if not widths:
         return None
     usual = max(Counter(widths.values()).items(), key=lambda item: (item[1], item[0]))[0]
+    # A table may start in a worksheet's second column.
+    margin = min(len(rows[i]) - filled_width(rows[i][::-1]) for i in widths)
+    usual, widths = usual - margin, {i: width - margin for i, width in widths.items()}
     for i, width in widths.items():
         # One name may be lacking: a matrix's corner, or the name above row names.
         filled = sum(bool(cell.strip()) for cell in rows[i])

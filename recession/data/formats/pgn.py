@@ -37,6 +37,8 @@ def pgn_sheets(blocks: Iterator[tuple[int, str]]) -> Iterator[Sheet]:
                         games[number + (number in games)] = tags = {}
                         moved = False
                     tags[name] = value
+                    if name == "UTCDate" and "?" in tags.get("Date", ""):
+                        tags["Date"] = value
             if line and (comment or line[0] not in "%;"):
                 moved = moved or not (comment or line[0] == "{")
                 comment = _comment_after(line, number, comment)

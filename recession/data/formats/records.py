@@ -88,8 +88,14 @@ def _flat(record: Any, row: int, prefix: str = "", depth: int = 1) -> dict[str, 
         if isinstance(value, dict):
             flat |= _flat(value, row, f"{prefix}{key[:200]}.", depth + 1)
         else:
-            flat[prefix + key] = _cell(value, depth)
+            flat[_joined(prefix, key, record)] = _cell(value, depth)
     return flat
+
+
+def _joined(prefix: str, key: str, record: dict[str, Any]) -> str:
+    """A nested name without a stutter: "home_team.name" for home_team_name inside home_team."""
+    short = key.removeprefix(f"{prefix[:-1]}_") if prefix else key
+    return prefix + (key if short in record else short)
 
 
 def _cell(value: Any, depth: int = 1) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.cells import TEXT, flag, is_missing
+from recession.data.cells import TEXT, flag, is_missing, is_text, squash
 from recession.data.dates import date_order, parse_dates
 from recession.data.games import Games
 from recession.data.labels import sort_order
@@ -16,9 +16,14 @@ from recession.data.layouts.choose import choose
 from recession.data.layouts.marks import DRAW, FIRST, MISSING, SECOND, SKIP
 from recession.data.layouts.match import Plan
 from recession.data.layouts.outcomes import Reader, Reading
-from recession.data.layouts.teams import Teams, note_namesakes, warn_of_lookalikes
+from recession.data.layouts.teams import (
+    Teams,
+    note_namesakes,
+    warn_of_lookalikes,
+    warn_of_placeholders,
+)
 from recession.data.layouts.venue import home_sides
-from recession.data.numerals import typed
+from recession.data.numerals import typed, warn_of_thousands
 from recession.data.request import Request, option
 from recession.data.rows import Rows
 from recession.data.sheet import UNNAMED, Sheet
@@ -35,6 +40,9 @@ def build_games(sheet: Sheet, plan: Plan, request: Request, dropped: tuple[str, 
     pair_roles = ("winner", "loser") if reading.layout.kind == "winner" else ("first", "second")
     columns = dict(zip(pair_roles, teams.columns, strict=True)) | reading.columns
     wins = _wins(reader, reading, columns)
+    for role in ("first_wins", "second_wins", "draws", "count"):
+        if role in columns and not sheet.decimal_comma and is_text(sheet.frame[columns[role]]):
+            warn_of_thousands(sheet.column(columns[role]).texts)
     decisive = set(columns.values())
     home, home_note, places = home_sides(reader, reading, rows)
     columns |= places
@@ -65,6 +73,17 @@ def count_column(sheet: Sheet, plan: Plan, reading: Reading) -> str | None:
     if plan.named.get("count") or reading.counts:
         return plan.named.get("count") or None  # Beside wins each way, `n` is merely their total.
     for name in plan.extras["count"]:
+        if squash(name) == "wins" and "losses" in map(squash, sheet.names):
+            if reading.columns:
+                continue  # Beside each game's result, they are the record so far.
+            first, second = reading.teams[0].columns
+            losses = next(other for other in sheet.names if squash(other) == "losses")
+            both = {"first": first, "second": second, "first_wins": name, "second_wins": losses}
+            raise InputError(
+                f"The columns {name!r} and {losses!r} could be the pairing's counts or a team's "
+                f"record. For counts give {option('columns', both)}; for one game a row give "
+                f"{option('columns', {'count': None})}."
+            )
         numbers = sheet.numbers(name)
         numbered = (
             len(numbers) > 3
@@ -207,27 +226,31 @@ def _remark(reader: Reader, reading: Reading, labels: tuple[Any, ...]) -> None:
     request, teams = reader.request, reading.teams[0]
     for note in reading.notes:
         request.note(note)
+    for warning in reading.warnings:
+        request.warn(warning)
     if teams.ranked:
         request.note(f"Poll ranks were removed from names such as {teams.ranked.strip()!r}.")
     warn_of_lookalikes(labels, request)
+    warn_of_placeholders(labels, teams.columns, request)
     for other in reading.teams[1:2]:
         note_namesakes(teams, other, reading.decided, request)
-    if (
-        roles.OPPONENT in (reading.layout.sides, reading.layout.sides.swapped())
-        and not reading.counts
-        and labels
-    ):
-        rows, size = reading.decided, len(teams.labels)
-        a, b, marks = (
-            teams.first[rows].astype(np.int64),
-            teams.second[rows].astype(np.int64),
-            reading.marks[rows],
+    sides = reading.layout.sides
+    if roles.OPPONENT in (sides, sides.swapped()) and labels and _mirrored(reading) > 0.9:
+        request.warn(
+            "Every game seems to be listed twice, once for each team, and so counts twice. "
+            f"Keep one row of each, for example with {option('where', ['venue=Home'])}."
         )
-        if np.isin((a * size + b) * 3 + marks, (b * size + a) * 3 - marks).mean() > 0.9:
-            request.warn(
-                "Every game seems to be listed twice, once for each team, and so counts twice. "
-                f"Keep one row of each, for example with {option('where', ['venue=Home'])}."
-            )
+
+
+def _mirrored(reading: Reading) -> float:
+    """The share of rows for which another row gives the same result from the other side."""
+    teams, rows = reading.teams[0], reading.decided
+    a, b = teams.first[rows].astype(np.int64), teams.second[rows].astype(np.int64)
+    marks = reading.marks[rows]
+    if reading.counts:
+        marks = np.sign(reading.counts[0] - reading.counts[1])[rows].astype(np.int8)
+    size = len(teams.labels)
+    return float(np.isin((a * size + b) * 3 + marks, (b * size + a) * 3 - marks).mean())
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ def choose(reader: Reader) -> Reading:
     readings = rank([reader.read(layout) for layout in reader.plan.layouts])
     best = readings[0]
     _check_header_rows(reader, best)
+    _check_points_as_team(reader, best)
+    _check_side_by_side(reader, best)
     if best.unknown.any():
         count = reader.sheet.count(best.unknown)
         more = f" {counted(count, 'row')} cannot be read." if count > 1 else ""
@@ -34,6 +36,8 @@ def rank(readings: list[Reading]) -> list[Reading]:
         # A winner with the lower score is a fault to report, never a reason to look elsewhere.
         usable = reading.plausible or (kind == "winner" and bool(reading.unknown.any()))
         unread = int(reading.unknown.sum()) if kind == "result" else 0
+        if kind == "score":
+            unread = int((~reading.decided).sum())
         if not usable:
             return True, int(not reading.unknown.any()), reading.teams[0].are_ids, 0
         return False, list(KINDS).index(kind), reading.teams[0].are_ids, unread
@@ -92,7 +96,7 @@ def _aligned(best: Reading, other: Reading) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _check_order(reader: Reader, best: Reading) -> None:
-    """With the away team first, "2-1" may follow the columns or give the home score first."""
+    """With the away or second team first, "2-1" may follow the columns or the sides."""
     name = next(iter(best.columns.values()))
     if best.layout.kind == "counts" or (
         best.layout.kind != "scores"
@@ -105,6 +109,35 @@ def _check_order(reader: Reader, best: Reading) -> None:
         f"The column {away!r} comes before {home!r}, so the first score in {name!r} could be "
         f"either team's. Say whose it is with {named}, or the reverse."
     )
+
+
+def _check_points_as_team(reader: Reader, best: Reading) -> None:
+    """In one team's game log, `Tm` holds its points and the team itself has no column."""
+    name = best.teams[0].columns[0]
+    if squash(name) != "tm" or reader.plan.named.get("first"):
+        return
+    points = ~np.isnan(reader.sheet.numbers(name))
+    if 2 * points.sum() > best.teams[0].playing.sum():
+        raise InputError(
+            f"{reader.sheet.show(int(points.argmax()), [name])}, which looks like points in one "
+            "team's game log. Add a column with that team's name, and give it with "
+            f"{option('columns', {'first': '...'})}."
+        )
+
+
+def _check_side_by_side(reader: Reader, best: Reading) -> None:
+    """Refuse a second table beside the first, whose games would be lost."""
+    sheet, columns = reader.sheet, best.teams[0].columns
+    repeats = [f"{name}.1" for name in columns]
+    if not set(repeats) <= set(sheet.names) or set(columns) & set(reader.plan.named.values()):
+        return
+    if sheet.column(repeats[0]).texts not in ([""], sheet.column(columns[0]).texts):
+        pair_roles = ("winner", "loser") if best.layout.kind == "winner" else ("first", "second")
+        raise InputError(
+            f"The columns {listed(map(repr, columns))} come twice, as in tables side by side. Put "
+            "one table below the other, or read only the first with "
+            f"{option('columns', dict(zip(pair_roles, columns, strict=True)))}."
+        )
 
 
 def _check_header_rows(reader: Reader, best: Reading) -> None:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from recession.data.cells import DASHES, is_missing, squash
+from recession.data.cells import DASHES, flag, is_missing, squash
 from recession.data.layouts import roles
 from recession.data.layouts.roles import Sides, side_spellings, spellings
 from recession.data.numerals import to_number
@@ -19,12 +19,17 @@ _DRAWS = frozenset(
 _WORDS = dict.fromkeys(["first", "win", "won", "w", "true", "yes", "y", "victory"], FIRST) | (
     dict.fromkeys(["second", "loss", "lost", "lose", "l", "false", "no", "defeat"], SECOND)
 )
-_SYMBOLS = {"=": DRAW, "a=b": DRAW, ">": FIRST, "<": SECOND, "+/-": FIRST, "-/+": SECOND} | {
+_SYMBOLS = {"=": DRAW, "a=b": DRAW, ">": FIRST, "<": SECOND, "+/-": FIRST, "-/+": SECOND}
+_SYMBOLS |= {"+--": FIRST, "--+": SECOND} | {
     f"{one}{sign}{other}": meaning if sign[0] == ">" else -meaning
     for one, other, meaning in (("a", "b", FIRST), ("b", "a", SECOND))
     for sign in (">", ">>", "<", "<<")
 }
 _WINS = re.compile(r"(?:wins?|won|(?:is)?better|victory)$")
+_UNPLAYED = re.compile(
+    "(?:status|game)?(?:scheduled|timed|postponed|ppd|cancell?ed|abandoned|suspended|upcoming"
+    "|pending|notstarted|notplayed|unplayed|preview|pregame|inprogress|inplay|live|incomplete)"
+)
 _POINTS = r"(?:1/2|(?:0|[1-9][0-9]*)?½|(?:0|[1-9][0-9]*)(?:[.,][0-9]+)?)"
 _EXTRA = r"(?:\([^()]*\)|a\.?e\.?t\.?|[0-9]?ot|so|n\.?v\.?|ft|\*)"
 # A score, perhaps with a half-time score or a shoot-out in brackets, or "W" or "L" before it.
@@ -32,6 +37,8 @@ _SCORE = re.compile(
     rf"(?:\([0-9]+\)|([wldt]),?)? ?({_POINTS}) ?[{DASHES}:] ?({_POINTS})(?:,? ?{_EXTRA}){{0,3}}"
 )
 _CLOCK = re.compile(r"[0-2]?[0-9]:[0-5][0-9]")
+_KICK_OFF = re.compile(r"(?:1[0-9]|2[0-3]):[0-5][05]")
+_TWO_DIGITS = re.compile(r":[0-9]{2}")
 _DATE_LIKE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*"
     r"|\d\d?[-. /]+[^\W\d]{3,4}\.?(?:[-. /]\d+)?|[^\W\d]{3,4}[-. /]+\d+"
@@ -41,6 +48,13 @@ _DATE_LIKE = re.compile(
 
 def is_draw(cell: str) -> bool:
     return squash(cell) in _DRAWS
+
+
+def is_unplayed(name: str, cell: str) -> bool:
+    """Whether a status says "no result": Postponed, or false in a column such as `completed`."""
+    return bool(_UNPLAYED.fullmatch(squash(cell))) or (
+        squash(name).endswith("ed") and flag(cell) is False
+    )
 
 
 def looks_like_date(cell: str) -> bool:
@@ -73,10 +87,16 @@ class Vocabulary:
         present = {squash(mark) for mark in marks if len(mark) < 3}
         self._words = _words(sides, teams, present)
         self._sides = sides
+        # Under W-L, "2-1" is the team's record so far.
+        self._record = squash(name) in ("wl", "lw")
         numbers = {to_number(mark) for mark in marks if not mark.isalpha()}
         self.numbers = _coding({n for n in numbers if n == n}, squash(name), role, present)
         # Among scores with dashes, 15:30 is the kick-off of a game yet to come, or a mangled score.
-        self._dashed = any(":" not in mark and score_mark(mark) != UNKNOWN for mark in marks)
+        dashed = any(":" not in mark and score_mark(mark) != UNKNOWN for mark in marks)
+        # So it is among scores such as 2:1, unless others such as 28:31 show a sport like handball.
+        large = [mark for mark in marks if _TWO_DIGITS.search(mark)]
+        small = sum(":" in mark for mark in marks) > len(large)
+        self._timed = dashed or (small and all(map(_KICK_OFF.fullmatch, large)))
 
     def meaning(self, cell: str) -> int:
         symbols = unicodedata.normalize("NFKC", cell).lower().replace(" ", "")
@@ -87,7 +107,7 @@ class Vocabulary:
         number = to_number(cell)
         if number == number and not cell.isalpha():
             return self.numbers.get(number, UNKNOWN)
-        if self._dashed and _CLOCK.fullmatch(cell):
+        if self._timed and _CLOCK.fullmatch(cell):
             return UNKNOWN
         if symbols == "0-0" and self._sides.first[:1] == ("white",):
             return MISSING  # In chess, both players have forfeited.
@@ -100,7 +120,7 @@ class Vocabulary:
             )
             if first != second and not key.isdigit():
                 return FIRST if first else SECOND
-        return score_mark(cell)
+        return UNKNOWN if self._record and cell[:1].isdigit() else score_mark(cell)
 
 
 def _words(sides: Sides, teams: Collection[tuple[str, str]], present: set[str]) -> dict[str, int]:
@@ -140,8 +160,8 @@ def _coding(numbers: set[float], name: str, role: str, present: set[str]) -> dic
         return {} if doubtful else {1: FIRST, 0.5: DRAW, 0: SECOND}
     if role == "score":
         return {}
-    if numbers <= {1, 2}:
-        return {1: FIRST, 2: SECOND}
+    if numbers <= {1, 1.5, 2}:
+        return {1: FIRST, 1.5: DRAW, 2: SECOND}
     if numbers <= {-1, 0, 1}:
         return {1: FIRST, 0: DRAW, -1: SECOND}
     if numbers <= {0, 1, 2} and name == "winner" and "x" not in present:

@@ -23,7 +23,8 @@ KINDS = {
     "counts": ("first_wins", "second_wins"),
     "winner": (),
 }
-_EXTRAS = ("draws", "count", "venue", "neutral", "date")
+_RECORD = ("wins", "losses")
+_EXTRAS = ("draws", "count", "venue", "neutral", "date", "status")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Layout:
     outcome : dict
         The column of each role that says who won. A winner and a loser may have scores too.
     reversed : bool
-        The away side's column comes first, so that "2-1" could be read either way.
+        The second side's column comes first, so that "2-1" could be read either way.
     """
 
     kind: str
@@ -89,7 +90,13 @@ def make_plan(names: Sequence[str], request: Request) -> Plan:
     extras = {role: header.single(role) for role in _EXTRAS}
     if "venue" not in named:
         extras["venue"] += [name for name in names if UNNAMED.fullmatch(name) or name == "@"][:10]
-    return Plan(layouts, extras, header.named)
+    if len(names) == 3 and "count" not in named and [x.kind for x in layouts] == ["winner"]:
+        extras["count"] += header.single("", roles.LONE_COUNTS)
+    # A `venue` that is a record of name and capacity must not keep the games from being read.
+    unusable = request.compound - set(named.values())
+    extras = {role: [n for n in found if n not in unusable] for role, found in extras.items()}
+    usable = [layout for layout in layouts if unusable.isdisjoint(layout.outcome.values())]
+    return Plan(usable or layouts, extras, header.named)
 
 
 def no_layout(names: Sequence[str], request: Request) -> InputError:
@@ -175,6 +182,14 @@ class _Header:
         for sides in families:
             if pairs := self.pairs(sides, "team", ("first", "second")):
                 yield sides, pairs
+        if given == (None, None):
+            for pair in self._twice(roles.EITHER_SIDE)[:1]:
+                yield roles.NUMBERED, [pair]
+
+    def _twice(self, names: tuple[str, ...]) -> list[Pair]:
+        """The pairs of columns that had one of these names in common, in their order."""
+        repeats = ((REPEAT.sub("", name), name) for name in self.free)
+        return [(a, b) for a, b in repeats if a != b and self.free.get(a) in spellings(names)]
 
     def _names_fit(self, sides: Sides, given: tuple[str | None, str | None]) -> bool:
         return all(
@@ -190,10 +205,16 @@ class _Header:
                 scores, borrowed = self._borrowed_scores(sides), True
             counts = self.pairs(sides, "wins", KINDS["counts"])[:1]
             counts = counts or self.pairs(roles.NUMBERED, "wins", KINDS["counts"])[:1]
+            if not counts and not set(KINDS["counts"]) & set(self.named):
+                counts = list(zip(*(self.single("", (n,)) for n in _RECORD), strict=False))[:1]
             results = self.single("result")
+            if results:
+                scores = [pair for pair in scores if not self._is_standing(sides, pair[0])]
             if not counts and "result" not in self.named:
                 results += [name for _, name in self.side(sides.first, "wins")]
             used = {name for pair in pairs + scores for name in pair}
+            if not scores and "first_score" not in self.named:
+                scores, borrowed = self._merged_scores(pairs[0]), False
             choices: dict[str, Sequence[tuple[str, ...]]] = {
                 "scores": scores,
                 "score": [(name,) for name in self.single("score") if name not in used],
@@ -210,7 +231,7 @@ class _Header:
     def _away_first(self, sides: Sides, pair: Pair) -> bool:
         # Columns in alphabetical order, as JSON often has them, say nothing about the sides.
         return (
-            sides == roles.HOME
+            sides in (roles.HOME, roles.NUMBERED, roles.LETTERED)
             and self.order[pair[0]] > self.order[pair[1]]
             and not {"first", "second"} & set(self.named)
             and list(self.order) != sorted(self.order)
@@ -222,14 +243,33 @@ class _Header:
             return scores
         for one, other in roles.SCORE_PAIRS.get(sides, ()):
             scores += zip(self.single("", (one,)), self.single("", (other,)), strict=False)
+        # Under a heading of two rows, half-time and full-time scores have the same names.
+        scores += [
+            (f"{a}.1", f"{b}.1") for a, b in scores if {f"{a}.1", f"{b}.1"} <= set(self.free)
+        ]
         # Two columns of one name, such as Pts and Pts, follow the order of their teams.
-        nouns = spellings(roles.PER_SIDE["score"])
-        for name in self.free:
-            earlier = REPEAT.sub("", name)
-            if earlier != name and self.free.get(earlier) in nouns:
-                forward = self.order[teams[0]] < self.order[teams[1]]
-                scores.append((earlier, name) if forward else (name, earlier))
-        return scores
+        forward = self.order[teams[0]] < self.order[teams[1]]
+        twice = self._twice(roles.PER_SIDE["score"])
+        return scores + [(a, b) if forward else (b, a) for a, b in twice]
+
+    def _merged_scores(self, teams: Pair) -> list[Pair]:
+        """A heading that was merged over two cells leaves the second score without a name."""
+        names, forward = list(self.order), self.order[teams[0]] < self.order[teams[1]]
+        return [
+            (name, after) if forward else (after, name)
+            for name in self.single("score")[:1]
+            for after in names[self.order[name] + 1 :][:1]
+            if UNNAMED.fullmatch(after) and after in self.free
+        ]
+
+    def _is_standing(self, sides: Sides, name: str) -> bool:
+        """Whether "points" are those of a ranking or a tournament, as in tennis and chess."""
+        ranked = sides != roles.HOME and self.pairs(sides, "rank", KINDS["scores"])
+        return (
+            bool(ranked or sides.first[:1] == ("white",))
+            and any(word in self.keys[name] for word in ("pts", "points"))
+            and name not in self.named.values()
+        )
 
     def _borrowed_scores(self, sides: Sides) -> list[Pair]:
         """Scores named in another style than their teams, as with team1, team2, FTHG and FTAG."""

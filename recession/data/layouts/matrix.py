@@ -1,5 +1,6 @@
 """Win matrices as people print them: with or without names, a corner cell and totals."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,14 +12,16 @@ from recession.data import limits
 from recession.data.cells import DASHES, TEXT, Column, is_missing, quoted, squash, text
 from recession.data.games import Games
 from recession.data.layouts import roles
+from recession.data.layouts.crosstab import completed, corner_roles, has_margins
 from recession.data.layouts.teams import clean_label, warn_of_lookalikes
-from recession.data.numerals import to_number, to_numbers
+from recession.data.numerals import to_number, to_numbers, warn_of_thousands
 from recession.data.request import Request
 from recession.data.sheet import UNNAMED, Sheet, row_name
 from recession.errors import InputError, TooLargeError
 from recession.results import counted, listed
 
 _SEARCHED_COLUMNS = 300
+_R_PREFIX = re.compile(r"X[0-9.]")
 _SQUARE = "A win matrix must be square, with a row and a column for each team"
 
 
@@ -28,12 +31,14 @@ def matrix_games(sheet: Sheet, request: Request) -> Games | None:
         raise _too_large(len(sheet.header))
     if len(sheet.header) < 2 or not 0 < len(sheet) <= 2 * len(sheet.header) + 20:
         return None
-    sheet = _names_first(sheet, request)
+    sheet = completed(_names_first(sheet, request), request)
     header = [None if UNNAMED.fullmatch(text(name)) else clean_label(name) for name in sheet.header]
     numbers, empty = _cells(sheet)
     starts = [clean_label(value) for value in _values(sheet.frame.iloc[:, 0])]
     known = {text(name) for name in header[1:]} - {""}
     shared = len(set(map(text, starts)) & known)
+    if len(set(map(squash, known)) - {""}) == len(known):
+        shared = len(set(map(squash, starts)) & set(map(squash, known)))
     # Headings and footnotes have no counts, and name no team.
     idle = np.isnan(numbers[:, 0]) & empty[:, 1:].all(axis=1)
     worded = (np.isnan(numbers[:, 0]) & ~empty[:, 0])[~idle]
@@ -53,10 +58,17 @@ def matrix_games(sheet: Sheet, request: Request) -> Games | None:
     if _is_data([header[j] for j in range(int(has_names), len(header))], nothing):
         return _without_header(sheet, header[0], names, request)
     below, beside = _totals([header[j] for j in columns], names, len(rows))
+    if not (below or beside) and has_margins(printed):
+        below = beside = 1
+        request.note("The matrix's last row and column are the sums of the others, and no team.")
     rows, columns = rows[: len(rows) - below], columns[: len(columns) - beside]
     teams, order = [header[j] for j in columns], np.arange(len(rows))
     if names and shared > 1 and 2 * shared >= min(len(rows), len(teams)):
         order = _row_order(teams, names[: len(rows)])
+        # Programs alter the names of columns, and leave those of rows as they were.
+        teams = [
+            t if text(t) == text(names[i]) else names[i] for t, i in zip(teams, order, strict=True)
+        ]
     elif len(rows) != len(teams) or len(teams) < 2 or not nothing.diagonal()[: len(rows)].all():
         _check_square(numbers[np.ix_(rows, columns)], empty[np.ix_(rows, columns)])
         return None
@@ -109,6 +121,8 @@ def _cells(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
 
 def _read(cells: pd.Series, decimal_comma: bool) -> tuple[np.ndarray, np.ndarray]:
     column = Column.of(cells)
+    if cells.dtype == TEXT and not decimal_comma:
+        warn_of_thousands(column.texts)
     numbers = to_numbers(pd.Series(column.texts, dtype=object), decimal_comma)
     empty = column.spread(
         is_missing(cell) or cell in ("x", "X", "×", "\\") for cell in column.texts
@@ -168,7 +182,9 @@ def _row_order(teams: list[Any], names: list[Any]) -> np.ndarray:
             )
     if set(rows) != set(columns) and len(set(map(squash, rows))) == len(rows):
         folded = {squash(name): name for name in columns}
-        rows = [folded.get(squash(name), name) for name in rows]
+        # R turns the column "49ers" into X49ers, and "Red Sox" into Red.Sox.
+        folded |= {key[1:]: name for key, name in folded.items() if _R_PREFIX.match(name)}
+        rows = [name if name in columns else folded.get(squash(name), name) for name in rows]
     odd = sorted(set(rows) ^ set(columns))
     if odd or len(rows) != len(columns):
         raise InputError(
@@ -253,10 +269,28 @@ def _games(wins: np.ndarray, teams: list[Any], sheet: Sheet, request: Request) -
             f"{_SQUARE}, but row {sheet.overlong[0]} has more cells than the header. Name every "
             "column, and put quotes around a name that holds the separator."
         )
-    games = Games.from_matrix(sparse.coo_array(wins), teams)
+    corner = corner_roles(sheet)
+    turned = corner[:1] == ["loser"]
+    if corner == ["loser"]:
+        request.warn(
+            f"The corner {quoted(sheet.header[0])} is taken to head the row names. If it names the "
+            "columns, so that the rows are the winners, leave it blank."
+        )
+    games = Games.from_matrix(sparse.coo_array(wins.T if turned else wins), teams)
     warn_of_lookalikes(teams, request)
-    notes = ("Read as a win matrix: how often the row beat the column.", *request.notes)
+    _warn_of_shares(wins, request)
+    how = "the column beat the row" if turned else "the row beat the column"
+    notes = (f"Read as a win matrix: how often {how}.", *request.notes)
     return Games(games.teams, games._rows, [*sheet.skipped, *games._skipped], notes=notes)
+
+
+def _warn_of_shares(wins: np.ndarray, request: Request) -> None:
+    met = np.triu(wins + wins.T, 1)
+    if (wins % 0.5).any() and np.allclose(met[met > 0], 1, atol=0.011):
+        request.warn(
+            "The matrix seems to hold shares of wins, so each pair counts as one game and the "
+            "intervals are too wide. Multiply each share by the pair's number of games."
+        )
 
 
 def _too_large(teams: int) -> TooLargeError:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from recession.data.cells import is_missing, quoted
+from recession.data.cells import Column, is_missing, quoted
 from recession.data.layouts.marks import (
     DRAW,
     FIRST,
@@ -19,6 +20,7 @@ from recession.data.layouts.marks import (
     UNKNOWN,
     Vocabulary,
     is_draw,
+    is_unplayed,
     looks_like_date,
     score_mark,
 )
@@ -28,6 +30,8 @@ from recession.data.numerals import missing, to_number
 from recession.data.request import Request, option
 from recession.data.sheet import Sheet
 from recession.results import counted, listed
+
+_SHOOT_OUT = re.compile(r"([0-9]{1,3}) ?\([0-9]{1,2}\)")
 
 
 @dataclass(eq=False)
@@ -52,6 +56,7 @@ class Reading:
     marks: np.ndarray
     fault: Callable[[int], str]
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     binary: bool = False
     counts: list[np.ndarray] | None = None
 
@@ -83,7 +88,20 @@ class Reader:
         teams = [self._teams[pair] for pair in layout.pairs]
         teams.sort(key=lambda one: (not one.playing.any(), one.are_ids))
         method = {"scores": self._scores, "counts": self._counts, "winner": self._winner}
-        return method.get(layout.kind, self._result)(layout, teams)
+        reading = method.get(layout.kind, self._result)(layout, teams)
+        if layout.kind != "counts":
+            # Schedules often give 0-0 for a game that is yet to be played.
+            reading.marks[self._unplayed & (reading.marks == DRAW)] = MISSING
+        return reading
+
+    @cached_property
+    def _unplayed(self) -> np.ndarray:
+        """The rows whose status says that there is no result."""
+        rows = np.zeros(len(self.sheet), bool)
+        for name in self.plan.extras["status"]:
+            column = self.sheet.column(name)
+            rows |= column.spread(is_unplayed(name, cell) for cell in column.texts)
+        return rows
 
     def _leave_out(self, at: int, name: str) -> str:
         return option("where", [f"{name}!={self.sheet.cell(at, name)[:200]}"])
@@ -92,6 +110,10 @@ class Reader:
         """A column's numbers, its blank cells, and its cells that are neither."""
         numbers = self.sheet.numbers(name)
         blank = missing(self.sheet.frame[name], numbers)
+        worded = np.isnan(numbers) & ~blank
+        if least < 0 and worded.any():
+            column, numbers = Column.of(self.sheet.frame[name][worded]), numbers.copy()
+            numbers[worded] = column.spread(map(_before_shoot_out, column.texts), float)
         return numbers, blank, ~blank & ~(np.isfinite(numbers) & (numbers >= least))
 
     def _scores(self, layout: Layout, teams: list[Teams]) -> Reading:
@@ -109,7 +131,14 @@ class Reader:
                 f"or leave the row out with {self._leave_out(at, name)}."
             )
 
-        return Reading(layout, teams, columns, marks, fault)
+        reading = Reading(layout, teams, columns, marks, fault)
+        unplayed = (a == -1) & (b == -1)
+        if unplayed.any() and not (((a < 0) | (b < 0)) & ~unplayed).any():
+            reading.warnings.append(
+                "Games with -1 for both scores count as draws. If they were not played, leave "
+                f"them out with {self._leave_out(int(unplayed.argmax()), names[0])}."
+            )
+        return reading
 
     def _counts(self, layout: Layout, teams: list[Teams]) -> Reading:
         columns = layout.outcome | dict(zip(["draws"], self.plan.extras["draws"], strict=False))
@@ -132,7 +161,9 @@ class Reader:
     def _result(self, layout: Layout, teams: list[Teams]) -> Reading:
         ((role, name),) = layout.outcome.items()
         column, labels = self.sheet.column(name), self.request.labels
-        present = self.sheet.marks(name)
+        # A row of totals has no say in what the marks of the games mean.
+        used = np.flatnonzero(np.bincount(column.codes[teams[0].playing]))
+        present = {*(column.texts[i] for i in used), *self.sheet.seen.get(name, ())}
         vocabulary = Vocabulary(name, role, layout.sides, layout.pairs, present)
         meanings = [
             MEANINGS[labels[cell]] if cell in labels else vocabulary.meaning(cell)
@@ -255,6 +286,12 @@ class Reader:
             )
 
         return Reading(layout, teams, columns, marks, fault, notes)
+
+
+def _before_shoot_out(cell: str) -> float:
+    """The goals in a score such as "1 (4)"; `nan` for anything else."""
+    found = _SHOOT_OUT.fullmatch(cell)
+    return float(found[1]) if found else np.nan
 
 
 def _is_vague(cell: str, layout: Layout) -> bool:

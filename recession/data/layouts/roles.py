@@ -31,8 +31,11 @@ def _list(names: str) -> tuple[str, ...]:
 
 WINNER = Sides(_list("winner, winning, winners, victor, w"), _list("loser, losing, losers, l"))
 HOME = Sides(
-    _list("home, host, hosts, h"),
-    _list("away, visitor, visitors, visiting, vis, road, guest, guests, a, v"),
+    _list("home, host, hosts, h, heim, local, domicile, casa, thuis"),
+    _list(
+        "away, visitor, visitors, visiting, vis, road, guest, guests, a, v, gast, "
+        "auswärts, visitante, extérieur, uit"
+    ),
     home=1,
 )
 NUMBERED = Sides(_list("1, first, one"), _list("2, second, two"))
@@ -52,25 +55,28 @@ SIDES = (
 
 _WHO = _list(
     "team, player, model, club, fighter, item, option, side, contestant, competitor, candidate, "
-    "system, agent, engine, bot, school, country, opponent, participant, individual, stimulus, p, t"
+    "system, agent, engine, bot, school, country, opponent, participant, individual, stimulus, "
+    "generator, mannschaft, equipo, équipe, p, t"
 )
 # What a side's word is joined to: "" is the word alone, as in `Home` or `winner`.
 PER_SIDE = {
     "team": (
         *_list("name, , tie, neutral"),
         *(f"{who} {kind}" for kind in ("name", "") for who in _WHO),
-        *_list("abbr, team abbr, team abbreviation, team code, code, id"),
+        *_list("teams name, abbr, team abbr, team abbreviation, team code, code, id"),
         *(f"{who} id" for who in _WHO),
     ),
     "score": _list(
         "score, scores, final score, ft score, score full time, team score, player score, "
         "p score, ft g, ft goals, goals full time, points, pts, team points, goals, goal, "
         "team goals, team goal, club goals, goal count, team goal count, g, runs, runs scored, "
-        "team runs, sets"
+        "team runs, sets, tore, goles, buts"
     ),
     "wins": _list(
-        "wins, win, won, winner, team wins, player wins, winner model, model wins, votes"
+        "wins, win, won, winner, team wins, team win, team won, player wins, player win, "
+        "player won, winner model, model wins, votes"
     ),
+    "rank": _list("rank, ranking, player rank"),
 }
 # One letter alone is too common to name a team, unless it is one of these.
 LONE_LETTERS = frozenset("abxyij")
@@ -85,6 +91,7 @@ SCORE_PAIRS = {
         ("score", "opp score"),
         ("points", "opponent points"),
         ("pts", "opp pts"),
+        ("r", "ra"),
     ]
 }
 # Where a file has these, its winner's and loser's "points" are ranking points.
@@ -99,12 +106,12 @@ SINGLE = {
         "result 1, winner, winner name, winning team, winner team, winner team name, winner id, "
         "winner team id, winning side, winner side, winner model, victor, score winner, won, win, "
         "w l, preferred, preference, choice, chosen, selected, verdict, judgment, judgement, "
-        "vote, label"
+        "vote, label, ergebnis, resultado, résultat"
     ),
     "draws": _list("draws, ties, draw, tie, drawn, tied, is draw, is tie, winner tie, n draws"),
     "count": _list(
         "count, counts, weight, weights, freq, frequency, n, times, wins, n wins, num wins, "
-        "n games, num games, games"
+        "n games, num games, games, cnt, count star, n matches, num matches, occurrences"
     ),
     "venue": _list(
         "w loc, venue, location, loc, site, game location, home away, h a, h a n, at, home, "
@@ -117,12 +124,25 @@ SINGLE = {
     "date": _list(
         "date, game date, match date, tourney date, event date, schedule date, start date, "
         "utc date, date time, gameday, kickoff, kickoff time, timestamp, tstamp, played at, "
-        "created at, start time, date gmt, datum, fecha"
+        "created at, start time, date gmt, game date est, fixture date, datum, fecha"
+    ),
+    "status": _list(
+        "status, game status, match status, game status text, status name, game state, "
+        "completed, finished, played, is finished, is completed"
     ),
 }
 # In these columns a 0 or a 1 may be the position of the winner, counted from 0.
 NAMES_A_SIDE = _list("winner, preferred, preference, choice, chosen, selected, vote, label")
-TOTALS = _list("total, totals, sum, all, total wins, total losses, wins, losses, won, lost")
+TOTALS = _list(
+    "total, totals, grand total, row total, column total, col total, sum, row sum, col sum, all, "
+    "total wins, total losses, wins, losses, won, lost"
+)
+# These are counts only as the one column beside a winner and a loser, as a group-by leaves them.
+LONE_COUNTS = _list("size, len, total, matches, number, num, 0")
+# A column that two sides may both be called, as in Team, Score, Team, Score.
+EITHER_SIDE = _list("team, team name, player, player name, club")
+# What stands in a team's column where there is no team.
+PLACEHOLDERS = ("bye", "tbd", "tba", "draw", "tie")
 
 
 @cache

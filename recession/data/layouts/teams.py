@@ -10,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from recession.data.cells import Column, text
-from recession.data.request import Request
+from recession.data.cells import DASHES, Column, text
+from recession.data.layouts import roles
+from recession.data.request import Request, option
 from recession.data.sheet import Sheet
 from recession.results import listed
 
 _POLL_RANK = re.compile(r"\(\d{1,3}\)\s+(?=\S)")
 _OTHER_RANK = re.compile(r"^(?:#|no\. ?)\d{1,3} | \(\d{1,2}\)$")
 _SPACING = re.compile(r"[\s_]+|\.$")
+_TYPOGRAPHY = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys("‘’ʼ´", "'"))
 _RULE = re.compile(r":?-{3,}:?")
 
 
@@ -80,11 +82,12 @@ def clean_label(value: Any) -> Any:
 
 
 def _fold(name: str) -> str:
-    return _SPACING.sub("", _OTHER_RANK.sub("", unicodedata.normalize("NFKC", name).casefold()))
+    plain = name if name.isascii() else unicodedata.normalize("NFKC", name.translate(_TYPOGRAPHY))
+    return _SPACING.sub("", _OTHER_RANK.sub("", plain.casefold()))
 
 
 def warn_of_lookalikes(labels: Iterable[Any], request: Request) -> None:
-    """Warn of names that differ only in case, spacing or a rank. They stay apart."""
+    """Warn of names that differ only in case, spacing, punctuation or a rank. They stay apart."""
     alike = defaultdict(list)
     for label in labels:
         if isinstance(label, str):
@@ -92,9 +95,17 @@ def warn_of_lookalikes(labels: Iterable[Any], request: Request) -> None:
     groups = [" / ".join(map(repr, names[:4])) for names in alike.values() if len(names) > 1]
     if groups:
         request.warn(
-            f"Names that differ only in case, spacing or a rank count as different teams: "
-            f"{listed(groups)}. If they are one team, spell them alike."
+            "Names that differ only in case, spacing, punctuation or a rank count as different "
+            f"teams: {listed(groups)}. If they are one team, spell them alike."
         )
+
+
+def warn_of_placeholders(labels: Iterable[Any], columns: tuple[str, str], request: Request) -> None:
+    """Warn of a team called BYE or TBD. It stays, since Bye is a surname too."""
+    for label in labels:
+        if isinstance(label, str) and label.lower() in roles.PLACEHOLDERS:
+            filters = option("where", [f"{name}!={label}" for name in columns])
+            request.warn(f"{label!r} counts as a team. If it is none, give {filters}.")
 
 
 def note_namesakes(names: Teams, ids: Teams, rows: np.ndarray, request: Request) -> None:
