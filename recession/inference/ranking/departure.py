@@ -14,7 +14,14 @@ from recession.errors import InputError, NotApplicableError, RecessionWarning, c
 from recession.inference.ranking import measures
 from recession.inference.ranking.departure_result import Departure, TriadCounts, describe
 from recession.inference.ranking.league import League, select_league
-from recession.inference.ranking.resampling import Samples, at_least, pvalues, resample
+from recession.inference.ranking.resampling import (
+    Samples,
+    at_least,
+    never_varies,
+    pvalues,
+    resample,
+)
+from recession.inference.ranking.verdicts import power_notes
 from recession.limit.fit import Fit
 from recession.results import TestResult
 
@@ -105,7 +112,12 @@ def measure_departure(
     deviance = float(samples.deviance[0])
     notes = ["The table is read for quasi-symmetry, so its diagonal is left out."] * is_table
     if not league.plain:
-        notes.append("The measures pool each pair's games; only their reference law has the terms.")
+        notes.append(
+            "The measures pool each pair's games. Only their p-values and means under the model "
+            "allow for home advantage and covariates."
+        )
+    constant = ["G-squared"] if never_varies(deviance, null["g_squared"]) else []
+    notes += power_notes(league.games, constant)
     return Departure(
         describe(samples, found.phi_star, measures.power(-0.5), confidence_level, root=True),
         describe(samples, found.phi_star_star, measures.MATUSITA, confidence_level),
@@ -165,6 +177,11 @@ def _off_diagonal(table: Any) -> Games:
         raise InputError(
             f"Expected Games, a Fit or a square table, but got {type(table).__name__}. Pass a file "
             "or a data frame of games through recession.read first."
+        )
+    if isinstance(table, pd.DataFrame) and len(table.columns) != len(table):
+        raise InputError(
+            f"A contingency table must be square, but this frame has the shape {table.shape}. Pass "
+            "a data frame of games through recession.read first."
         )
     with warnings.catch_warnings():
         # A table is expected to have a diagonal, and the result's notes say that it is left out.

@@ -17,7 +17,7 @@ from recession.errors import InputError, NotApplicableError
 from recession.inference.ranking import measures
 from recession.inference.ranking.league import League
 from recession.inference.ranking.measures import MATUSITA, ROUNDING, Divergence
-from recession.inference.ranking.resampling import Samples, pvalues
+from recession.inference.ranking.resampling import Samples, never_varies, pvalues
 from recession.inference.ranking.verdicts import verdict
 from recession.results import Block, Displayed, Estimate, TestResult, counted, listed
 
@@ -104,7 +104,8 @@ class Departure(Displayed):
     def verdict(self) -> str:
         """The answer in plain words, from the resampled p-value of `phi_star` at the 5% level."""
         phi = self.phi_star
-        words = verdict("phi-star", phi.pvalue, len(self.null_values))
+        constant = never_varies(phi.estimate, self.null_values["phi_star"], ROUNDING)
+        words = verdict("phi-star", phi.pvalue, len(self.null_values), constant)
         if self._is_table:
             words = words.replace("One ranking", "Quasi-symmetry")
             words = words.replace("one ranking", "quasi-symmetry")
@@ -255,7 +256,7 @@ def describe(
         estimate + margin,
         float(confidence_level),
         f"no interval: the delta method breaks down {fault}" if fault else "delta method",
-        float(pvalues(values[0], null)),
+        float(pvalues(values[0], null, ROUNDING)),
         float(known.mean()) if known.size else np.nan,
     )
 
@@ -272,9 +273,7 @@ def _breakdown(league: League, estimate: float) -> str:
 
 def _snapped(values: np.ndarray) -> np.ndarray:
     """Values within rounding of 0 or 1, made exactly so."""
-    return np.where(
-        values < ROUNDING / 100, 0.0, np.where(values > 1 - ROUNDING / 100, 1.0, values)
-    )
+    return np.where(values < ROUNDING, 0.0, np.where(values > 1 - ROUNDING, 1.0, values))
 
 
 def _z(confidence_level: float) -> float:

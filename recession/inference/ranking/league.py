@@ -218,14 +218,21 @@ def _league(
 def _check_whole(model: Model, used: np.ndarray) -> None:
     pairings = model.pairings
     wins, losses = pairings.first_wins[used], pairings.second_wins[used]
-    odd = np.flatnonzero((wins % 1 != 0) | (losses % 1 != 0) | (wins + losses > 2**53))
-    if odd.size:
-        at = odd[0]
-        a, b = (model.games.teams[side[used[at]]] for side in (pairings.first, pairings.second))
-        raise NotApplicableError(
-            f"These tests need whole counts of games (up to 2^53), not fractional ones, but {a!r} "
-            f"against {b!r} is {wins[at]:g} to {losses[at]:g}. Give draws as draws, not half wins."
-        )
+    for odd, need, advice in (
+        (
+            (wins % 1 != 0) | (losses % 1 != 0),
+            "whole counts, not fractional ones",
+            "Give counts in place of weights or shares, and draws as draws.",
+        ),
+        (wins + losses > 2**53, "counts of at most 2^53 for a pair", "Check the counts."),
+    ):
+        if odd.any():
+            at = odd.argmax()
+            a, b = (model.games.teams[side[used[at]]] for side in (pairings.first, pairings.second))
+            raise NotApplicableError(
+                f"These tests need {need}, but {a!r} against {b!r} is {wins[at]:g} to "
+                f"{losses[at]:g}. {advice}"
+            )
 
 
 def _scope(
@@ -251,5 +258,6 @@ def _scope(
     if isinstance(data, Fit) and data.penalty is not None:
         notes.append("The fit's penalty plays no part: its unpenalised limiting model is tested.")
     if model.extra_names:
-        notes.append(f"The model allows for {listed(model.extra_names)}.")
+        terms = ["home advantage" if name == "home" else name for name in model.extra_names]
+        notes.append(f"The model allows for {listed(terms)}.")
     return Scope(named(~outside), named(outside), n_games, tuple(notes))

@@ -16,7 +16,8 @@ from scipy.special import boxcox
 from recession.inference.ranking.triads import Triads
 
 _NORM = 2 + np.sqrt(2)  # Makes the squared Matusita distance 1 for a one-way cycle.
-ROUNDING = 1e-12
+ROUNDING = 1e-14  # Of a measure. It rests on no fit, and with large counts can be this small.
+_KINK = 1e-12
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def matusita(share: np.ndarray, other: np.ndarray) -> np.ndarray:
 def _matusita_slope(share: np.ndarray, other: np.ndarray) -> np.ndarray:
     """At the kink, where the shares are equal, it is taken as 0: the mean of its two sides."""
     a, b = np.sqrt(share), np.sqrt(other)
-    side = np.where(np.abs(a - b) < ROUNDING, 0, np.sign(a - b))
+    side = np.where(np.abs(a - b) < _KINK, 0, np.sign(a - b))
     return side * a * b * np.sqrt(_NORM * (2 + np.sqrt(2) * (a + b)) / 32)
 
 

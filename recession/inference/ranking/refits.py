@@ -38,7 +38,7 @@ class Refitter:
         if self.batched:
             matrix = league.design.matrix()
             self.matrix = matrix = sparse.csr_array(matrix / column_scales(matrix))
-            # Each row's outer product with itself, flattened: the information is their weighted sum.
+            # Each row's outer product with itself, flat: the information is their weighted sum.
             columns = np.arange(matrix.shape[1])
             left, right = np.repeat(columns, len(columns)), np.tile(columns, len(columns))
             self.products = sparse.csr_array(matrix[:, left].multiply(matrix[:, right]).T)

@@ -24,8 +24,9 @@ ENTRY_LIMIT = 50_000_000  # Pairs times resamples, all of which are held in memo
 SECONDS_LIMIT = 3600
 _BATCH = 128
 _ENTRIES_AT_ONCE = 1 << 21
-# Statistics that are equal in exact arithmetic differ by the error of the fit, about 1e-9.
-_TIE = 1e-7
+# Statistics that are equal in exact arithmetic differ by the error of the fit. The tie is relative.
+_FIT_ERROR, _TIE = 1e-9, 1e-7
+_ENOUGH = 19  # Fewer resamples may all tie by chance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +81,19 @@ class Samples:
         return np.clip(values - slope * (self.loss - self.loss[0]), 0, most)[1:]
 
 
-def at_least(observed: Any) -> Any:
-    """The least value that counts as tying with, or exceeding, an observed one."""
-    return observed - _TIE * np.maximum(np.abs(observed), 1e-2)
+def at_least(observed: Any, error: float = _FIT_ERROR) -> Any:
+    """The least value that counts as tying with an observed one, known to an absolute `error`."""
+    return observed - np.maximum(_TIE * np.abs(observed), error)
 
 
-def pvalues(observed: Any, null: np.ndarray) -> Any:
+def never_varies(observed: float, null: Any, error: float = _FIT_ERROR) -> bool:
+    """Whether every resample ties with the observed value, so that its test cannot reject."""
+    known = np.asarray(null)[~np.isnan(null)]
+    ties = (known >= at_least(observed, error)) & (observed >= at_least(known, error))
+    return len(known) >= _ENOUGH and bool(ties.all())
+
+
+def pvalues(observed: Any, null: np.ndarray, error: float = _FIT_ERROR) -> Any:
     """The share of all seasons, the observed included, that reach each observed value.
 
     A season in which the statistic is undefined would have had no test, and does not count.
@@ -93,7 +101,7 @@ def pvalues(observed: Any, null: np.ndarray) -> Any:
     if not len(null):
         return observed * np.nan
     ordered = np.sort(null[~np.isnan(null)])
-    reached = len(ordered) - np.searchsorted(ordered, at_least(observed))
+    reached = len(ordered) - np.searchsorted(ordered, at_least(observed, error))
     return np.where(np.isnan(observed), np.nan, (1 + reached) / (1 + len(ordered)))
 
 

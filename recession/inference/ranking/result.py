@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from recession.data.labels import locate
+from recession.errors import NotApplicableError
+from recession.inference.ranking.resampling import never_varies
 from recession.inference.ranking.residuals import rank_two
 from recession.inference.ranking.triads import Triads
 from recession.inference.ranking.verdicts import LEVEL, cycle, p_is, verdict
@@ -107,6 +109,9 @@ class Subtractivity(Displayed):
         Times 2 / sqrt(3), it is the rank-two approximation to their deadlock contrast.
         """
         positions = {team: i for i, team in enumerate(self.teams)}
+        for team in (first, second, third):
+            if team in self.left_out:
+                raise NotApplicableError(f"{team!r} is not one of the teams that were tested.")
         a, b, c = self.coordinates.to_numpy()[
             [locate(t, positions) for t in (first, second, third)]
         ]
@@ -121,8 +126,9 @@ class Subtractivity(Displayed):
         """
         unscaled = self.method == "scheffe" and np.isnan(self.largest.pvalue)
         key = "standardized" if unscaled else "largest"
-        pvalue, resampled = getattr(self, key).pvalue, self.method in ("conditional", "bootstrap")
-        words = [verdict(NAMES[key], pvalue, len(self.null_values) if resampled else None)]
+        test, null = getattr(self, key), self.null_values[key]
+        pvalue, count = test.pvalue, None if self.method in ("kuriki", "scheffe") else len(null)
+        words = [verdict(NAMES[key], pvalue, count, never_varies(test.statistic, null))]
         others = [
             f"the {name} ({p_is(getattr(self, field).pvalue)})"
             for field, name in NAMES.items()

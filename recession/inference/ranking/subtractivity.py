@@ -13,12 +13,11 @@ from scipy.special import chdtrc
 from recession.errors import NotApplicableError, check_choice
 from recession.inference.ranking.league import League, select_league
 from recession.inference.ranking.normal import normal_tests
-from recession.inference.ranking.resampling import METHODS, Samples, pvalues, resample
+from recession.inference.ranking.resampling import METHODS, Samples, never_varies, pvalues, resample
 from recession.inference.ranking.residuals import NEGLIGIBLE, Fitted, largest_singular_values, skew
-from recession.inference.ranking.result import NULL_COLUMNS, Subtractivity
+from recession.inference.ranking.result import NAMES, NULL_COLUMNS, Subtractivity
+from recession.inference.ranking.verdicts import power_notes
 from recession.results import TestResult
-
-_FEW_GAMES = 5  # With fewer for each pair, the tests had little power in simulations.
 
 
 def subtractivity_test(
@@ -120,6 +119,11 @@ def resampled_tests(samples: Samples) -> Subtractivity:
             NULL_COLUMNS, values[:, 0], (league.df, None, None, league.deviance_df), strict=False
         )
     )
+    constant = [
+        NAMES[name]
+        for name, value in zip(NAMES, values[:, 0], strict=False)
+        if never_varies(value, null[name])
+    ]
     abilities = league.limit.estimate[league.members]
     matrix = skew(league.size, league.first, league.second, samples.residuals(slice(1))[0])
     return Subtractivity(
@@ -135,7 +139,7 @@ def resampled_tests(samples: Samples) -> Subtractivity:
         scope.teams,
         scope.left_out,
         scope.n_games,
-        (*scope.notes, *_notes(league)),
+        (*scope.notes, *_notes(league), *power_notes(league.games, constant)),
         league.triads,
         partial(pvalues, null=null["triad"]),
     )
@@ -161,11 +165,6 @@ def _notes(league: League) -> list[str]:
     notes = [_caution(league)] if league.balanced else []
     if not league.n_triads:
         notes.append("No three teams all met each other, so there are no triads.")
-    if league.games.mean() < _FEW_GAMES:
-        notes.append(
-            f"Pairs that met have {league.games.mean():.2g} games on average, so these tests have "
-            "little power: a large p-value does not show that one ranking is right."
-        )
     return notes
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from recession.errors import InputError, TooLargeError
 from recession.inference.singular.arguments import check_whole, generator
+from recession.progress import progress
 from recession.results import Displayed
 
 ORDER_LIMIT = 1000
@@ -121,11 +122,13 @@ def draw_spectra(p: int, count: int, rng: np.random.Generator) -> tuple[np.ndarr
     freedom. So a draw costs p numbers, not p squared.
     """
     largest, total = np.empty(count), np.empty(count)
-    for start in range(0, count, _DRAWS_AT_ONCE):
-        size = min(_DRAWS_AT_ONCE, count - start)
-        squares = rng.chisquare(np.arange(p - 1, 0, -1)[:, None], (p - 1, size))
-        largest[start : start + size] = _bisect(squares)
-        total[start : start + size] = squares.sum(axis=0)
+    with progress("Simulating singular values", count) as advance:
+        for start in range(0, count, _DRAWS_AT_ONCE):
+            size = min(_DRAWS_AT_ONCE, count - start)
+            squares = rng.chisquare(np.arange(p - 1, 0, -1)[:, None], (p - 1, size))
+            largest[start : start + size] = _bisect(squares)
+            total[start : start + size] = squares.sum(axis=0)
+            advance(size)
     return largest, total
 
 

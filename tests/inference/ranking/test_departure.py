@@ -69,6 +69,22 @@ def measured(wins, kind):
 KINDS = ["phi_star", "phi_star_star", -0.9, -0.5, 0, 1, 2.5]
 
 
+@pytest.mark.parametrize(
+    ("name", "wins", "losses", "total"),
+    [
+        ("central-2008", [70, 67, 59, 56, 55, 42], [47, 50, 56, 59, 61, 76], 349),
+        ("pacific-2008", [66, 64, 59, 63, 52, 49], [50, 55, 59, 56, 65, 68], 353),
+        ("central-2009", [77, 58, 67, 51, 56, 45], [37, 60, 53, 66, 63, 75], 354),
+        ("pacific-2009", [59, 48, 70, 53, 68, 56], [59, 70, 49, 65, 51, 60], 354),
+    ],
+)
+def test_the_margins_of_tables_one_and_two(name, wins, losses, total):
+    games = rc.example(name)
+    table = rc.fit(games).table.loc[list(games.teams)]
+    assert (table["wins"].tolist(), table["losses"].tolist()) == (wins, losses)
+    assert rc.departure(games, n_resamples=0).n_games == total
+
+
 @pytest.mark.parametrize("name", TABLE_3)
 def test_table_three_and_the_triads_of_section_four(name):
     games = rc.example(name)
@@ -173,6 +189,20 @@ def test_relations_between_the_measures():
     assert (m.triads["adjusted_pvalue"] >= m.triads["pvalue"]).all()
     order = [3, 0, 4, 2, 1]
     assert measured(UNEVEN[np.ix_(order, order)], "phi_star").se == pytest.approx(phi.se)
+
+
+def test_a_tiny_measure_from_huge_counts_keeps_its_p_value():
+    """A clear departure in one pair makes a squared measure below the error of a fit."""
+    wins = 1e11 * (1 - np.eye(4))
+    wins[[0, 1], [1, 0]] += 1_600_000, -1_600_000
+    m = rc.departure(wins, n_resamples=99, rng=0)
+    assert m.power_divergence(-0.5).estimate < 1e-9
+    assert m.power_divergence(-0.5).pvalue == m.phi_star.pvalue == 0.01
+
+
+def test_a_frame_of_games_is_not_taken_for_a_table():
+    with pytest.raises(rc.InputError, match=r"shape \(3, 2\).*recession.read"):
+        rc.departure(pd.DataFrame({"winner": list("abc"), "loser": list("bca")}))
 
 
 def test_a_lone_triad_is_the_whole_measure():

@@ -29,6 +29,17 @@ def random_wins(size, seed, density=1.0, games=4):
     return won + (played - won).T
 
 
+def test_the_bundled_league_is_table_two():
+    table, teams = np.zeros((6, 6)), CENTRAL.teams
+    for row in CENTRAL.to_frame().itertuples():
+        i, j = teams.index(row.first), teams.index(row.second)
+        table[[i, j], [j, i]] += row.first_wins, row.second_wins
+    assert teams == ("Yakult", "Yokohama", "Hiroshima", "Yomiuri", "Hanshin", "Chunichi")
+    upper = [13, 15, 19, 20, 16, 16, 13, 10, 19, 13, 12, 18, 14, 13, 10]
+    assert table[np.triu_indices(6, 1)].tolist() == upper
+    assert (table + table.T == 27 * (1 - np.eye(6))).all()
+
+
 def test_the_central_league_as_published():
     s = rc.subtractivity_test(CENTRAL, method="kuriki")
     found = [(round(t.statistic, 3), round(t.pvalue, 4)) for t in map(vars(s).get, FIELDS[:3])]
@@ -118,6 +129,8 @@ def test_a_degenerate_league_is_tested_inside_its_main_group():
     assert s.teams == ("beetles", "cows", "dogs", "egrets", "foxes")
     assert (s.left_out, s.n_games) == (("ants", "gerbils", "hogs"), 20)
     assert (round(s.deviance.statistic, 3), s.deviance.df) == (3.391, 6)  # Geyer's.
+    with pytest.raises(NotApplicableError, match="'ants' is not one of the teams that were tested"):
+        s.triangle_area("ants", "cows", "dogs")
     for penalty in (None, "firth", 2.0):
         again = rc.subtractivity_test(rc.fit(games, penalty), "dogs", n_resamples=99, rng=0)
         assert (again.largest, again.deviance) == (s.largest, s.deviance)
@@ -157,6 +170,23 @@ def test_too_few_resamples_give_no_verdict():
     assert rc.subtractivity_test(CENTRAL, n_resamples=18).verdict.startswith("No verdict")
 
 
+@pytest.mark.parametrize("function", [rc.subtractivity_test, rc.departure])
+def test_a_test_that_cannot_reject_gives_no_verdict(function):
+    """The only other season with one win each is the same cycle, reversed."""
+    assert function(results("AB BC CA"), rng=0).verdict.startswith("No verdict: every resample")
+
+
+def test_a_statistic_that_cannot_vary_is_named():
+    """With one game a pair, the deviance is a function of the teams' totals."""
+    games = rc.Games.from_matrix(random_wins(9, 0, games=1))
+    s, m = rc.subtractivity_test(games, rng=0), rc.departure(games, rng=0)
+    assert (s.deviance.pvalue, m.g_squared.pvalue) == (1, 1)
+    assert s.notes[-1].endswith("unable to reject: deviance.")
+    assert m.notes[-1].endswith("unable to reject: G-squared.")
+    assert "have 1 game on average" in s.notes[-2]
+    assert "verdict" not in s.verdict
+
+
 def test_results_are_frozen_pickled_and_escaped():
     games = rc.Games.from_matrix(random_wins(4, 0), ["<b>", "\x1b[2J", ("a", 1), 7])
     for method in ("auto", "kuriki"):
@@ -188,6 +218,7 @@ def test_lanczos_and_small_chunks_change_nothing(monkeypatch):
         (rc.example("league"), {"group": "hogs"}, "group of hogs has 2 teams"),
         (results("AB BC CA AX AY AZ"), {"teams": list("XYZ")}, "no decisive game"),
         (rc.Games.from_matrix(1.5 * (1 - np.eye(3))), {}, "fractional"),
+        (rc.Games.from_matrix(1e17 * (1 - np.eye(3))), {}, "at most 2.53"),
     ],
 )
 def test_what_does_not_apply_says_so_in_one_line(function, games, options, message):
