@@ -1,5 +1,7 @@
 """Size and power of the subtractivity tests and the departure measures, at the 5% level.
 
+    python -m benchmarks.calibration_ranking
+
 Prints Markdown tables, and exits with 1 if a default test rejects a true model more than 6.5% of
 the time, or the largest singular value finds the cycle in 6 x 24 no more than 80% of the time.
 """
@@ -10,10 +12,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from schedules import nfl_like, round_robin
 from scipy.special import expit
 
 import recession as rc
+from benchmarks.schedules import nfl_like, round_robin
 from recession.data.rows import Rows
 from recession.errors import NotApplicableError
 from recession.inference.ranking.departure import measure_departure
