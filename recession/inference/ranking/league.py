@@ -45,7 +45,8 @@ class League:
     `design`, `row_wins` and `row_games` are the rows of the limiting model. With home advantage
     or covariates a pair may have several, and other groups' rows are there too, since they share
     those coefficients. `rows` picks the group's own; each belongs to the pair `pair_of_row`, and
-    `flipped` says whether its first team is that pair's second.
+    `flipped` says whether its first team is that pair's second. `members` has the teams' columns
+    in the design.
     """
 
     scope: Scope
@@ -200,19 +201,31 @@ def _league(
     a, b = number[pairings.first[rows]], number[pairings.second[rows]]
     keys, pair_of_row = np.unique(np.minimum(a, b) * size + np.maximum(a, b), return_inverse=True)
     scope = _scope(data, model, members, wanted, int(pairings.games[rows].sum()))
+    if model.extra_names:
+        design, columns = _without_idle_teams(model.advantages.take(used), members)
+    else:
+        design, columns = Design.of_pairs(size, a, b), np.arange(size)
     return League(
         scope,
         model.games._labels[members],
         keys // size,
         keys % size,
-        model.advantages.take(used) if model.extra_names else Design.of_pairs(size, a, b),
+        design,
         pairings.first_wins,
         pairings.games,
         rows,
         pair_of_row,
         a > b,
-        members if model.extra_names else np.arange(size),
+        columns,
     )
+
+
+def _without_idle_teams(design: Design, members: np.ndarray) -> tuple[Design, np.ndarray]:
+    """The design, and the members' columns in it. Every refit would pay for an idle column."""
+    active = np.unique(np.concatenate([design.first, design.second, members]))
+    first, second = np.searchsorted(active, [design.first, design.second])
+    narrow = replace(design, n_teams=len(active), first=first, second=second)
+    return narrow, np.searchsorted(active, members)
 
 
 def _check_whole(model: Model, used: np.ndarray) -> None:

@@ -156,6 +156,17 @@ def test_residuals_with_home_advantage_pool_each_pair():
         rc.subtractivity_test(fit, method="conditional")
 
 
+def test_chosen_teams_are_tested_as_if_no_others_had_played():
+    games, teams = home_season(9, 3, seed=0), [2, 4, 5, 8]
+    fit, frame = rc.fit(games, home=True), games.to_frame()
+    alone = rc.read(frame[frame["first"].isin(teams) & frame["second"].isin(teams)])
+    s = rc.subtractivity_test(fit, n_resamples=39, rng=0, teams=teams)
+    expected = rc.subtractivity_test(rc.fit(alone, home=True), n_resamples=0)
+    pd.testing.assert_series_equal(s.main_effects.sort_index(), expected.main_effects.sort_index())
+    assert s.largest.statistic == pytest.approx(expected.largest.statistic)
+    assert select_league(fit, teams=teams).design.width == 5
+
+
 def test_overfitting_is_not_taken_for_lack_of_fit():
     """With one game a row the deviance is a function of the fitted values, and proves nothing."""
     s = rc.subtractivity_test(rc.fit(home_season(12, 1, seed=0), home=True), n_resamples=99, rng=0)
