@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from recession.data.numbering import Numbering
 from recession.errors import InputError
 from recession.results import listed
+
+_BLOCK = 32_768  # `take` widens its indices first, which is cheap while they fit in the cache.
 
 
 def encode(first: Any, second: Any) -> tuple[tuple[Hashable, ...], np.ndarray, np.ndarray]:
@@ -17,27 +20,27 @@ def encode(first: Any, second: Any) -> tuple[tuple[Hashable, ...], np.ndarray, n
     A missing label gets the position -1. Labels of types that cannot be compared are sorted as
     text.
     """
+    numbering = Numbering()
     try:
-        (first_codes, first_labels), (second_codes, second_labels) = map(
-            _factorize, (first, second)
-        )
+        first, second = _numbers(first, numbering), _numbers(second, numbering)
     except TypeError as error:
         raise InputError(f"A team must be a name or a number; got an {error}.") from None
-    distinct = list(dict.fromkeys(first_labels + second_labels))
-    teams = tuple(distinct[i] for i in sort_order(distinct))
-    position = dict(zip(teams, range(len(teams)), strict=True))
+    labels = np.fromiter(numbering.labels, dtype=object)
+    present = np.flatnonzero(~pd.isna(labels))
+    order = present[sort_order(labels[present].tolist())]
+    positions = np.full(len(labels), -1, dtype=np.int32)
+    positions[order] = np.arange(len(order))
+    for numbers in (first, second):
+        for start in range(0, len(numbers), _BLOCK):
+            numbers[start : start + _BLOCK] = positions.take(numbers[start : start + _BLOCK])
+    return tuple(labels[order].tolist()), first, second
 
-    def positions(codes: np.ndarray, labels: list[Any]) -> np.ndarray:
-        return np.array([*map(position.__getitem__, labels), -1], dtype=np.int32)[codes]
 
-    return teams, positions(first_codes, first_labels), positions(second_codes, second_labels)
-
-
-def _factorize(column: Any) -> tuple[np.ndarray, list[Any]]:
+def _numbers(column: Any, numbering: Numbering) -> np.ndarray:
     if not isinstance(column, np.ndarray | pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
-        column = np.fromiter(column, dtype=object, count=len(column))
+        return numbering.number(column if isinstance(column, list | tuple) else list(column))
     codes, labels = pd.factorize(column)
-    return codes, labels.tolist()
+    return numbering.look_up([*labels.tolist(), None])[codes]
 
 
 def sort_order(labels: Sequence[Any]) -> list[int]:
