@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from recession.cone.model import Model
 from recession.errors import warn
@@ -50,12 +49,6 @@ def played_rows(model: Model) -> np.ndarray:
     """The input rows that hold a game, be it a draw that the model drops."""
     rows = model.games._rows
     return np.flatnonzero(rows.first_wins + rows.second_wins + rows.draws)
-
-
-def strong_components(size: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-    """Each node's strongly connected component, numbered from 0."""
-    graph = adjacency(size, tails, heads)
-    return csgraph.connected_components(graph, connection="strong")[1].astype(np.intp)
 
 
 def neighbours(size: int, tails: np.ndarray, heads: np.ndarray) -> list[list[int]]:

@@ -5,9 +5,9 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from recession.cone.arrows import game_arrows, neighbours, strong_components
+from recession.cone.arrows import game_arrows, neighbours
 from recession.cone.model import Model
-from recession.numerics.forest import adjacency
+from recession.numerics.forest import adjacency, strong_components
 
 
 def fragile_games(model: Model, group: Hashable | None) -> pd.DataFrame:

@@ -6,7 +6,10 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from recession.numerics.design import Design
-from recession.numerics.forest import adjacency, spanning_forest
+from recession.numerics.forest import adjacency, spanning_forest, strong_components
+
+_MANY_CELLS = 20_000
+_SAMPLED_PER_TEAM = 8
 
 
 def arrows(design: Design, side: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -20,9 +23,16 @@ def arrows(design: Design, side: np.ndarray) -> tuple[np.ndarray, np.ndarray, np
 
 def components(design: Design, side: np.ndarray) -> np.ndarray:
     """Each team's strongly connected component, numbered from 0."""
-    tails, heads, _ = arrows(design, side)
-    graph = adjacency(design.n_teams, tails, heads)
-    return csgraph.connected_components(graph, connection="strong")[1].astype(np.intp)
+    stride = len(design) // (_SAMPLED_PER_TEAM * design.n_teams)
+    if stride < 3 or len(design) < _MANY_CELLS:
+        return strong_components(design.n_teams, *arrows(design, side)[:2])
+    # Teams that some of the arrows connect strongly can be merged. Where teams have many
+    # opponents, that leaves few arrows between different nodes.
+    sample = np.arange(0, len(design), stride)
+    merged = strong_components(design.n_teams, *arrows(design.take(sample), side[sample])[:2])
+    rest = np.flatnonzero(design.network.differences(merged.astype(np.int32)) != 0)
+    tails, heads, _ = arrows(design.take(rest), side[rest])
+    return strong_components(merged.max() + 1, merged[tails], merged[heads])[merged]
 
 
 def circulation(design: Design, side: np.ndarray) -> np.ndarray:

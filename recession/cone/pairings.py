@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from recession.data.rows import Rows, constant, constant_value
+
+_MANY_GAMES = 20_000  # For fewer, building a sparse matrix costs more than it saves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,8 @@ def count_pairings(
     """Add up the rows that the model cannot tell apart, leaving out draws unless `draws`."""
     no_draws = not draws or constant_value(rows.draws) == 0
     one_win_each = constant_value(rows.first_wins) == 1 and constant_value(rows.second_wins) == 0
-    if one_win_each and no_draws and home is None and not covariates:
+    plain = one_win_each and no_draws and home is None and not covariates
+    if plain and _MANY_GAMES <= len(rows.first) < 2**31:
         return _count_single_wins(rows.first, rows.second, n_teams)
     swap = rows.first > rows.second
     terms = [np.where(swap, -values, values) for values in covariates]
@@ -69,7 +73,7 @@ def count_pairings(
 
 
 def _count_single_wins(winners: np.ndarray, losers: np.ndarray, n_teams: int) -> Pairings:
-    """The commonest large input. Each game fits in one integer, so no argsort is needed."""
+    """The commonest large input, counted in linear time."""
     if n_teams**2 <= len(winners):
         wins = np.bincount(winners * n_teams + losers, minlength=n_teams**2).reshape(n_teams, -1)
         first, second = np.nonzero(np.triu(wins + wins.T))
@@ -78,22 +82,34 @@ def _count_single_wins(winners: np.ndarray, losers: np.ndarray, n_teams: int) ->
             wins[second, first].astype(float),
         )
     else:
-        bits = (n_teams - 1).bit_length()
-        keys = np.minimum(winners, losers).astype(np.int32 if bits <= 15 else np.int64, copy=False)
-        keys <<= bits
-        keys |= np.maximum(winners, losers)
-        keys <<= 1
-        keys |= winners < losers
-        keys.sort()
-        pairs = keys >> 1
-        starts = _run_starts(pairs)
-        edges = np.append(starts, len(keys))
-        first_wins = np.diff(np.append(0, np.cumsum(keys & 1)).take(edges)).astype(float)
-        second_wins = np.diff(edges) - first_wins
-        pairs = pairs.take(starts).astype(np.intp, copy=False)
-        first, second = pairs >> bits, pairs & ((1 << bits) - 1)
+        tallies = _tallies(winners, losers, n_teams)
+        first = np.repeat(np.arange(n_teams), np.diff(tallies.indptr))
+        second = tallies.indices.astype(np.intp)
+        first_wins, second_wins = (
+            tallies.data.view("<u4")[half::2].astype(float) for half in (0, 1)
+        )
     size = len(first)
     return Pairings(first, second, first_wins, second_wins, constant(0, size), np.empty((size, 0)))
+
+
+def _tallies(winners: np.ndarray, losers: np.ndarray, n_teams: int) -> sparse.csc_array:
+    """A column for each first team and a row for each second, with wins + 2**32 losses.
+
+    Changing a sparse matrix from rows to columns is a stable counting sort. Two such changes sort
+    the games by pairing, and carry each result along in the lowest bit.
+    """
+    tagged = np.minimum(winners, losers, dtype=np.int32)
+    tagged <<= 1
+    tagged |= winners > losers
+    ends = np.array([0, len(tagged)], dtype=np.int32)
+    games = sparse.csr_array((tagged, np.maximum(winners, losers), ends), (1, n_teams)).tocsc()
+    lost = (games.data & 1).astype(bool)
+    games = sparse.csr_array((lost, games.data >> 1, games.indptr), (n_teams, n_teams)).tocsc()
+    games.data = games.data.astype("<u8")
+    games.data *= 2**32 - 1
+    games.data += 1
+    games.sum_duplicates()
+    return games
 
 
 def _run_starts(*keys: np.ndarray) -> np.ndarray:

@@ -16,9 +16,10 @@ from collections import deque
 import numpy as np
 import pandas as pd
 
-from recession.cone.arrows import Arrows, game_arrows, neighbours, played_rows, strong_components
+from recession.cone.arrows import Arrows, game_arrows, neighbours, played_rows
 from recession.cone.model import Model
 from recession.data.labels import sort_order
+from recession.numerics.forest import strong_components
 
 
 def repair(model: Model) -> pd.DataFrame:

@@ -5,9 +5,10 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from recession.cone.arrows import game_arrows, played_rows, strong_components
+from recession.cone.arrows import game_arrows, played_rows
 from recession.cone.model import Model
 from recession.errors import InputError, NotApplicableError
+from recession.numerics.forest import strong_components
 
 
 def timeline(model: Model) -> pd.DataFrame:

@@ -60,8 +60,7 @@ class Design:
         """The teams' columns times a vector, or a matrix, with a row for each team."""
         if not self.n_teams:
             return np.zeros((len(self), *values.shape[1:]))
-        result = values.take(self.first, axis=0)
-        result -= values.take(self.second, axis=0)
+        result = self.network.differences(values)
         return result if self.gain is None else (result.T * self.gain).T
 
     def totals(self, values: np.ndarray) -> np.ndarray:

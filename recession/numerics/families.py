@@ -13,6 +13,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import xlogy
 
+from recession.numerics.blocks import blocks
 from recession.numerics.design import Design
 
 _NONE = np.zeros(0, dtype=np.intp)
@@ -71,11 +72,11 @@ class Logit:
         return trials
 
     def loss(self, predictor: np.ndarray) -> np.ndarray:
-        size = np.abs(predictor)
-        loss = np.log1p(np.exp(-size))
-        loss *= self.exposure
-        size *= np.where(predictor > 0, self.base, self.count)
-        loss += size
+        loss = np.empty(len(predictor))
+        for block in blocks(len(predictor)):
+            x, count, base = predictor[block], self.count[block], self.base[block]
+            np.multiply(np.log1p(np.exp(-np.abs(x))), count + base, out=loss[block])
+            loss[block] += np.maximum(base * x, -count * x)
         if self.twins.size:
             shared = -(self._twin_counts * self._twin_logs(predictor)).sum(axis=0)
             loss[self.twins] = loss[self.twins + 1] = shared / 2
@@ -83,23 +84,25 @@ class Logit:
 
     def derivatives(self, predictor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         # Both probabilities are products, never 1 - p, so counts of 1e9 to 1 lose no digits.
-        q = np.exp(-np.maximum(predictor, -_EXP_LIMIT))
-        p = 1 / (1 + q)
-        q *= p
-        score = self.count * q
-        score -= self.base * p
-        q *= p
-        q *= self.exposure
+        score, weights = np.empty(len(predictor)), np.empty(len(predictor))
+        for block in blocks(len(predictor)):
+            count, base = self.count[block], self.base[block]
+            q = np.exp(-np.maximum(predictor[block], -_EXP_LIMIT))
+            p = 1 / (1 + q)
+            q *= p
+            np.subtract(count * q, base * p, out=score[block])
+            q *= p
+            np.multiply(q, count + base, out=weights[block])
         if not self.twins.size:
-            return score, q
+            return score, weights
         one, two, trials = self.twins, self.twins + 1, self.exposure[self.twins]
         p0, p1, p2 = np.exp(self._twin_logs(predictor))
         y0, y1, y2 = self._twin_counts
         score[one], score[two] = y1 * (p0 + p2) - (y0 + y2) * p1, y2 * (p0 + p1) - (y0 + y1) * p2
         # A multinomial's information is the sum, over pairs of outcomes, of n p p' times the
         # outer product of their difference: a weight for each twin, and one for the two together.
-        q[one], q[two] = trials * p0 * p1, trials * p0 * p2
-        return score, np.concatenate([q, trials * p1 * p2])
+        weights[one], weights[two] = trials * p0 * p1, trials * p0 * p2
+        return score, np.concatenate([weights, trials * p1 * p2])
 
     def guess(self) -> np.ndarray:
         return np.log((self.count + 0.5) / (self.base + 0.5))

@@ -1,4 +1,4 @@
-"""Spanning forests of a directed graph."""
+"""Strong components and spanning forests of a directed graph."""
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +9,12 @@ def adjacency(size: int, tails: np.ndarray, heads: np.ndarray) -> sparse.csr_arr
     """The graph with an arrow from each tail to its head."""
     at = tails.astype(np.int32), heads.astype(np.int32)
     return sparse.csr_array((np.ones(len(tails)), at), shape=(size, size))
+
+
+def strong_components(size: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    """Each node's strongly connected component, numbered from 0."""
+    graph = adjacency(size, tails, heads)
+    return csgraph.connected_components(graph, connection="strong")[1].astype(np.intp)
 
 
 def spanning_forest(

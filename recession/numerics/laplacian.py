@@ -17,7 +17,9 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from recession.errors import SolverError
+from recession.numerics.blocks import blocks
 
+_MANY_EDGES = 20_000  # For fewer, building a sparse matrix costs more than it saves.
 _DENSE = 500  # Up to this many unknowns, one dense factorisation beats iterating.
 _SMALL_COMPONENT = 150  # Components this small fill in little under sparse elimination.
 _DENSE_IF_SLOW = 3000
@@ -37,9 +39,12 @@ class Network:
         self.iterate = True  # Until conjugate gradients prove slow.
 
     @cached_property
+    def _ordered(self) -> bool:
+        return bool((self.first[1:] >= self.first[:-1]).all())
+
+    @cached_property
     def _layout(self) -> tuple[np.ndarray | None, np.ndarray, np.ndarray]:
-        ordered = bool((self.first[1:] >= self.first[:-1]).all())
-        order = None if ordered else np.argsort(self.first, kind="stable")
+        order = None if self._ordered else np.argsort(self.first, kind="stable")
         rows, columns = (a if order is None else a[order] for a in (self.first, self.second))
         starts = np.searchsorted(rows, np.arange(self.size + 1))
         return order, columns.astype(np.int32), starts.astype(np.int32)
@@ -52,11 +57,24 @@ class Network:
 
     def sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each node's sum of `values` over the edges where it is first, and where it is second."""
-        if len(values) < 20_000:  # Building a sparse matrix costs more than it saves.
+        if len(values) < _MANY_EDGES:
             as_first = np.bincount(self.first, values, self.size)
             return as_first.astype(float), np.bincount(self.second, values, self.size)
-        arrows, ones = self.arrows(values), np.ones(self.size)
-        return arrows @ ones, ones @ arrows
+        arrows, as_first = self.arrows(values), np.zeros(self.size)
+        busy = np.flatnonzero(np.diff(arrows.indptr))
+        as_first[busy] = np.add.reduceat(arrows.data, arrows.indptr[busy], dtype=float)
+        return as_first, arrows.T @ np.ones(self.size)
+
+    def differences(self, values: np.ndarray) -> np.ndarray:
+        """For each edge, the row of `values` of its first node less that of its second."""
+        if len(self.first) < _MANY_EDGES or not self._ordered:
+            result = values.take(self.first, axis=0)
+            result -= values.take(self.second, axis=0)
+            return result
+        result = values.repeat(np.diff(self._layout[2]), axis=0)
+        for block in blocks(len(result)):
+            result[block] -= values.take(self.second[block], axis=0)
+        return result
 
     @cached_property
     def labels(self) -> np.ndarray:

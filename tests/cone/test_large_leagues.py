@@ -1,0 +1,44 @@
+"""The routes that only large inputs take, against those of small ones and against SciPy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.special import expit
+
+import recession as rc
+
+
+def league(teams, spread, seed, games=60_000):
+    rng = np.random.default_rng(seed)
+    abilities, first = rng.normal(0, spread, teams), rng.integers(teams, size=games)
+    second = (first + rng.integers(1, teams, games)) % teams
+    won = rng.logistic(size=games) < abilities[first] - abilities[second]
+    return np.where(won, first, second), np.where(won, second, first)
+
+
+@pytest.mark.parametrize("teams", [100, 400, 70_000])
+def test_single_games_are_counted_like_games_with_counts(teams):
+    winners, losers = league(teams, 1, 0)
+    single, counted = (
+        rc.diagnose(rc.Games.from_results(winners, losers, counts))._model.pairings
+        for counts in (None, np.ones(len(winners)))
+    )
+    for name, values in vars(counted).items():
+        assert_array_equal(getattr(single, name), values)
+
+
+@pytest.mark.parametrize("spread", [0, 3, 30, 3000])
+def test_groups_and_fit_of_a_league_with_many_opponents(spread):
+    winners, losers = league(700, spread, 1)
+    wins = sparse.csr_array((np.ones(len(winners)), (winners, losers)), shape=(700, 700))
+    count, labels = csgraph.connected_components(wins, connection="strong")
+    fitted = rc.fit(rc.Games.from_results(winners, losers))
+    assert set(fitted.diagnosis.groups) == {
+        tuple(np.flatnonzero(labels == k).tolist()) for k in range(count)
+    }
+    # At the maximum, each team's expected wins in its free games are its wins.
+    free, abilities = labels[winners] == labels[losers], fitted._limit.estimate
+    upsets = free * expit(abilities[losers] - abilities[winners])
+    assert_allclose(np.bincount(winners, upsets, 700), np.bincount(losers, upsets, 700), atol=1e-7)
