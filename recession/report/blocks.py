@@ -160,20 +160,32 @@ def level(confidence_level: float) -> str:
     return f"{100 * confidence_level:g}%"
 
 
-def interval(
-    low: float, high: float, write: Callable[[float], str], ends: tuple[float, float] | None = None
-) -> str:
-    """Such as "1.2 to 3.4" or "at least 1.2". `ends` are the scale's own, which say nothing."""
-    bottom, top = ends or (-math.inf, math.inf)
+def interval(low: float, high: float, write: Callable[[float], str]) -> str:
+    """Such as "1.2 to 3.4" or "at least 1.2"."""
     if math.isnan(low) or math.isnan(high):
         return "-"
-    if low == bottom and high == top:
-        return "anything"
-    if high == top:
-        return f"at least {write(low).lstrip('>')}"
-    if low == bottom:
-        return f"at most {write(high).lstrip('<')}"
-    return f"{write(low)} to {write(high)}"
+    if high == math.inf:
+        return "anything" if low == -math.inf else f"at least {write(low)}"
+    return f"at most {write(high)}" if low == -math.inf else f"{write(low)} to {write(high)}"
+
+
+def chance_interval(low: float, high: float) -> str:
+    """As `interval`, for a probability, whose ends of 0 and 1 say nothing."""
+    if high == 1:
+        return "anything" if low == 0 else chance_bound("at least", low)
+    return chance_bound("at most", high) if low == 0 else interval(low, high, percent)
+
+
+def chance_bound(word: str, probability: float) -> str:
+    """`word` is "at least" or "at most". Near the ends of the scale a bound is only loosened."""
+    if math.isnan(probability):
+        return "-"
+    near = min(probability, 0.9999) if word == "at least" else max(probability, 0.0001)
+    return f"{word} {percent(near).replace('<0.01%', '0%').replace('>99.99%', '100%')}"
+
+
+def chance_column(header: str, key: str, word: str) -> Column:
+    return Column(header, lambda row: chance_bound(word, row[key]))
 
 
 def _is_figure(values: pd.Series) -> bool:

@@ -21,6 +21,8 @@ from recession.report.blocks import (
     Heading,
     Section,
     Table,
+    chance_column,
+    chance_interval,
     decimal,
     interval,
     level,
@@ -29,7 +31,6 @@ from recession.report.blocks import (
     significant,
 )
 from recession.report.choices import View
-from recession.report.sections.standings import chance_column
 from recession.report.sections.terms import fit_options
 from recession.results import Estimate, counted, number
 
@@ -285,7 +286,7 @@ class Prediction(Section):
             Column("chance", lambda row: percent(row["estimate"]).replace("-", "unknown")),
             Column(
                 f"{level(view.confidence_level)} interval",
-                lambda row: interval(row["low"], row["high"], percent, (0, 1)),
+                lambda row: chance_interval(row["low"], row["high"]),
             ),
             name_column("method"),
         ]
@@ -310,7 +311,7 @@ class Prediction(Section):
             return f"The results do not identify the chance that {a} beats {b}."
         if np.isnan(win.se):
             return (
-                f"The chance that {a} beats {b} is {interval(win.low, win.high, percent, (0, 1))} "
+                f"The chance that {a} beats {b} is {chance_interval(win.low, win.high)} "
                 f"({level(win.confidence_level)} confidence). The estimate itself is "
                 f"{percent(win.estimate)}, as no result speaks against it."
             )

@@ -18,13 +18,12 @@ from recession.report.blocks import (
     Block,
     Column,
     Heading,
-    Row,
     Section,
     Table,
+    chance_column,
     decimal,
     interval,
     level,
-    percent,
 )
 from recession.report.choices import View
 from recession.report.sections.verdict import TEAM, record_column
@@ -274,16 +273,3 @@ class Standings(Section):
 
     def left_out(self) -> dict[str, str]:
         return self._omitted
-
-
-def chance_column(header: str, key: str, word: str) -> Column:
-    """A one-sided bound on a probability. `word` is "at least" or "at most"."""
-
-    def cell(row: Row) -> str:
-        if np.isnan(row[key]):
-            return "-"
-        # A bound that rounds to the end of the scale is loosened, never tightened.
-        near = min(row[key], 0.9999) if word == "at least" else max(row[key], 0.0001)
-        return f"{word} {percent(near).replace('<0.01%', '0%').replace('>99.99%', '100%')}"
-
-    return Column(header, cell)

@@ -1,0 +1,276 @@
+"""`analyze`, `fit`, `predict` and `diagnose`, on Geyer's league and cases worked by hand."""
+
+import math
+
+import pytest
+from scipy.special import expit
+
+import recession as rc
+from tests.cli.inputs import AWAY_WINS, LEAGUE, SEASON, by, chain, read_csv, ring, wins
+
+# Lower bounds on expected wins out of 2, from a separate dense implementation.
+GEYER = {("ants", "beetles"): 0.893159, ("egrets", "hogs"): 1.699087}
+PROFILE = {("ants", "beetles"): 0.754029, ("egrets", "hogs"): 1.465898}
+SIMULTANEOUS = {("ants", "beetles"): 0.194414, ("egrets", "hogs"): 0.766232}
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [("", GEYER), ("--method profile", PROFILE), ("--simultaneous", SIMULTANEOUS)],
+)
+def test_each_kind_of_bound(fields, flags, expected):
+    rows = by(fields(f"fit {LEAGUE} --bounds {flags}")["bounds"], "winner", "loser")
+    assert len(rows) == 17
+    assert {pair: rows[pair]["expected_wins"] for pair in expected} == pytest.approx(
+        expected, abs=1e-6
+    )
+    win = fields(f"predict {LEAGUE} ants beetles {flags}")["win"]
+    assert 2 * win["low"] == pytest.approx(expected["ants", "beetles"], abs=1e-6)
+
+
+@pytest.mark.parametrize("flags", ["", "--team hogs --team ants"])
+def test_analyze_sets_the_simultaneous_bound_beside_geyers(fields, flags):
+    found = fields(f"analyze {LEAGUE} --n-resamples 0 {flags}")
+    rows = by(found["bounds"], "winner", "loser")
+    for pair in GEYER:
+        both = 2 * rows[pair]["probability"], 2 * rows[pair]["simultaneous_probability"]
+        assert both == pytest.approx((GEYER[pair], SIMULTANEOUS[pair]), abs=1e-6)
+    ants, hogs = (by(found["comparisons"], "team")[team] for team in ("ants", "hogs"))
+    assert ants["against"] == "egrets"
+    assert (2 * ants["bound"], 2 * ants["simultaneous_bound"]) == pytest.approx(
+        (1.809013, 0.997336)
+    )
+    assert 2 * (1 - hogs["bound"]) == pytest.approx(GEYER["egrets", "hogs"], abs=1e-6)
+
+
+def test_the_text_ranks_the_main_group_and_then_bounds_the_rest(run):
+    ran = run(f"analyze {LEAGUE}")
+    order = [
+        "ants never lost (14-0)",
+        "Ranking of the main group (5 teams)",
+        "4 dogs 6-8 -1.18",
+        "4 foxes 6-8 -1.18",
+        "Above the main group (1 team)",
+        "ants 14-0 at least 1.63 at least 90.5% at least 49.9%",
+        "Below the main group (2 teams)",
+        "ants beetles 2 at least 44.7% at least 9.7%",
+        "Quote the simultaneous bound",
+        "deviance 3.391 on 6 df",
+        "Does one ranking explain the results?",
+        "Spacing of the main group",
+    ]
+    assert sorted(order, key=ran.words.index) == order
+    assert ran.err == ""
+
+
+@pytest.mark.parametrize("command", [f"fit {LEAGUE}", f"predict {LEAGUE} ants cows"])
+def test_a_lone_geyer_bound_comes_with_advice(run, command):
+    assert "For one to quote, add --simultaneous." in run(command).out
+    assert "too bold" not in run(f"{command} --simultaneous").out
+
+
+@pytest.mark.parametrize(
+    ("games", "teams", "expected"),
+    [
+        (wins("A>B B>C B>C C>B"), "B C", {"estimate": 0.693147, "se": 1.224745}),
+        (wins("A>B B>C B>C C>B"), "A B", {"estimate": "inf", "low": math.log(0.05 / 0.95)}),
+        (chain(15), "t0 t14", {"estimate": "inf", "low": 20.061595}),
+        (wins("A>B B>A A>C B>C"), "C A", {"estimate": "-inf", "low": "-inf"}),
+        (wins("A>C B>C"), "A B", {"estimate": None, "low": "-inf", "high": "inf"}),
+        (wins("A>B B>A"), "A B", {"estimate": 0, "se": 1.414214}),
+        (wins("A>B " * 7 + "B>A " * 3), "A B", {"estimate": 0.847298, "se": 0.690066}),
+    ],
+)
+def test_small_cases(fields, games, teams, expected):
+    found = fields(f"predict - {teams}", games)["difference"]
+    assert {key: found[key] for key in expected} == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("level", [0.95, 0.8])
+def test_a_sweep_of_five(fields, level):
+    found = fields(f"predict - A B --confidence-level {level}", wins("A>B " * 5))
+    assert found["win"]["low"] == pytest.approx((1 - level) ** (1 / 5))
+    assert found["loss"]["high"] == pytest.approx(1 - found["win"]["low"])
+
+
+def test_leagues_that_never_met(run, fields):
+    games = wins("A>B A>B B>A C>D D>C")
+    for flags in ("", "--penalty firth", "--penalty 1"):
+        found = fields(f"fit - {flags}", games)
+        assert (found["mle_exists"], found["identifiable"]) == (True, False)
+        other = by(found["teams"], "team")["C"]
+        assert (other["ability"], other["position"]) == (None, "not comparable")
+    assert "name one of them with --anchor." in run("fit -", games).out
+    assert "Ranking of the group of C (2 teams)" in run("fit - --anchor C", games).out
+    assert "do not identify the chance that A beats C" in run("predict - A C", games).out
+
+
+def test_home_advantage_can_end_existence(run, fields):
+    run("diagnose - --check", AWAY_WINS)
+    assert "the away side won every game" in run("diagnose - --check --home", AWAY_WINS, code=1).out
+    found = fields("analyze - --home", AWAY_WINS)
+    assert (found["coefficients"][0]["estimate"], found["n_fixed"]) == ("-inf", 2)
+    assert {(row["winner"], row["home_team"]) for row in found["bounds"]} == {
+        ("A", "B"),
+        ("B", "A"),
+    }
+
+
+def test_predict_adds_the_venue_and_covariates(fields):
+    found = fields("fit - --home --covariate rest", SEASON)
+    terms = {row["term"]: row["estimate"] for row in found["coefficients"]}
+    abilities = {row["team"]: row["ability"] for row in found["teams"]}
+    lead = abilities["A"] - abilities["B"] - terms["home"] + 2 * terms["rest"]
+    game = fields("predict - A B --at B --covariate rest=2", SEASON)
+    assert (game["win"]["estimate"], game["loss"]["estimate"]) == pytest.approx(
+        expit([lead, -lead])
+    )
+
+
+def test_davidson_gives_three_outcomes(fields, run):
+    game = fields("predict - A B --ties davidson --at A --covariate rest=1", SEASON)
+    assert sum(game[outcome]["estimate"] for outcome in ("win", "draw", "loss")) == pytest.approx(1)
+    assert fields("predict - A B", SEASON)["draw"] is None
+    draws = "home,away,score\nA,B,1-1\nB,A,0-0\n"
+    assert fields("fit - --ties davidson", draws)["coefficients"][0]["estimate"] == "inf"
+    # Two draws have probability 0.05 where one has its square root.
+    assert "A B 2 win at most 77.6%" in run("analyze - --ties davidson", draws).words
+
+
+def test_a_covariate_that_is_always_zero(run):
+    ran = run("fit - --covariate x", "home,away,score,x\nA,B,1-0,0\nB,A,1-0,0\n")
+    assert "x not identified - anything" in ran.words
+
+
+@pytest.mark.parametrize("name", ["probability", "difference", "home_team", "free", "first"])
+def test_a_covariate_may_share_a_name_with_a_column_of_the_output(run, fields, name):
+    games = SEASON + "2024-03-16,D,A,1-0,7\n"
+    expected = fields("fit - --bounds --home --covariate rest", games)["bounds"][0]
+    games = games.replace("rest", name)
+    flags = f"--home --covariate {name} --column first=home"
+    row = fields(f"fit - --bounds {flags}", games)["bounds"][0]
+    assert list(row.values()) == list(expected.values())
+    assert "D A D 7 1 at least 5.0%" in run(f"analyze - --n-resamples 0 {flags}", games).words
+    assert 7 in fields(f"diagnose - {flags}", games)["fixed"][0].values()
+
+
+def test_firth_against_an_anchor(fields):
+    teams = by(fields(f"fit {LEAGUE} --penalty firth --anchor hogs")["teams"], "team")
+    assert (teams["ants"]["ability"], teams["ants"]["se"]) == pytest.approx(
+        (7.056, 2.107), abs=5e-4
+    )
+    assert [teams[team]["rank"] for team in ("ants", "dogs", "foxes", "hogs")] == [1, 5, 5, 7]
+
+
+def test_elo(fields):
+    teams = by(fields(f"fit {LEAGUE} --scale elo --anchor foxes")["teams"], "team")
+    assert teams["foxes"]["ability"] == 1500
+    assert teams["beetles"]["ability"] == pytest.approx(1500 + 400 * 3.0237486 / math.log(10))
+    assert (teams["ants"]["ability"], teams["hogs"]["ability"]) == ("inf", "-inf")
+
+
+@pytest.mark.parametrize(
+    ("penalty", "value", "label"),
+    [("firth", "firth", "Firth penalty"), ("0.5", 0.5, "ridge penalty 0.5")],
+)
+@pytest.mark.parametrize(
+    "command",
+    [
+        "analyze --n-resamples 0",
+        "fit",
+        "fit --bounds",
+        "fit --win-probabilities",
+        "predict ants hogs",
+    ],
+)
+def test_a_penalty_is_labelled_in_every_output(run, fields, command, penalty, value, label):
+    line = f"{command} {LEAGUE} --penalty {penalty}"
+    assert label in run(line).out.split("\n\n")[0]
+    assert label in run(f"{line} --csv -").out
+    found = fields(line)
+    assert (found["penalty"], found["mle_exists"]) == (value, False)
+
+
+def test_profile_intervals_are_said_to_ignore_the_penalty(run):
+    assert "likelihood alone" in run(f"fit {LEAGUE} --penalty firth --method profile").out
+    assert "likelihood alone" not in run(f"fit {LEAGUE} --penalty firth").out
+
+
+def test_rank_intervals_and_chosen_teams(fields):
+    rows = fields(f"fit {LEAGUE} --ranks --team hogs --team cows")["teams"]
+    expected = rc.fit(rc.example("league")).rank_intervals()
+    assert [(row["team"], row["rank"]) for row in rows] == [("cows", 2), ("hogs", None)]
+    for row in rows:
+        assert [row["best_rank"], row["worst_rank"]] == expected.loc[row["team"]].tolist()
+
+
+def test_win_probabilities(run):
+    rows = by(read_csv(run(f"fit {LEAGUE} --win-probabilities --csv -").out), "team")
+    assert float(rows["beetles"]["foxes"]) == pytest.approx(expit(3.0237486))
+    assert float(rows["hogs"]["ants"]) == 0
+
+
+@pytest.mark.parametrize("method", ["auto", "graph", "lp", "exact"])
+def test_diagnose(fields, method):
+    if method == "exact":
+        pytest.importorskip("cdd.gmp")
+    found = fields(f"diagnose {LEAGUE} --method {method}")
+    assert list(map(len, found["groups"])) == [1, 5, 2]
+    assert (found["verified"], len(found["fixed"])) == (True, 17)
+    direction = found["direction"]["teams"]
+    assert direction["ants"] > direction["cows"] > direction["hogs"]
+    assert found["model"]["existence"] == method.replace("auto", "graph")
+
+
+def test_the_repair_makes_the_estimate_exist(run):
+    games = "A>B B>C D>C"
+    run("diagnose - --check", wins(games), code=1)
+    repair = read_csv(run("diagnose - --repair --csv -", wins(games)).out)
+    assert len(repair) == 2
+    run("diagnose - --check", wins(games + "".join(f" {r['winner']}>{r['loser']}" for r in repair)))
+
+
+def test_fragile_games(run, fields):
+    found = fields("diagnose - --fragile", wins("A>B A>B B>A"))
+    assert found["fragile_games"] == [{"winner": "B", "loser": "A", "drawn": False}]
+    assert "no single game" in run("diagnose - --fragile", wins("A>B B>A " * 2)).out
+
+
+def test_timeline(run, fields):
+    found = fields("diagnose - --timeline", SEASON)
+    assert [row["groups"] for row in found["timeline"][:4]] == [2, 3, 1, 1]
+    assert found["estimable_from"] == "2024-01-20"
+    assert "From 2024-01-20 the estimate exists" in run("diagnose - --timeline", SEASON).out
+
+
+def test_long_lists_are_cut_until_all_is_given(run):
+    assert "... and 30 more (--all shows them)" in run("fit -", ring(50)).out
+    assert run("fit - --all", ring(50)).words.count(" 1-1 ") == 50
+
+
+def test_skipped_rows_are_counted_and_listed(run, fields):
+    games = AWAY_WINS + "A,B,\n"
+    assert "1 row left out (no result yet): row 4." in run("fit -", games).out
+    assert fields("fit -", games)["input"]["skipped"] == [{"row": 4, "reason": "no result yet"}]
+
+
+def test_reading_options(fields):
+    text = "x;y;how;day\nŁódź;B;tko;01/02/2024\nB;Łódź;tko;02/02/2024\nB;C;tko;01/03/2024\n"
+    found = fields(
+        "diagnose - --column first=x --column second=y --column result=how --column date=day "
+        "--label tko=first --encoding cp1250 --date-order dmy --where 'y!=C' --timeline",
+        text.encode("cp1250"),
+    )
+    assert (found["groups"], found["estimable_from"]) == ([["B", "Łódź"]], "2024-02-02")
+
+
+def test_a_named_worksheet(fields):
+    from openpyxl import Workbook
+
+    book = Workbook()
+    for name, game in (("men", ["A", "B"]), ("women", ["C", "D"])):
+        sheet = book.create_sheet(name)
+        sheet.append(["winner", "loser"])
+        sheet.append(game)
+    book.save("results.xlsx")
+    assert fields("diagnose results.xlsx --sheet women")["groups"] == [["C"], ["D"]]
