@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from recession.data.cells import TEXT, Column, is_text, quoted, squash, text
 from recession.data.numerals import to_numbers
@@ -145,7 +147,9 @@ def tidy(sheet: Sheet, comments: bool = True) -> Sheet:
     if any(character.isalpha() for name in named for character in name):
         drop |= _where_all(sheet, named, _repeats_name)
     if comments and sheet.frame.dtypes.iloc[0] == TEXT:
-        remark = sheet.frame.iloc[:, 0].str.match(_COMMENT).to_numpy(bool) & ~drop
+        # pandas would match this pattern in Python, row by row, which doubles the time to read.
+        starts = pc.match_substring_regex(pa.array(sheet.frame.iloc[:, 0]), f"^{_COMMENT}")
+        remark = starts.fill_null(False).to_numpy(zero_copy_only=False) & ~drop
         sheet = replace(sheet, skipped=sheet.skipped + sheet.listing(remark, "a comment"))
         drop |= remark
     return sheet.take(~drop)
