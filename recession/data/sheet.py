@@ -147,7 +147,7 @@ def tidy(sheet: Sheet, comments: bool = True) -> Sheet:
     if any(character.isalpha() for name in named for character in name):
         drop |= _where_all(sheet, named, _repeats_name)
     if comments and sheet.frame.dtypes.iloc[0] == TEXT:
-        # pandas would match this pattern in Python, row by row, which doubles the time to read.
+        # pandas would match this pattern in Python, row by row, at a third of the total cost.
         starts = pc.match_substring_regex(pa.array(sheet.frame.iloc[:, 0]), f"^{_COMMENT}")
         remark = starts.fill_null(False).to_numpy(zero_copy_only=False) & ~drop
         sheet = replace(sheet, skipped=sheet.skipped + sheet.listing(remark, "a comment"))
