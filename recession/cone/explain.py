@@ -66,7 +66,11 @@ def _sweeps(model: Model, cone: Cone) -> list[str]:
         np.setdiff1d(order.lowers, order.uppers),
     )
     findings = []
-    for ends, alone, together in ((tops, "never lost", "lost to"), (bottoms, "never won", "beat")):
+    wins, _, losses = model.records.T
+    for ends, alone, together, exceptions in (
+        (tops, "never lost", "lost to", losses),
+        (bottoms, "never won", "beat", wins),
+    ):
         teams = np.flatnonzero(np.isin(labels, ends[sizes[ends] == 1]))
         if teams.size:
             findings.append(_lone_teams(model, teams, alone))
@@ -74,7 +78,10 @@ def _sweeps(model: Model, cone: Cone) -> list[str]:
         sets = [end for end in ends[sizes[ends] > 1] if end != sizes.argmax()]
         for end in sets[:_NAMED]:
             names = listed(model.games._labels[labels == end])
-            findings.append(f"{names} never {together} anyone but each other")
+            if exceptions[labels == end].any():
+                findings.append(f"{names} never {together} anyone but each other")
+            else:
+                findings.append(f"{names} {alone}, and drew only with each other")
         if len(sets) > _NAMED:
             findings.append(f"the same holds for {counted(len(sets) - _NAMED, 'more group')}")
     return findings

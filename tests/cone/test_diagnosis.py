@@ -102,3 +102,9 @@ def test_labels_keep_their_type_and_cannot_drive_a_terminal():
     f = rc.fit(rc.Games.from_results(["\x1b[2J<b>"], ["B"]))
     assert "\x1b" not in repr(f)
     assert "<b>" not in f._repr_html_()
+
+
+def test_teams_that_only_drew_with_each_other_are_not_said_to_have_won():
+    cycle = [("A", "B", 1, 0), ("B", "C", 1, 0), ("C", "A", 1, 0)]
+    d = rc.diagnose(played([*cycle, ("A", "D", 1, 0), ("D", "E", 0, 0)]))
+    assert "D and E never won, and drew only with each other" in d.explanation
