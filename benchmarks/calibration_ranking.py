@@ -146,11 +146,10 @@ def main() -> int:
             for test in DEFAULTS
             if found[test] and np.mean(found[test]) > SIZE_TARGET
         ]
-        if kind == "conditional":
-            powers = run(kind, True)
-            print_table(f"Power, {kind}", powers, [*DEFAULTS, *PUBLISHED[:-1]])
-            if np.mean(powers["6 x 24"][TESTS["largest"]]) <= POWER_TARGET:
-                misses.append("the largest singular value has too little power on 6 x 24")
+        powers, dense = run(kind, True), SCHEDULES[kind][0].name
+        print_table(f"Power, {kind}", powers, [*DEFAULTS, *published[:-1]])
+        if np.mean(powers[dense][TESTS["largest"]]) <= POWER_TARGET:
+            misses.append(f"the largest singular value has too little power on {dense}")
     print(f"Missed: {'; '.join(misses)}." if misses else "Every target is met.")
     return bool(misses)
 

@@ -72,13 +72,17 @@ class Samples:
         overfitted again. On sparse schedules that alone makes it fit better than the real one.
         So each value is moved, along its regression on the log likelihood, to the observed log
         likelihood. The conditional test holds that fixed by construction.
+
+        A value at `most`, the top of its scale, stays there. On sparse schedules many are, and the
+        least move would break their ties with an observed value that is there too.
         """
         known = ~np.isnan(values)
         if self.loss is None or known.sum() < 3 or np.ptp(self.loss[known]) < _TIE * self.loss[0]:
             return values[1:]
         centred = self.loss[known] - self.loss[known].mean()
         slope = centred @ values[known] / (centred @ centred)
-        return np.clip(values - slope * (self.loss - self.loss[0]), 0, most)[1:]
+        moved = np.clip(values - slope * (self.loss - self.loss[0]), 0, most)
+        return np.where(values >= most * (1 - _TIE), values, moved)[1:]
 
 
 def at_least(observed: Any, error: float = _FIT_ERROR) -> Any:

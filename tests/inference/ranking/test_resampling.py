@@ -173,6 +173,16 @@ def test_overfitting_is_not_taken_for_lack_of_fit():
     assert s.deviance.pvalue == 1
 
 
+def test_the_adjustment_keeps_ties_at_the_top_of_the_scale():
+    """Otherwise a measure of 1 would beat every resample, though half of them are 1 too."""
+    samples = resample(select_league(rc.fit(home_season(12, 1, seed=0), home=True)), "auto", 99, 0)
+    values = np.where(samples.loss < np.median(samples.loss), 1, 0.9)
+    null, top = samples.null(values, 1.0), values[1:] == 1
+    assert (null[top] == 1).all()
+    assert (null[~top] != 0.9).all()
+    assert (samples.null(values)[top] < 1).mean() > 0.5
+
+
 @pytest.mark.parametrize("scale", [1e4, 1e9])
 def test_large_counts_go_to_the_bootstrap_and_reach_the_normal_laws(scale):
     rng, games = np.random.default_rng(1), np.triu(np.full((5, 5), int(scale)), 1)
