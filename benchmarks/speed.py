@@ -1,4 +1,4 @@
-"""Time recession beside its peers: python -m benchmarks.speed [ROW ...]
+"""Time recession beside its peers: python -m benchmarks.speed [--cpu] [ROW ...]
 
 Prints Markdown. Exits with 1 if an answer is wrong or a job crashes; a missed target is only
 reported. The peers come with the extra `bench`, and with R's package BradleyTerry2. Rows on public
@@ -9,10 +9,10 @@ import argparse
 import json
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
@@ -54,8 +54,8 @@ def installed(job: str) -> bool:
 
 
 @cache
-def measure(source: str, job: str) -> dict:
-    done = run("-m", "benchmarks.speed_jobs", source, job)
+def measure(source: str, job: str, cpu: bool) -> dict:
+    done = run("-m", "benchmarks.speed_jobs", source, job, *["--cpu"] * cpu)
     if done.returncode:
         sys.exit(f"{job!r} failed on {source!r} with status {done.returncode}:\n{done.stderr}")
     return json.loads(done.stdout)
@@ -84,46 +84,44 @@ def checks(found: dict, ours: dict, expected: dict) -> Iterator[tuple[str, bool]
         yield f"{found['count']:,} rows", True
 
 
-def targets(row: Row) -> Iterator[tuple[str, str, bool | None]]:
+def targets(row: Row, cpu: bool) -> Iterator[tuple[str, str, bool | None]]:
     """Each target, the figure measured for it, and whether it is met."""
-    ours = measure(row.input, row.job)
+    ours = measure(row.input, row.job, cpu)
     if row.seconds:
         yield duration(row.seconds), duration(ours["seconds"]), ours["seconds"] <= row.seconds
     if row.megabytes:
-        yield f"{row.megabytes:,} MB", f"{ours['peak']:,.0f} MB", ours["peak"] <= row.megabytes
+        used = f"{ours['peak']:,.0f} MB, {ours['before']:,.0f} of them before the job"
+        yield f"{row.megabytes:,} MB", used, ours["peak"] <= row.megabytes
     for peer, least in row.faster:
         target = f"{least}x faster than {peer}"
         if installed(peer):
-            ratio = measure(row.input, peer)["seconds"] / ours["seconds"]
+            ratio = measure(row.input, peer, cpu)["seconds"] / ours["seconds"]
             yield target, times(ratio), ratio >= least
         else:
             yield target, "not installed", None
     for other, most in row.slower:
-        base = measure(other, row.job)["seconds"]
+        base = measure(other, row.job, cpu)["seconds"]
         ratio = ours["seconds"] / base
         yield f"at most {most}x {other} ({duration(base)})", times(ratio), ratio <= most
 
 
-def report(name: str, row: Row) -> bool:
+def report(name: str, row: Row, cpu: bool) -> bool:
     """Print a row's measurements, and return whether all its answers are right."""
-    print(f"\n### {name}: {row.title}\n")
-    print("| Job | Time | First run | Runs | Peak MB | MB before | Time / ours | Answer |")
-    print("|---|---|---|---|---|---|---|---|")
-    ours, right = measure(row.input, row.job), True
+    ours, right = measure(row.input, row.job, cpu), True
     for job in (row.job, *row.others):
         if not installed(job):
-            print(f"| {job} | | | | | | | skipped: not installed |")
+            print(f"| | {job} | | | | | | skipped: not installed |")
             continue
-        found = measure(row.input, job)
+        found = measure(row.input, job, cpu)
         said = list(checks(found, ours, row.expected if job == row.job else {}))
         right &= all(good for _, good in said)
         cells = (
+            f"`{name}`: {row.title}" if job == row.job else "",
             job,
             duration(found["seconds"]),
             duration(found["first"]),
-            str(found["runs"]),
             *(f"{found[key]:,.0f}" if key in found else "" for key in ("peak", "before")),
-            times(found["seconds"] / ours["seconds"]),
+            times(found["seconds"] / ours["seconds"]) if job != row.job else "",
             "; ".join(words if good else f"WRONG: {words}" for words, good in said),
         )
         print(f"| {' | '.join(cells)} |", flush=True)
@@ -131,24 +129,26 @@ def report(name: str, row: Row) -> bool:
 
 
 def help_target() -> tuple[str, str, bool]:
-    start = time.perf_counter()
     done = run("-X", "importtime", "-c", "from recession.cli import main; main()", "--help")
-    seconds = time.perf_counter() - start
     if done.returncode:
         sys.exit(f"recession --help failed:\n{done.stderr[-2000:]}")
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     heavy = " and ".join(sorted(imported & {"numpy", "pandas"}))
-    return (
-        "imports neither NumPy nor pandas",
-        f"{heavy or 'neither'}, {duration(seconds)}",
-        not heavy,
-    )
+    return "imports neither NumPy nor pandas", heavy or "neither", not heavy
 
 
-def machine() -> str:
-    names = [name for name in ("numpy", "scipy", "pandas", "evalica", "choix") if installed(name)]
+def machine(cpu: bool) -> str:
+    info = Path("/proc/cpuinfo")
+    chip = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    names = [
+        name
+        for name in ("numpy", "scipy", "pandas", "pyarrow", "evalica", "choix")
+        if installed(name)
+    ]
     return (
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, one thread; Python "
+        f"{chip[1] if chip else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"{platform.system()}; {'CPU' if cpu else 'elapsed'} time on one thread.\nPython "
         f"{platform.python_version()}, {', '.join(f'{name} {version(name)}' for name in names)}."
     )
 
@@ -159,10 +159,17 @@ def main() -> int:
     parser.add_argument(
         "rows", nargs="*", metavar="ROW", help=f"by default all: {', '.join(known)}"
     )
-    chosen = parser.parse_args().rows or known
+    parser.add_argument(
+        "--cpu", action="store_true", help="count CPU time, which a busy machine disturbs less"
+    )
+    arguments = parser.parse_args()
+    chosen, cpu = arguments.rows or known, arguments.cpu
     if unknown := [name for name in chosen if name not in known]:
         parser.error(f"there is no row {unknown[0]!r}; the rows are {', '.join(known)}")
-    print(machine())
+    print(machine(cpu))
+    print("\n### Measurements\n")
+    print("| Row | Job | Time | First run | Peak MB | MB before | Time / ours | Answer |")
+    print("|---|---|--:|--:|--:|--:|--:|---|")
     verdicts, right, loads = [], True, [os.getloadavg()[0]]
     for name in chosen:
         if name == "help":
@@ -170,13 +177,13 @@ def main() -> int:
         elif (file := FILES.get(ROWS[name].input)) and not (DATA / file).exists():
             verdicts.append((name, "", f"needs {file} in RECESSION_DATA", None))
         else:
-            right &= report(name, ROWS[name])
-            verdicts += [(name, *target) for target in targets(ROWS[name])]
+            right &= report(name, ROWS[name], cpu)
+            verdicts += [(name, *target) for target in targets(ROWS[name], cpu)]
         loads.append(os.getloadavg()[0])
     print("\n### Targets\n\n| Row | Target | Measured | Verdict |\n|---|---|---|---|")
     words = {True: "met", False: "MISSED", None: "skipped"}
-    for *cells, met in verdicts:
-        print(f"| {' | '.join(cells)} | {words[met]} |")
+    for name, *cells, met in verdicts:
+        print(f"| `{name}` | {' | '.join(cells)} | {words[met]} |")
     print(f"\nLoad average, this command included: {min(loads):.1f} to {max(loads):.1f}.")
     print("Every answer checked is right." if right else "Some answers are WRONG.")
     return int(not right)

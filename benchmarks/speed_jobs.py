@@ -4,6 +4,7 @@ A job is a generator. It prepares until its first ``yield``, is timed until its 
 gives what is needed to check its answer. Peers are imported by their own jobs alone.
 """
 
+import gc
 import json
 import resource
 import subprocess
@@ -19,7 +20,7 @@ import numpy as np
 from benchmarks.speed_inputs import INPUTS
 
 ENOUGH_SECONDS = 4.0  # A job is repeated until it has taken this long, with its preparation.
-LEAST_RUNS, MOST_RUNS = 3, 200
+LEAST_RUNS, MOST_RUNS = 3, 50
 LONG_SECONDS = 10.0  # A job that takes this long is run once.
 
 
@@ -47,6 +48,7 @@ def whole_fit(results):
     fit = rc.fit
     yield
     fitted = fit(_games(results))
+    _ = fitted.diagnosis.groups, fitted.ratings("logit")  # Both are made only when asked for.
     yield
     yield _fitted(fitted, results)
 
@@ -218,25 +220,27 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # In bytes on macOS.
 
 
-def measure(make, job) -> dict:
+def measure(make, job, clock) -> dict:
     """Every run gets a new input, since a string keeps its hash once it has been asked for it."""
-    times, memory, start = [], {}, time.perf_counter()
+    times, memory, start = [], {}, None
     while True:
         steps = job(make())
         next(steps)
+        gc.collect()  # Or the job would pay for the collector's first walks through its input.
         memory.setdefault("before", peak_megabytes())
-        began = time.perf_counter()
+        began = clock()
+        start = start or began
         next(steps)
-        times.append(time.perf_counter() - began)
+        times.append(clock() - began)
         memory.setdefault("peak", peak_megabytes())
-        enough = len(times) >= LEAST_RUNS and time.perf_counter() - start > ENOUGH_SECONDS
+        enough = len(times) >= LEAST_RUNS and clock() - start > ENOUGH_SECONDS
         if enough or len(times) == MOST_RUNS or times[0] > LONG_SECONDS:
             timing = {"seconds": median(times), "first": times[0], "runs": len(times)}
             return timing | memory | next(steps, {})
         steps.close()
 
 
-def bradley_terry_2(results) -> dict:
+def bradley_terry_2(results, cpu: bool) -> dict:
     """R times itself, from vectors of names to the fit."""
     import pandas as pd
 
@@ -246,7 +250,8 @@ def bradley_terry_2(results) -> dict:
         command = ["Rscript", Path(__file__).with_name("speed_peer.R"), games, answer]
         output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
         abilities = pd.read_csv(answer, index_col="team", keep_default_na=False, na_values="NA")
-    seconds, converged = output.split()
+    elapsed, used, converged = output.split()
+    seconds = used if cpu else elapsed
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     found = {"seconds": float(seconds), "first": float(seconds), "runs": 1}
     found["peak"] = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
@@ -256,8 +261,11 @@ def bradley_terry_2(results) -> dict:
 
 
 if __name__ == "__main__":
-    make, name = INPUTS[sys.argv[1]], sys.argv[2]
+    make, name, cpu = INPUTS[sys.argv[1]], sys.argv[2], "--cpu" in sys.argv
+    clock = time.process_time if cpu else time.perf_counter
     json.dump(
-        bradley_terry_2(make()) if name == "BradleyTerry2" else measure(make, JOBS[name]),
+        bradley_terry_2(make(), cpu)
+        if name == "BradleyTerry2"
+        else measure(make, JOBS[name], clock),
         sys.stdout,
     )

@@ -4,7 +4,7 @@
 suppressPackageStartupMessages(library(BradleyTerry2))
 paths <- commandArgs(trailingOnly = TRUE)
 games <- read.csv(paths[1], colClasses = "character")
-seconds <- system.time({
+spent <- system.time({
   teams <- unique(c(games$winners, games$losers))
   wins <- unclass(table(factor(games$winners, teams), factor(games$losers, teams)))
   met <- which(upper.tri(wins) & wins + t(wins) > 0, arr.ind = TRUE)
@@ -13,6 +13,6 @@ seconds <- system.time({
     won = wins[met], lost = t(wins)[met]
   )
   model <- suppressWarnings(BTm(cbind(won, lost), first, second, data = counts))
-})[["elapsed"]]
+})
 write.csv(data.frame(team = teams, ability = c(0, coef(model))), paths[2], row.names = FALSE)
-cat(seconds, model$converged)
+cat(spent[["elapsed"]], spent[["user.self"]] + spent[["sys.self"]], model$converged)

@@ -43,7 +43,7 @@ ROWS = {
     **_both(
         "200",
         "1 million games, 200 teams",
-        others=(*ENCODING, "evalica", "choix", "choix, dense", "BradleyTerry2"),
+        others=(*ENCODING, "evalica", "choix", "choix, dense"),
         faster=(("evalica", 3), ("choix", 20)),
     ),
     **_both(
@@ -57,7 +57,7 @@ ROWS = {
     **_both(
         "100k",
         "10 million games, 100,000 teams",
-        others=ENCODING,
+        others=ENCODING[:1],
         seconds=10,
         megabytes=2000,
         slower=("10k", 15),
