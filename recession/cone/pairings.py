@@ -103,8 +103,10 @@ def _tallies(winners: np.ndarray, losers: np.ndarray, n_teams: int) -> sparse.cs
     tagged |= winners > losers
     ends = np.array([0, len(tagged)], dtype=np.int32)
     games = sparse.csr_array((tagged, np.maximum(winners, losers), ends), (1, n_teams)).tocsc()
-    lost = (games.data & 1).astype(bool)
-    games = sparse.csr_array((lost, games.data >> 1, games.indptr), (n_teams, n_teams)).tocsc()
+    del tagged
+    lost = np.bitwise_and(games.data, 1, out=np.empty(games.nnz, dtype=bool), casting="unsafe")
+    games.data >>= 1
+    games = sparse.csr_array((lost, games.data, games.indptr), (n_teams, n_teams)).tocsc()
     games.data = games.data.astype("<u8")
     games.data *= 2**32 - 1
     games.data += 1

@@ -56,7 +56,7 @@ class Numbering:
             chunk, found = labels[start : start + _CHUNK], result[start : start + _CHUNK]
             objects = np.fromiter(chunk, dtype=object, count=len(chunk))
             addresses = np.frombuffer(objects.tobytes(), dtype=np.intp)
-            slots = (addresses >> 4) & (size - 1)  # Objects lie at multiples of 16 bytes.
+            slots = (addresses >> 5) & (size - 1)  # Names and numbers take 32 bytes or more.
             found[:] = numbers.take(slots)
             new = np.flatnonzero(owners.take(slots) != addresses)
             if new.size:

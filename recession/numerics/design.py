@@ -70,7 +70,10 @@ class Design:
         as_first, as_second = self.network.sums(values if self.gain is None else values * self.gain)
         return as_first - as_second
 
-    def dot(self, coefficients: np.ndarray) -> np.ndarray:
+    def dot(self, coefficients: np.ndarray, spare: np.ndarray | None = None) -> np.ndarray:
+        """The matrix times coefficients. The result may be written over `spare`."""
+        if self.n_teams and self.gain is None and not self.n_extras:
+            return self.network.differences(coefficients, spare)
         result = self.differences(coefficients[: self.n_teams])
         return result + self.extras @ coefficients[self.n_teams :] if self.n_extras else result
 

@@ -19,6 +19,8 @@ from recession.numerics.design import Design
 _NONE = np.zeros(0, dtype=np.intp)
 _EXP_LIMIT = 600.0  # exp() of this, times any plausible count, is still a float.
 
+Derivatives = tuple[np.ndarray, np.ndarray]
+
 
 class Family(Protocol):
     @property
@@ -36,7 +38,7 @@ class Family(Protocol):
     def loss(self, predictor: np.ndarray) -> np.ndarray:
         """Each cell's share of minus the log likelihood."""
 
-    def derivatives(self, predictor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def derivatives(self, predictor: np.ndarray) -> Derivatives:
         """The score of each cell, and the weight of each row of `Cells.curvature`."""
 
     def guess(self) -> np.ndarray:
@@ -62,7 +64,7 @@ class Logit:
 
     @cached_property
     def side(self) -> np.ndarray:
-        return (self.base == 0).astype(np.int8) - (self.count == 0)
+        return (self.base == 0).view(np.int8) - (self.count == 0).view(np.int8)
 
     @cached_property
     def exposure(self) -> np.ndarray:
@@ -82,17 +84,19 @@ class Logit:
             loss[self.twins] = loss[self.twins + 1] = shared / 2
         return loss
 
-    def derivatives(self, predictor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def derivatives(self, predictor: np.ndarray, spare: Derivatives | None = None) -> Derivatives:
+        """They are written over `spare`, an earlier result, if that is given."""
         # Both probabilities are products, never 1 - p, so counts of 1e9 to 1 lose no digits.
-        score, weights = np.empty(len(predictor)), np.empty(len(predictor))
-        for block in blocks(len(predictor)):
+        size = len(predictor)
+        score, weights = spare or (np.empty(size), np.empty(size + len(self.twins)))
+        for block in blocks(size):
             count, base = self.count[block], self.base[block]
             q = np.exp(-np.maximum(predictor[block], -_EXP_LIMIT))
             p = 1 / (1 + q)
             q *= p
             np.subtract(count * q, base * p, out=score[block])
             q *= p
-            np.multiply(q, count + base, out=weights[block])
+            np.multiply(q, count + base, out=weights[:size][block])
         if not self.twins.size:
             return score, weights
         one, two, trials = self.twins, self.twins + 1, self.exposure[self.twins]
@@ -102,7 +106,8 @@ class Logit:
         # A multinomial's information is the sum, over pairs of outcomes, of n p p' times the
         # outer product of their difference: a weight for each twin, and one for the two together.
         weights[one], weights[two] = trials * p0 * p1, trials * p0 * p2
-        return score, np.concatenate([weights, trials * p1 * p2])
+        weights[size:] = trials * p1 * p2
+        return score, weights
 
     def guess(self) -> np.ndarray:
         return np.log((self.count + 0.5) / (self.base + 0.5))
@@ -150,7 +155,7 @@ class Poisson:
         gap = np.minimum(gap, _EXP_LIMIT)
         return np.where(seen, self.count * (np.expm1(gap) - gap), np.exp(gap))
 
-    def derivatives(self, predictor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def derivatives(self, predictor: np.ndarray) -> Derivatives:
         mean = np.exp(np.minimum(predictor, _EXP_LIMIT))
         return self.count - mean, mean
 

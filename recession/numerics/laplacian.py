@@ -6,8 +6,9 @@ on each component, and a solution is good up to those constants.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from recession.errors import SolverError
-from recession.numerics.blocks import blocks
+from recession.numerics.blocks import BLOCK
 
 _MANY_EDGES = 20_000  # For fewer, building a sparse matrix costs more than it saves.
 _DENSE = 500  # Up to this many unknowns, one dense factorisation beats iterating.
@@ -58,23 +59,32 @@ class Network:
     def sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each node's sum of `values` over the edges where it is first, and where it is second."""
         if len(values) < _MANY_EDGES:
-            as_first = np.bincount(self.first, values, self.size)
-            return as_first.astype(float), np.bincount(self.second, values, self.size)
+            counted = np.bincount(self.first, values, self.size)
+            return counted.astype(float), np.bincount(self.second, values, self.size)
         arrows, as_first = self.arrows(values), np.zeros(self.size)
         busy = np.flatnonzero(np.diff(arrows.indptr))
         as_first[busy] = np.add.reduceat(arrows.data, arrows.indptr[busy], dtype=float)
         return as_first, arrows.T @ np.ones(self.size)
 
-    def differences(self, values: np.ndarray) -> np.ndarray:
-        """For each edge, the row of `values` of its first node less that of its second."""
+    def ends(self, values: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+        """Blocks of edges, with copies of the rows of `values` at their first and second nodes."""
         if len(self.first) < _MANY_EDGES or not self._ordered:
-            result = values.take(self.first, axis=0)
-            result -= values.take(self.second, axis=0)
-            return result
-        result = values.repeat(np.diff(self._layout[2]), axis=0)
-        for block in blocks(len(result)):
-            result[block] -= values.take(self.second[block], axis=0)
-        return result
+            yield slice(None), values.take(self.first, 0), values.take(self.second, 0)
+            return
+        starts = self._layout[2]
+        degrees, cuts = np.diff(starts), [*np.unique(self.first[::BLOCK]).tolist(), self.size]
+        for low, high in pairwise(cuts):
+            edges = slice(starts[low], starts[high])
+            firsts = values[low:high].repeat(degrees[low:high], 0)
+            yield edges, firsts, values.take(self.second[edges], 0)
+
+    def differences(self, values: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+        """For each edge, the row of `values` of its first node less that of its second."""
+        if out is None:
+            out = np.empty((len(self.first), *values.shape[1:]), values.dtype)
+        for edges, first, second in self.ends(values):
+            np.subtract(first, second, out=out[edges])
+        return out
 
     @cached_property
     def labels(self) -> np.ndarray:

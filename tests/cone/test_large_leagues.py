@@ -42,3 +42,20 @@ def test_groups_and_fit_of_a_league_with_many_opponents(spread):
     free, abilities = labels[winners] == labels[losers], fitted._limit.estimate
     upsets = free * expit(abilities[losers] - abilities[winners])
     assert_allclose(np.bincount(winners, upsets, 700), np.bincount(losers, upsets, 700), atol=1e-7)
+
+
+@pytest.mark.parametrize("spread", [0, 1, 6])
+@pytest.mark.parametrize("decades", [0, 9])
+def test_known_abilities_are_recovered_whatever_the_counts(spread, decades):
+    """Expected counts as data, in two leagues that never met, with a team that has no free game."""
+    rng = np.random.default_rng(2)
+    first, second = (np.concatenate([side, side + 600]) for side in league(600, 0, 3, 15_000))
+    abilities, games = rng.normal(0, spread, 1200), 10 ** rng.uniform(0, decades, len(first))
+    gap = abilities[first] - abilities[second]
+    results = rc.Games.from_results(
+        np.concatenate([first, second, [1200]]),
+        np.concatenate([second, first, [0]]),
+        np.concatenate([games * expit(gap), games * expit(-gap), [1]]),
+    )
+    errors = rc.fit(results)._limit.estimate[:1200] - abilities
+    assert np.ptp(errors.reshape(2, 600), axis=1).max() < 1e-7
