@@ -83,7 +83,7 @@ def open_source(route: str, path: str):
         import duckdb
 
         # Left alone, DuckDB takes most of the machine's memory before it spills to disk.
-        settings = {"memory_limit": "700MB", "temp_directory": f"{path}.spill"}
+        settings = {"memory_limit": "1GB", "temp_directory": f"{path}.spill"}
         return duckdb.connect(config=settings).read_parquet(path), None
     if route == "spark":
         os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
@@ -162,7 +162,11 @@ def main() -> int:
                 print(f"{route:8} not installed")
                 continue
             command = [sys.executable, __file__, "--child", route, str(path)]
-            done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
+            done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+            if done.returncode:
+                print(f"{route:8} FAILED", flush=True)
+                failed = True
+                continue
             got = json.loads(done.stdout.splitlines()[-1])
             loglik = loglik or got["loglik"]
             same = (

@@ -1,6 +1,6 @@
 """Lazy frames: filters and counts inside Polars, DuckDB or Spark, and collects only the counts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -53,13 +53,29 @@ def count_lazily(
     reduced = grouping.reduce(chosen)
     weighted = WEIGHT in reduced.collect_schema()
     sums = [nw.len().alias(_REPEATS), *([nw.col(WEIGHT).sum()] if weighted else [])]
-    counts = _collect(reduced.group_by(*grouping.keys).agg(*sums))
     tally = Tally(grouping)
-    for start in range(0, counts.num_rows, BATCH_ROWS):
-        batch = from_arrow(counts.slice(start, BATCH_ROWS), 0).frame
+    for counts in _counts(reduced, grouping.keys, sums):
+        batch = from_arrow(counts, 0).frame
         tally.add(batch, NO_ROW, batch[_REPEATS].to_numpy(float))
-    del counts
     return grouping.games(replace(tidy(tally.sheet(), comments=False), seen=sample.seen), request)
+
+
+def _counts(frame: Any, keys: Sequence[str], sums: list[Any]) -> Iterator[pa.Table]:
+    """The engine's counts in batches, among which a group may come more than once."""
+    native = frame.to_native()
+    if frame.implementation.is_polars() and hasattr(native, "collect_batches"):
+        # With millions of groups, one group-by in Polars holds nearly every row until the end.
+        for rows in native.collect_batches(chunk_size=BATCH_ROWS, maintain_order=False):
+            yield nw.from_native(rows).group_by(*keys).agg(*sums).to_arrow()
+        return
+    counts = frame.group_by(*keys).agg(*sums)
+    if frame.implementation.is_duckdb():
+        batches = pa.RecordBatchReader.from_stream(counts.to_native())
+        yield from map(pa.table, batches)
+        return
+    table = _collect(counts)
+    for start in range(0, table.num_rows, BATCH_ROWS):
+        yield table.slice(start, BATCH_ROWS)
 
 
 def _collect(frame: Any) -> pa.Table:
