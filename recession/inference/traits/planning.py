@@ -85,7 +85,8 @@ def power(
     Parameters
     ----------
     abilities, associations, n_per_pair
-        As for `simulate`. Associations of three or more traits do not affect the power.
+        As for `simulate`, with theta read as the mean product of two traits' signs, which it is
+        at equal abilities. Associations of three or more traits do not affect the power.
     concomitant : trait names
         The other traits are primary. Unequal abilities on a concomitant trait break the ANCOVA's
         assumption, and the table then shows what that does.
