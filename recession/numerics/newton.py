@@ -14,6 +14,7 @@ from recession.numerics.start import starting_point
 _MAX_STEPS = 500
 _SAFE_MOVE = 0.8  # A step that moves no predictor further always lowers these losses.
 _ARMIJO = 0.01  # The share of the fall promised by its slope that a longer step must deliver.
+_LEAST_FLOOR, _MOST_FLOOR = 1e-12, 0.03  # For a weight, relative to its score.
 _DONE_MOVE = 1e-6  # The error left after such a step is at most a thousandth of it.
 
 
@@ -30,13 +31,14 @@ class Step:
     size: float
     coefficients: np.ndarray
     predictor: np.ndarray
+    damped: bool
 
 
-def floored(score: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def floored(score: np.ndarray, weights: np.ndarray, floor: float = _LEAST_FLOOR) -> np.ndarray:
     """Keep some curvature where a loss is linear, lest rounding in the score make a huge step."""
     own = weights[: len(score)]
-    if own.size and own.min() < 1e-12 * max(score.max(), -score.min()):
-        np.maximum(own, 1e-12 * np.abs(score), out=own)
+    if own.size and own.min() < floor * max(score.max(), -score.min()):
+        np.maximum(own, floor * np.abs(score), out=own)
     return weights
 
 
@@ -45,10 +47,10 @@ def steps(cells: Cells, coefficients: np.ndarray, rtol: float | None = None) -> 
     design, family = cells.design, cells.family
     predictor = cells.predictor(coefficients)
     size, reach, move = 0.05, 6.0, None  # The first step may be the last, so it gets 3 digits.
-    score, weights = family.derivatives(predictor)
+    (score, weights), floor = family.derivatives(predictor), _LEAST_FLOOR
     while True:
         accuracy = rtol or min(max(size / 50, 1e-4), 0.02)
-        information = Information(cells.curvature, floored(score, weights), accuracy)
+        information = Information(cells.curvature, floored(score, weights, floor), accuracy)
         change = information.solve(design.transpose_dot(score))
         move = design.dot(change, move)
         size = max(move.max(initial=0), -move.min(initial=0))
@@ -61,7 +63,13 @@ def steps(cells: Cells, coefficients: np.ndarray, rtol: float | None = None) -> 
         else:
             predictor += move
         coefficients = coefficients + length * change
-        yield Step(score, weights, move, size, coefficients, predictor)
+        yield Step(score, weights, move, size, coefficients, predictor, floor > _LEAST_FLOOR)
+        # A few cells with almost no curvature can make a move so long that all others must crawl.
+        # As in Levenberg's method, they get more until whole steps succeed again.
+        if length < 0.25:
+            floor = min(max(1000 * floor, 1 / size if size > 100 else 0), _MOST_FLOOR)
+        elif length == 1:
+            floor = max(floor / 10, _LEAST_FLOOR) if size > 0.01 else _LEAST_FLOOR
         if ahead is None and isinstance(family, Logit):
             ahead = family.derivatives(predictor, spare=(score, weights))
         score, weights = ahead or family.derivatives(predictor)
@@ -94,6 +102,8 @@ def maximise(cells: Cells, start: np.ndarray | None = None) -> np.ndarray:
     previous = np.inf
     start = starting_point(cells) if start is None else start
     for step in islice(steps(cells, start), _MAX_STEPS):
+        if step.damped:
+            continue
         if step.size < _DONE_MOVE:
             return step.coefficients
         # The steps have stopped shrinking, and what they gain is lost in rounding.

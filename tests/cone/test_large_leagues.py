@@ -59,3 +59,13 @@ def test_known_abilities_are_recovered_whatever_the_counts(spread, decades):
     )
     errors = rc.fit(results)._limit.estimate[:1200] - abilities
     assert np.ptp(errors.reshape(2, 600), axis=1).max() < 1e-7
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sparse_league_with_counts_from_one_to_a_billion_converges(seed):
+    winners, losers = league(300, 2, seed, games=900)
+    counts = np.append(10.0 ** np.random.default_rng(seed).integers(10, size=900), np.ones(900))
+    winners, losers = np.append(winners, losers), np.append(losers, winners)
+    ratings = rc.fit(rc.Games.from_results(winners, losers, counts)).ratings("logit")
+    upsets = counts * expit(ratings[losers].to_numpy() - ratings[winners].to_numpy())
+    assert_allclose(np.bincount(winners, upsets), np.bincount(losers, upsets), rtol=1e-8)
