@@ -19,9 +19,9 @@ import numpy as np
 
 from benchmarks.speed_inputs import INPUTS
 
-ENOUGH_SECONDS = 4.0  # A job is repeated until it has taken this long, with its preparation.
+ENOUGH_SECONDS = 1.0  # A job is repeated until it has taken this long, with its preparation.
 LEAST_RUNS, MOST_RUNS = 3, 50
-LONG_SECONDS = 10.0  # A job that takes this long is run once.
+LONG_SECONDS = 5.0  # A job that takes this long is run once.
 
 
 def _games(results):
