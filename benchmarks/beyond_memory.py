@@ -82,8 +82,9 @@ def open_source(route: str, path: str):
     if route == "duckdb":
         import duckdb
 
-        # Left alone, DuckDB takes most of the machine's memory before it spills to disk.
-        settings = {"memory_limit": "1GB", "temp_directory": f"{path}.spill"}
+        # Left alone, DuckDB takes most of the machine's memory before it spills to disk. Each
+        # thread keeps its own table of the groups.
+        settings = {"memory_limit": "1GB", "threads": 1, "temp_directory": f"{path}.spill"}
         return duckdb.connect(config=settings).read_parquet(path), None
     if route == "spark":
         os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
