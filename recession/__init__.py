@@ -10,9 +10,11 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "InputError": "errors",
+    "NotApplicableError": "errors",
     "RecessionError": "errors",
     "RecessionWarning": "errors",
     "SolverError": "errors",
+    "TooLargeError": "errors",
     "Estimate": "results",
     "TestResult": "results",
     "Games": "data.games",
@@ -54,9 +56,11 @@ if TYPE_CHECKING:
     from recession.data.read import read as read
     from recession.data.simulate import simulate_season as simulate_season
     from recession.errors import InputError as InputError
+    from recession.errors import NotApplicableError as NotApplicableError
     from recession.errors import RecessionError as RecessionError
     from recession.errors import RecessionWarning as RecessionWarning
     from recession.errors import SolverError as SolverError
+    from recession.errors import TooLargeError as TooLargeError
     from recession.inference.ranking.departure import departure as departure
     from recession.inference.ranking.departure_result import Departure as Departure
     from recession.inference.ranking.departure_result import Measure as Measure
