@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,19 +59,28 @@ class Displayed:
         parts = (
             f"<p>{escape(printable(block))}</p>"
             if isinstance(block, str)
-            else block.to_html(max_rows=_SHOWN_ROWS, float_format=_decimal, border=0)
+            else block.to_html(max_rows=_SHOWN_ROWS, formatters=_formatters(block), border=0)
             for block in self._blocks()
         )
         # The classes keep MathJax from reading a name between two dollar signs as a formula.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _decimal(value: float) -> str:
-    return f"{value:.0f}" if float(value).is_integer() and value else f"{round(value, 3) + 0:.3f}"
+def _formatters(frame: pd.DataFrame) -> dict[Any, Callable[[float], str]]:
+    """Three decimals for each column of floats, or none where all its values are whole."""
+    return {
+        name: "{:z.0f}".format if _is_whole(column) else "{:z.3f}".format
+        for name, column in frame.items()
+        if column.dtype.kind == "f"
+    }
+
+
+def _is_whole(column: pd.Series) -> bool:
+    return all(value.is_integer() for value in column if math.isfinite(value))
 
 
 def _frame_text(frame: pd.DataFrame) -> str:
-    text = frame.to_string(max_rows=_SHOWN_ROWS, float_format=_decimal)
+    text = frame.to_string(max_rows=_SHOWN_ROWS, formatters=_formatters(frame))
     return "\n".join(printable(line) for line in text.split("\n"))
 
 
