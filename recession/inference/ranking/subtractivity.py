@@ -16,7 +16,7 @@ from recession.inference.ranking.normal import normal_tests
 from recession.inference.ranking.resampling import METHODS, Samples, never_varies, pvalues, resample
 from recession.inference.ranking.residuals import NEGLIGIBLE, Fitted, largest_singular_values, skew
 from recession.inference.ranking.result import NAMES, NULL_COLUMNS, Subtractivity
-from recession.inference.ranking.verdicts import power_notes
+from recession.inference.ranking.verdicts import FEW_GAMES, power_notes
 from recession.results import TestResult
 
 
@@ -170,4 +170,6 @@ def _notes(league: League) -> list[str]:
 
 def _caution(league: League) -> str:
     ignored = "" if league.plain else " Their arcsines ignore home advantage and covariates."
+    if league.games.mean() < FEW_GAMES:
+        return f"Do not rely on Kuriki's p-values: they need many games for each pair.{ignored}"
     return f"Kuriki's p-values are approximate, and often too small.{ignored}"

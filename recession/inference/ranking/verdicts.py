@@ -7,7 +7,7 @@ import numpy as np
 from recession.results import counted, listed, printable
 
 LEVEL = 0.05
-_FEW_GAMES = 5  # With fewer for each pair, the tests have little power.
+FEW_GAMES = 5  # With fewer for each pair, the tests have little power and arcsines are not normal.
 
 
 def verdict(statistic: str, pvalue: float, n_resamples: int | None, constant: bool) -> str:
@@ -32,7 +32,7 @@ def verdict(statistic: str, pvalue: float, n_resamples: int | None, constant: bo
 def power_notes(games: np.ndarray, constant: list[str]) -> list[str]:
     """Cautions, from each pair's number of games and the statistics that never varied."""
     notes, mean = [], f"{games.mean():.2g}"
-    if games.mean() < _FEW_GAMES:
+    if games.mean() < FEW_GAMES:
         notes.append(
             f"Pairs that met have {mean} game{'s' * (mean != '1')} on average, so these tests have "
             "little power: a large p-value does not show that one ranking is right."

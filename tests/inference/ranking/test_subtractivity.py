@@ -271,3 +271,12 @@ def test_nfl_2007(data_dir):
 def test_arsenal_leave_the_group_once_draws_are_dropped(data_dir):
     s = rc.subtractivity_test(rc.read(data_dir / "epl_2003_04_datahub.csv"), n_resamples=9)
     assert (s.left_out, s.n_games) == (("Arsenal",), 272 - 26)
+
+
+@pytest.mark.parametrize("method", ["auto", "kuriki"])
+def test_kurikis_p_values_are_disowned_where_pairs_have_few_games(method):
+    few, many = (
+        " ".join(rc.subtractivity_test(rc.example(name), method=method, rng=0).notes)
+        for name in ("league", "central-1997")
+    )
+    assert ("Do not rely" in few, "Do not rely" in many) == (True, False)
