@@ -98,9 +98,8 @@ class Diagnosis(Displayed):
     @cached_property
     def groups(self) -> tuple[tuple[Hashable, ...], ...]:
         """The sets of teams whose differences are finite and estimable, highest level first."""
-        teams = [
-            self.games.teams[i] for i in np.argsort(self._groups.of_team, kind="stable").tolist()
-        ]
+        labels, order = self.games.teams, np.argsort(self._groups.of_team, kind="stable")
+        teams = [labels[i] for i in order.tolist()]
         ends = np.cumsum(self._groups.sizes).tolist()
         return tuple(tuple(teams[a:b]) for a, b in zip([0, *ends[:-1]], ends, strict=True))
 
