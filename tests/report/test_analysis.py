@@ -76,9 +76,8 @@ def test_bad_arguments(options):
 
 
 def test_a_notebook_gets_a_fragment_that_styles_nothing_else(league):
-    from IPython.core.formatters import DisplayFormatter
-
-    shown, _ = DisplayFormatter().format(league)
+    formatters = pytest.importorskip("IPython.core.formatters")
+    shown, _ = formatters.DisplayFormatter().format(league)
     for form in ("text/plain", "text/html"):
         assert "ants never lost (14-0)" in shown[form]
         assert "at least 44.7%" in shown[form]

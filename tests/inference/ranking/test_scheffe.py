@@ -91,8 +91,7 @@ def test_the_triad_p_value_bounds_that_of_the_search(variance):
 
 
 def test_every_form_of_input_gives_the_same_answer():
-    import polars
-
+    polars = pytest.importorskip("polars")
     stack = graded(2)
     expected = rc.scheffe_test(stack)
     frames = [pd.DataFrame(matrix, NAMES, NAMES) for matrix in stack]
