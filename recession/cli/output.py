@@ -38,6 +38,8 @@ def check_outputs(given: SimpleNamespace, inputs: Sequence[str]) -> None:
     named = {"--csv": given.csv, "--html": given.html}
     paths = {flag: path for flag, path in named.items() if path not in (None, "-")}
     for flag, path in paths.items():
+        if path.startswith("--"):
+            raise InputError(f"{flag} needs a path, but the option {path} follows it.")
         check_target(path)
         if any(_is_input(path, source) for source in inputs):
             raise InputError(f"{flag} {path!r} would overwrite the input. Choose another name.")

@@ -140,3 +140,8 @@ def test_a_replaced_file_keeps_its_permissions(run):
     run(f"fit {LEAGUE} --csv out.csv")
     assert Path("out.csv").read_text().startswith("team,rank,")
     assert Path("out.csv").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("flag", ["--csv", "--html"])
+def test_a_forgotten_path_does_not_swallow_the_next_option(run, flag):
+    assert f"{flag} needs a path" in run(f"fit {LEAGUE} {flag} --all", code=2).err

@@ -102,3 +102,8 @@ def test_nor_is_a_bound():
 def test_a_column_has_one_precision_but_small_p_values_keep_their_digits():
     frame = pd.DataFrame({"estimate": [0.5, -0.0002, math.inf], "pvalue": [0.5, 0.0002, math.nan]})
     assert Table.of(frame).cells(None) == [["0.500", "0.500"], ["0.000", "0.0002"], ["inf", "-"]]
+
+
+def test_a_penalised_ranking_of_lone_teams_names_the_one_that_it_is_measured_from():
+    chain = rc.Games.from_results(["A", "B"], ["B", "C"])
+    assert "A (choose another with anchor=) has 0" in repr(rc.analyze(chain, "firth"))

@@ -175,7 +175,9 @@ class Standings(Section):
         size = counted(len(ranked), "chosen team" if view.teams else "team")
         yield Heading(f"{title} ({size}{'; ' + label if label else ''})")
         origin = view.anchor
-        if origin is None:
+        if not self.has_ranking:
+            origin = f"{self.games.teams[self._reference]} (choose another with anchor=)"
+        elif origin is None:
             origin = "the average team" + " of the main group" * (len(self.groups.sizes) > 1)
         yield (
             f"Elo scale: {origin} has 1500, and a lead of 200 wins 76% of decided games."
