@@ -7,12 +7,13 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Block: TypeAlias = "str | pd.DataFrame"
+_Value = TypeVar("_Value")
 
 _SHOWN_ROWS = 40
 # C0 and C1 controls, line separators, and the marks that reverse the direction of text.
@@ -41,6 +42,21 @@ def listed(names: Iterable[object], most: int = 5) -> str:
         shown = [*shown[: most - 1], f"{len(shown) - most + 1:,} more"]
     words = [printable(name) for name in shown]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+class copied(Generic[_Value]):
+    """A property that is computed once. Each reader gets a copy, to change without harm."""
+
+    def __init__(self, compute: Callable[[Any], _Value]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, result: Any, owner: type | None = None) -> _Value:
+        if result is None:
+            return self  # type: ignore[return-value]
+        key = f"_{self._compute.__name__}_kept"
+        if key not in vars(result):
+            vars(result)[key] = self._compute(result)
+        return vars(result)[key].copy()
 
 
 class Displayed:

@@ -22,7 +22,7 @@ from recession.cone.verdict import decide
 from recession.cone.verify import verify
 from recession.data.games import Games, whole, whole_array
 from recession.errors import InputError, check_choice
-from recession.results import Block, Displayed
+from recession.results import Block, Displayed, copied
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -128,7 +128,7 @@ class Diagnosis(Displayed):
         """The verdict and its causes in plain words, a sentence or two to a line."""
         return "\n".join(explain(self._model, self._cone, self._groups))
 
-    @cached_property
+    @copied
     def direction(self) -> pd.Series:
         """A generic direction of recession, over the teams and then any other coefficients.
 
@@ -137,7 +137,7 @@ class Diagnosis(Displayed):
         """
         return direction_series(self._cone, self._model.names)
 
-    @cached_property
+    @copied
     def weights(self) -> np.ndarray:
         """The certificate that the free rows are free: one weight for each row of `linearity`.
 
@@ -147,7 +147,7 @@ class Diagnosis(Displayed):
         """
         return self._cone.verdict.weights()
 
-    @cached_property
+    @copied
     def linearity(self) -> pd.DataFrame:
         """A row for each pairing: `first`, `second`, `games` and `free` (Geyer, section 5).
 

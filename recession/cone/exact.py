@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -69,7 +70,7 @@ def decide_exactly(
     free = np.ones(len(design), dtype=bool)
     free[list(rest)] = False
     direction = integers(known.span.null_vector(position), design.width)
-    return free, direction, lambda: integers(known.weights, len(design))
+    return free, direction, partial(integers, known.weights, len(design))
 
 
 class _FreeSet:

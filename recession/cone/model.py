@@ -171,7 +171,10 @@ def build_model(games: Games, ties: str, home: bool, covariates: Iterable[str]) 
     check_choice("ties", ties, ("half", "drop", "davidson"))
     if not isinstance(home, bool | np.bool_):
         raise InputError(f"home must be True or False; got {home!r}. To name a column, see `read`.")
-    names = (covariates,) if isinstance(covariates, str) else tuple(covariates or ())
+    if not isinstance(covariates, Iterable | None):
+        raise InputError(f"covariates must be a list of column names; got {covariates!r}.")
+    given = () if covariates is None else covariates
+    names = (given,) if isinstance(given, str) else tuple(given)
     taken = ["home"] * bool(home) + ["draw"] * (ties == "davidson")
     for name in names:
         if name in taken:

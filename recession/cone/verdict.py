@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import floor
 
 import numpy as np
 
 from recession.cone import graph
+from recession.cone.exact import check_usable, decide_exactly
 from recession.cone.presolve import balance, certain_cells
 from recession.errors import SolverError
 from recession.numerics.design import Design
@@ -26,7 +28,7 @@ class Verdict:
         Moves every other cell along its side, which proves those fixed.
     weights : callable
         Gives u with Z'u = 0, zero on fixed cells and with the sign of `side` on free ones, which
-        proves those free. A call, because most users never ask.
+        proves those free. A call, because most users never ask; no closure, so that it pickles.
     method : str
         With "exact", both certificates hold Python integers.
     components : integer array or None
@@ -44,17 +46,17 @@ def decide(design: Design, side: np.ndarray, method: str) -> Verdict:
     """Find the linearity. "graph" is right only for a design without extra columns."""
     if method == "lp":
         strict, direction, weights = linearity(design.matrix(), side)
-        return _polished(design, side, Verdict(~strict, direction, lambda: weights, "lp"))
+        return _polished(design, side, Verdict(~strict, direction, weights.copy, "lp"))
     if method == "exact":
-        from recession.cone.exact import check_usable, decide_exactly
-
         check_usable(design)
-        inner: Callable[[Design, np.ndarray], Verdict] = lambda *cone: Verdict(  # noqa: E731
-            *decide_exactly(*cone), method="exact"
-        )
+        inner = _exactly
     else:
         inner = _all_free if design.n_teams and not design.n_extras else _presolved
     return _by_components(design, side, inner) if design.n_teams else inner(design, side)
+
+
+def _exactly(design: Design, side: np.ndarray) -> Verdict:
+    return Verdict(*decide_exactly(design, side), method="exact")
 
 
 def _by_components(
@@ -76,18 +78,21 @@ def _by_components(
     direction = verdict.direction.copy()
     stretch = floor(2 * harm.max(initial=0)) + (2 if direction.any() else 1)
     direction[: design.n_teams] += heights.astype(direction.dtype) * stretch
-
-    def weights() -> np.ndarray:
-        result = np.zeros(len(design), dtype=direction.dtype)
-        result[inside] = verdict.weights()
-        return result
-
+    weights = partial(_scattered, verdict.weights, inside, len(design))
     return Verdict(free, direction, weights, verdict.method, labels)
+
+
+def _scattered(weights: Callable[[], np.ndarray], cells: np.ndarray, size: int) -> np.ndarray:
+    known = weights()
+    result = np.zeros(size, dtype=known.dtype)
+    result[cells] = known
+    return result
 
 
 def _all_free(design: Design, side: np.ndarray) -> Verdict:
     free = np.ones(len(design), dtype=bool)
-    return Verdict(free, np.zeros(design.width), lambda: graph.circulation(design, side), "graph")
+    weights = partial(graph.circulation, design, side)
+    return Verdict(free, np.zeros(design.width), weights, "graph")
 
 
 def _presolved(design: Design, side: np.ndarray) -> Verdict:
@@ -95,7 +100,7 @@ def _presolved(design: Design, side: np.ndarray) -> Verdict:
     certain, certain_weights = certain_cells(design, side)
     free = np.ones(len(design), dtype=bool)
     if len(certain) == len(design):
-        return Verdict(free, np.zeros(design.width), lambda: certain_weights, "newton")
+        return Verdict(free, np.zeros(design.width), certain_weights.copy, "newton")
     suspects = np.delete(np.arange(len(design)), certain)
     core, rest = design.take(certain), design.take(suspects)
     null = null_space(core)
@@ -108,7 +113,7 @@ def _presolved(design: Design, side: np.ndarray) -> Verdict:
     scale = 1 + 2 * np.abs(extra[signed] / certain_weights[signed]).max(initial=0)
     weights = np.zeros(len(design))
     weights[certain], weights[suspects] = scale * certain_weights + extra, rest_weights
-    return _polished(design, side, Verdict(free, null.expand(position), lambda: weights, "lp"))
+    return _polished(design, side, Verdict(free, null.expand(position), weights.copy, "lp"))
 
 
 def _polished(design: Design, side: np.ndarray, verdict: Verdict) -> Verdict:
@@ -126,4 +131,4 @@ def _polished(design: Design, side: np.ndarray, verdict: Verdict) -> Verdict:
             "The data are too close to separation for floating point to tell which side they "
             'are on. Use method="exact", which works in rational arithmetic.'
         )
-    return Verdict(free, direction + 0.0, lambda: weights, verdict.method)
+    return Verdict(free, direction + 0.0, weights.copy, verdict.method)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
+from recession import arguments
 from recession.data.games import Games
 from recession.data.labels import locate
 from recession.data.rows import Rows
@@ -58,7 +59,7 @@ def simulate_season(
         if not isinstance(value, Real) or not np.isfinite(float(value)):
             raise InputError(f"{name} must be a finite number, in log odds; got {value!r}.")
     teams, values = tuple(given), np.array(list(given.values()), dtype=float)
-    generator = np.random.default_rng(rng)
+    generator = arguments.generator(rng)
     if schedule is None:
         first, second = generator.permutation(_round_robin(len(teams), games_per_pair)).T
     else:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from recession.limit.ranks import rank_ends
 from recession.limit.replay import replay
 from recession.limit.table import Abilities, labelled
 from recession.numerics.design import Design
-from recession.results import Block, Displayed, Estimate
+from recession.results import Block, Displayed, Estimate, copied
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,12 +60,12 @@ class Fit(Displayed):
         """The deviance's degrees of freedom: free rows less the rank of their design."""
         return self._limit.df_resid
 
-    @cached_property
+    @copied
     def table(self) -> pd.DataFrame:
         """Every team, best first, as `abilities` gives them by default."""
         return self.abilities()
 
-    @cached_property
+    @copied
     def coefficients(self) -> pd.DataFrame:
         """Home advantage, covariates and draw, as `coefficient_intervals` gives them by default."""
         return self.coefficient_intervals()
@@ -282,6 +281,8 @@ class Fit(Displayed):
     def _single(self, found: Intervals, level: Level) -> Estimate:
         estimate, se, low, high = (float(column[0]) for column in found)
         method = "" if np.isnan(estimate) else level.name(finite=not np.isnan(se))
+        if method and level.profile and self.penalty is not None:
+            method = f"unpenalised {method}"
         return Estimate(
             estimate,
             se,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from recession.limit.limiting import Level, Limit
 from recession.limit.regression_input import Regression, regression
 from recession.numerics.design import Design
 from recession.numerics.families import Cells, Logit, Poisson
-from recession.results import Block, Displayed, counted
+from recession.results import Block, Displayed, copied, counted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,14 +41,14 @@ class GLMFit(Displayed):
         """Whether the columns are linearly independent."""
         return self._limit.cone.original_null.rank == self._design.width
 
-    @cached_property
+    @copied
     def fixed(self) -> pd.Series:
         """For each row, whether the limiting model fixes it at its observed response."""
         fixed = np.zeros(len(self._design), dtype=bool)
         fixed[self._data.trials > 0] = ~self._limit.cone.verdict.free
         return pd.Series(fixed, self._data.rows, name="fixed")
 
-    @cached_property
+    @copied
     def direction(self) -> pd.Series:
         """A generic direction of recession, over the columns; zero where the estimate exists."""
         direction = direction_series(self._limit.cone, self._data.names)
@@ -57,12 +56,12 @@ class GLMFit(Displayed):
             direction[:] = self._to_coefficients @ direction.to_numpy()
         return direction
 
-    @cached_property
+    @copied
     def coefficients(self) -> pd.DataFrame:
         """As `coefficient_intervals` gives them by default."""
         return self.coefficient_intervals()
 
-    @cached_property
+    @copied
     def fitted(self) -> pd.Series:
         """Each row's probability or Poisson mean in the limiting model."""
         predictor = self._design.dot(self._limit.estimate) + self._data.offset

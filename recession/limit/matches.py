@@ -36,7 +36,9 @@ def match(
                 "Leave it out for a neutral venue."
             )
         terms[0, 0] = 1 if host == first else -1
-    for name, value in dict(covariates if covariates is not None else {}).items():
+    if covariates is not None and not hasattr(covariates, "items"):
+        raise InputError(f"covariates must map each name to its value; got {covariates!r}.")
+    for name, value in () if covariates is None else covariates.items():
         if name not in model.covariates:
             known = listed(map(repr, model.covariates), 10) or "none"
             raise InputError(f"This fit has no covariate {name!r}; it has {known}.")

@@ -68,7 +68,8 @@ def _spans(large: Cells, small: Cells) -> bool:
     """Whether every predictor of `small` is one of `large`."""
     parts = [large.design.extras, small.design.extras]
     if small.offset is not None and large.offset is not None:
-        parts.append((small.offset - large.offset)[:, None])
+        equal = np.isclose(small.offset, large.offset, rtol=1e-13, atol=1e-13)  # But for rounding.
+        parts.append(np.where(equal, 0, small.offset - large.offset)[:, None])
     any_sparse = any(map(sparse.issparse, parts))
     extras = (
         sparse.hstack([sparse.csr_array(part) for part in parts], format="csr")

@@ -20,16 +20,19 @@ from recession.numerics.newton import steps
 from recession.progress import progress
 
 FIRTH_LIMIT = 3000  # Teams that are linked by games: each step inverts their information matrix.
+_LEAST_RIDGE = 1e-10  # The pull of a far lighter one is lost in the rounding of the likelihood.
 _FIRTH_STEPS, _FIRTH_DIGITS = 5000, 10
 
 
 def check_penalty(penalty: Any) -> str | float | None:
     if penalty is None or (isinstance(penalty, str) and penalty == "firth"):
         return penalty
-    if isinstance(penalty, Real) and not isinstance(penalty, bool) and 0 < float(penalty) < np.inf:
+    number = isinstance(penalty, Real) and not isinstance(penalty, bool)
+    if number and _LEAST_RIDGE <= penalty < np.inf:
         return float(penalty)
     raise InputError(
-        f'The penalty must be None, "firth" or a positive ridge weight; got {penalty!r}.'
+        f'The penalty must be None, "firth" or a positive ridge weight of {_LEAST_RIDGE:g} or '
+        f"more; got {penalty!r}."
     )
 
 
@@ -95,7 +98,7 @@ def _nothing_fixed(cells: Cells) -> Verdict:
     return Verdict(
         np.ones(len(cells), dtype=bool),
         np.zeros(cells.design.width),
-        lambda: np.zeros(0),
+        np.zeros(0).copy,
         "penalty",
     )
 

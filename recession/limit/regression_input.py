@@ -1,5 +1,6 @@
 """Checks the arguments of `glm`, from arrays or from a formula."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,7 +43,7 @@ def regression(y: Any, X: Any, family: str, trials: Any, offset: Any) -> Regress
         and len(y) == len(rows)
     ):
         rows = y.index
-    if np.ndim(y) == 0:
+    if not isinstance(y, Iterable):
         raise InputError(f"The response must be a formula, or a number for each row; got {y!r}.")
     response = _vector("response", y, rows)
     trials = _vector("trials", 1 if trials is None else trials, rows)
@@ -100,20 +101,23 @@ def _from_formula(formula: str, frame: pd.DataFrame) -> tuple[pd.Series, pd.Data
                 "Fill it in or remove the row.",
             )
         with np.errstate(all="ignore"):  # What is not finite is reported below, with its row.
-            sides: Any = parsed.get_model_matrix(frame, na_action="ignore")
-    except (FormulaicError, SyntaxError) as error:
+            sides: Any = parsed.get_model_matrix(frame.reset_index(drop=True), na_action="drop")
+    except (FormulaicError, SyntaxError, TypeError) as error:
         raise InputError(f"Cannot use the formula {formula!r}: {error}") from None
     if (
         not hasattr(sides, "lhs")
         or getattr(sides.lhs, "shape", (0, 0))[1] != 1
         or not hasattr(sides.rhs, "shape")
+        or sides.lhs.model_spec.factor_contrasts  # A lone category would count as success.
     ):
         raise InputError(
             f"The formula {formula!r} must be like 'y ~ x', with one numeric column on the left."
         )
-    return sides.lhs.iloc[:, 0], pd.DataFrame(
-        sides.rhs.to_numpy(float), sides.rhs.index, sides.rhs.columns
-    )
+    if len(sides.rhs) < len(frame):
+        row = frame.index[np.setdiff1d(np.arange(len(frame)), sides.rhs.index)[0]]
+        raise InputError(f"Row {row} has no value for a term of {formula!r}. Mend or remove it.")
+    both = (pd.DataFrame(side).set_axis(frame.index) for side in (sides.lhs, sides.rhs))
+    return next(both).iloc[:, 0], next(both)
 
 
 def _matrix(X: Any) -> tuple[Any, pd.Index, pd.Index]:
@@ -134,7 +138,7 @@ def _matrix(X: Any) -> tuple[Any, pd.Index, pd.Index]:
         matrix = sparse.csr_array(X, dtype=float, copy=True)
     else:
         try:
-            matrix = np.array(X, dtype=float)
+            matrix = np.array(np.ma.array(X, dtype=float).filled(np.nan))
         except (TypeError, ValueError) as error:
             raise InputError(f"X must be a matrix of numbers: {error}") from None
         matrix = matrix[:, None] if matrix.ndim == 1 else matrix
@@ -160,7 +164,14 @@ def _matrix(X: Any) -> tuple[Any, pd.Index, pd.Index]:
 
 
 def _vector(name: str, values: Any, rows: pd.Index) -> np.ndarray:
-    given = np.asarray(values)
+    try:
+        given = np.asarray(values)
+    except ValueError:
+        raise InputError(f"The {name} must have one number a row.") from None
+    if given.dtype.kind in "mM":
+        raise InputError(f"The {name} holds times. Give them as numbers, such as days.")
+    if np.ma.is_masked(values):
+        given = values.astype(float).filled(np.nan)
     given = np.broadcast_to(given, len(rows)) if given.ndim == 0 else given
     if given.shape not in ((len(rows),), (len(rows), 1)):
         raise InputError(

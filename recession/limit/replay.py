@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, softmax
 
+from recession.arguments import generator
 from recession.cone.model import Model
 from recession.data.games import Games
 from recession.data.rows import Rows
-from recession.errors import InputError
+from recession.errors import InputError, TooLargeError
 from recession.limit.limiting import Limit
 
 
@@ -32,10 +33,10 @@ def replay(model: Model, limit: Limit, rng: Any) -> Games:
             f"A season cannot be simulated from fractional counts: {pairing['first']!r} and "
             f"{pairing['second']!r} have {pairing['games']:g} games. Use whole counts."
         )
-    generator, chances = np.random.default_rng(rng), outcome_probabilities(model, limit)
-    wins, draws, losses = generator.multinomial(pairings.games.astype(np.int64), chances).T.astype(
-        float
-    )
+    if pairings.games.max() >= 2**63:
+        raise TooLargeError(f"A pairing of {pairings.games.max():g} games cannot be simulated.")
+    played, chances = pairings.games.astype(np.int64), outcome_probabilities(model, limit)
+    wins, draws, losses = generator(rng).multinomial(played, chances).T.astype(float)
     home = pairings.terms[:, 0].astype(np.int8) if model.home else None
     other = (
         pd.DataFrame(pairings.terms[:, model.home :], columns=list(model.covariates))

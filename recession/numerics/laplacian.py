@@ -158,6 +158,10 @@ class Laplacian:
         self.diagonal = np.maximum(np.add(*network.sums(weights)), _LEAST_DIAGONAL)
         self._inverses: dict[int, np.ndarray] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A factorisation does not pickle, and can be made again."""
+        return {name: value for name, value in vars(self).items() if name != "_direct"}
+
     def solve(self, right: np.ndarray, rtol: float) -> np.ndarray:
         network = self.network
         unknowns = network.size - len(network.sizes)

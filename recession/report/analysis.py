@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from recession.arguments import check_whole, generator
 from recession.cone.diagnosis import Diagnosis
 from recession.data.games import Games
 from recession.inference.ranking.departure_result import Departure
 from recession.inference.ranking.result import Subtractivity
-from recession.inference.singular.arguments import check_whole, generator
 from recession.inference.spacing.ordered import SpacingResult
 from recession.limit.fit import Fit, fit
 from recession.report.choices import View, sort_methods

@@ -149,3 +149,30 @@ def test_simulated_seasons_keep_fixed_results_and_match_the_data_on_average(mode
 def test_fractional_counts_cannot_be_replayed():
     with pytest.raises(rc.InputError, match="fractional counts"):
         rc.fit(rc.Games.from_results(["A", "B"], ["B", "A"], [1.5, 1])).simulate()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda f: f.simulate(rng=-1),
+        lambda f: rc.simulate_season([1, 0], rng="a"),
+        lambda f: rc.fit(f.diagnosis.games, covariates=3),
+        lambda f: f.predict("ants", "cows", covariates=[1]),
+        lambda f: rc.fit(f.diagnosis.games, 1e-20),
+        lambda f: rc.fit(rc.Games.from_matrix([[0, 1e19], [1e19, 0]])).simulate(0),
+    ],
+)
+def test_odd_arguments_are_input_errors(call):
+    with pytest.raises(rc.InputError):
+        call(rc.fit(rc.example("league")))
+
+
+def test_the_lightest_ridge_still_reaches_its_maximum():
+    weight = 1e-10
+    lead = rc.fit(rc.Games.from_results(["A"], ["B"]), weight).contrast("A", "B").estimate
+    assert 1 / (1 + np.exp(lead)) == pytest.approx(weight * lead / 2, rel=1e-6, abs=0)
+
+
+def test_a_profile_interval_beside_a_penalised_estimate_says_that_it_is_not_penalised():
+    found = rc.fit(rc.example("league"), 10).contrast("beetles", "foxes", method="profile")
+    assert found.method == "unpenalised profile, ridge penalty 10"

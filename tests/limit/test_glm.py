@@ -202,3 +202,36 @@ def test_models_that_are_not_nested_are_refused():
         with pytest.raises(rc.InputError, match=message):
             rc.likelihood_ratio_test(*pair)
     assert rc.likelihood_ratio_test(rc.fit(random_games(0)), home).df == 1
+
+
+DAYS = pd.to_datetime(["2020-01-01", "2020-01-02", "2020-01-03", "2020-01-05"])
+
+
+@pytest.mark.parametrize(
+    ("y", "design", "message"),
+    [
+        ([0, 1, 0, 1], pd.DataFrame({"d": DAYS}), "holds times"),
+        ("y ~ d", pd.DataFrame({"y": [0, 1, 0, 1], "d": DAYS}), "formula"),
+        ("y ~ x", pd.DataFrame({"y": ["no"] * 3, "x": [1, 2, 3]}), "one numeric column"),
+        (
+            "y ~ C(x.map({1: 'a', 2: 'b'}))",
+            pd.DataFrame({"y": [0, 1, 1], "x": [1, 2, 3]}, list("pqr")),
+            "Row r has no value",
+        ),
+        ([0, 1, 1], np.ma.masked_equal([1, 2, -999], -999), "Row 2 has nan"),
+        (np.ma.masked_equal([0, 1, 9], 9), [1, 2, 3], "Row 2 has nan"),
+        ([0, 1, [1]], [1, 2, 3], "one number a row"),
+    ],
+)
+def test_what_is_no_number_is_never_fitted_as_one(y, design, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.glm(y, design)
+
+
+def test_offsets_that_differ_by_rounding_are_nested():
+    data = pd.DataFrame({"y": [1, 3, 2, 5, 4, 7], "x": range(6)})
+    exposure = np.array([10, 20, 30, 70, 110, 130])
+    smaller = rc.glm("y ~ 1", data, "poisson", offset=np.log(exposure / 10))
+    larger = rc.glm("y ~ x", data, "poisson", offset=np.log(exposure) - np.log(10))
+    test = rc.likelihood_ratio_test(smaller, larger)
+    assert (test.df, test.statistic) == (1, pytest.approx(smaller.deviance - larger.deviance))

@@ -19,7 +19,7 @@ from recession.inference.ranking.league import League
 from recession.inference.ranking.measures import MATUSITA, ROUNDING, Divergence
 from recession.inference.ranking.resampling import Samples, never_varies, pvalues
 from recession.inference.ranking.verdicts import verdict
-from recession.results import Block, Displayed, Estimate, TestResult, counted, listed
+from recession.results import Block, Displayed, Estimate, TestResult, copied, counted, listed
 
 _LAMBDA_LIMIT = 1000  # 2 to this power is still a float.
 
@@ -114,7 +114,7 @@ class Departure(Displayed):
         chance = f"chance alone gives {phi.null_mean:.3f} on average"
         return f"{words} Phi-star is {phi.estimate:.3f}; {chance}."
 
-    @cached_property
+    @copied
     def triads(self) -> pd.DataFrame:
         """Every triad that was played, the largest M first, and among equals the heaviest.
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from recession.arguments import check_whole, generator
 from recession.errors import NotApplicableError, TooLargeError, check_choice
 from recession.inference.ranking.cycles import conditional_wins, cycles_per_sample
 from recession.inference.ranking.league import League
 from recession.inference.ranking.refits import Refitter, is_batched, losses
 from recession.inference.ranking.residuals import DENSE_LIMIT, Fitted
-from recession.inference.singular.arguments import check_whole, generator
 from recession.progress import progress
 from recession.results import counted
 

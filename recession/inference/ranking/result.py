@@ -16,7 +16,7 @@ from recession.inference.ranking.resampling import never_varies
 from recession.inference.ranking.residuals import rank_two
 from recession.inference.ranking.triads import Triads
 from recession.inference.ranking.verdicts import LEVEL, cycle, p_is, verdict
-from recession.results import Block, Displayed, TestResult, counted, listed
+from recession.results import Block, Displayed, TestResult, copied, counted, listed
 
 NAMES = {
     "chi_square": "chi-square",
@@ -77,7 +77,7 @@ class Subtractivity(Displayed):
     _triads: Triads
     _triad_pvalues: Callable[[np.ndarray], np.ndarray]
 
-    @cached_property
+    @copied
     def singular_values(self) -> np.ndarray:
         """Of `residuals`, largest first. Each comes twice in the matrix, and once here."""
         size = len(self.teams)
@@ -85,7 +85,7 @@ class Subtractivity(Displayed):
         count = (size - 1) // 2 if self.method in ("kuriki", "scheffe") else size // 2
         return np.linalg.svd(self.residuals.to_numpy(), compute_uv=False)[: 2 * count : 2]
 
-    @cached_property
+    @copied
     def coordinates(self) -> pd.DataFrame:
         """Each team's `x` and `y` in the rank-two picture of the residuals (Kuriki, Figure I).
 
@@ -93,7 +93,7 @@ class Subtractivity(Displayed):
         """
         return pd.DataFrame(rank_two(self.residuals.to_numpy()), self.residuals.index, ["x", "y"])
 
-    @cached_property
+    @copied
     def triads(self) -> pd.DataFrame:
         """Every triad that was played, the strongest three-way deadlock first.
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from recession.arguments import check_whole, generator
 from recession.errors import InputError, TooLargeError
-from recession.inference.singular.arguments import check_whole, generator
 from recession.progress import progress
 from recession.results import Displayed
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from recession import arguments
 from recession.errors import InputError, TooLargeError, check_choice, warn
 from recession.inference.spacing.level import check_alpha, tail
 from recession.inference.traits.flips import Buckets, exact_pvalues, pair_laws, sampled_pvalues
@@ -189,10 +189,9 @@ def traits_test(
     >>> round(t.primary.statistic, 3), round(t.primary.pvalue, 6)
     (7.0, 0.015625)
     """
-    alpha, generator = check_alpha(alpha), make_generator(rng)
+    alpha, generator = check_alpha(alpha), arguments.generator(rng)
     check_choice("method", method, ("auto", "exact", "sampled"))
-    if not isinstance(n_resamples, Integral) or isinstance(n_resamples, bool) or n_resamples < 1:
-        raise InputError(f"n_resamples must be a whole number, 1 or more; got {n_resamples!r}.")
+    n_resamples = arguments.check_whole("n_resamples", n_resamples, 1)
     primary, concomitant = as_names(primary), as_names(concomitant)
     if not primary:
         raise InputError("Name at least one primary trait: a column that says which item won.")
@@ -211,7 +210,7 @@ def traits_test(
     wanted += [(others, range(0)), (main, others)] if others else []
     forms = {key: Form.of(association, *key) for key in wanted}
     buckets = Buckets.of(pairs, scores, data.counts)
-    found = _run(design, buckets, totals, list(forms.values()), method, int(n_resamples), generator)
+    found = _run(design, buckets, totals, list(forms.values()), method, n_resamples, generator)
     tests = dict(zip(forms, found, strict=True))
     alone, adjusted = (tests.get(key) for key in ((others, range(0)), (main, others)))
     adjusted = adjusted if others else None
@@ -252,15 +251,6 @@ def as_names(given: Any) -> list[Any]:
     if given is None:
         return []
     return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
-
-
-def make_generator(rng: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"rng must be a seed of 0 or more, a NumPy Generator or None; got {rng!r}."
-        ) from None
 
 
 def _orient(data: Judgements) -> tuple[PairDesign, np.ndarray, np.ndarray]:

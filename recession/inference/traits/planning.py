@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from recession import arguments
 from recession.errors import InputError
 from recession.inference.spacing.level import check_alpha, critical
-from recession.inference.traits.ancova import as_names, make_generator
+from recession.inference.traits.ancova import as_names
 from recession.inference.traits.law import as_numbers, association_terms, joint_law, theta_array
 from recession.inference.traits.scores import Form, PairDesign, products
 from recession.results import listed
@@ -51,7 +52,7 @@ def simulate(
     >>> simulate({"taste": [0.3, 0, -0.3], "colour": [0, 0, 0]}, 0.5, 20, rng=1).shape
     (60, 4)
     """
-    table, generator = _abilities(abilities), make_generator(rng)
+    table, generator = _abilities(abilities), arguments.generator(rng)
     traits, values = list(table.columns), table.to_numpy()
     if {"a", "b"} & set(traits):
         raise InputError("The columns 'a' and 'b' hold the items. Give the traits other names.")
