@@ -10,6 +10,7 @@ from recession.numerics.information import Information
 from recession.numerics.newton import floored
 
 _MAX_STEPS = 200
+_REACH = 10.0  # A move of t may shift the predictors by about this, or by their own size.
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,11 @@ def _iterate(programs: Programs) -> np.ndarray:
         if not active.any():
             break
         shift = np.where(active & (gain < 0.2 * np.maximum(loss, budget)), shift, 0)
+        # Far from the budget the model of g is poor, and one wild move would flatten every cell.
+        reach = np.sqrt(
+            programs.over_cells(_REACH**2 + predictor**2) / programs.over_cells(along**2)
+        )
+        shift = np.clip(shift, -reach, reach)
         move = settle + shift[programs.cell_owner] * along
         # The move is Newton's for loss - multiplier * t, so it descends on that.
         multiplier = slope + shift / variance

@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 import recession as rc
 from recession.limit import table
 from recession.numerics import information
+from tests.oracle import played
 
 
 def expected_results(first, second, abilities):
@@ -110,3 +111,20 @@ def test_past_the_limit_errors_come_from_single_solves(monkeypatch):
     assert_allclose(f.abilities(teams=[3, 9])["se"][[3, 9]], expected[[3, 9]], rtol=1e-9)
     variance = covariance.loc[3, 3] + covariance.loc[9, 9] - 2 * covariance.loc[3, 9]
     assert f.contrast(3, 9).se == approx(np.sqrt(variance), rel=1e-9)
+
+
+def test_bounds_converge_from_a_start_far_outside_the_region():
+    rows = [
+        ("A", "C", 0, 1, False, 2, 1e6),
+        ("B", "A", 1, 0, True, -1, 1e6),
+        ("A", "C", 1, 0, False, -2, 1e9),
+        ("C", "D", 1, 0, False, 2, 1),
+        ("D", "B", 1, 1, True, 1, 1e3),
+        ("A", "D", 1, 0, False, -1, 3),
+        ("D", "C", 1, 0, True, 2, 1e6),
+    ]
+    games = played(rows, ["neutral", "x", "count"])
+    bounds = rc.fit(games, ties="davidson", home=True, covariates=["x"]).bounds()
+    # No outcome can be likelier than its own pairing's n games allow.
+    assert (bounds["probability"] <= -np.expm1(np.log(0.05) / bounds["games"]) * (1 + 1e-6)).all()
+    assert bounds["probability"].max() == pytest.approx(0.95)
