@@ -87,8 +87,24 @@ class Order:
 
     def relation(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """1 where a path leads from first to second, -1 for the reverse, and nan for neither."""
+        result = self._joined(first, second) * 1.0 - self._joined(second, first)
+        rest = np.flatnonzero(result == 0)
+        result[rest] = self._searched(first[rest], second[rest])
+        return result
+
+    def _joined(self, uppers: np.ndarray, lowers: np.ndarray) -> np.ndarray:
+        """Whether one arrow joins each pair, which spares a search of the whole graph."""
+        wanted = uppers.astype(np.int64) * self.size + lowers
+        return self._keys[np.searchsorted(self._keys, wanted)] == wanted
+
+    @cached_property
+    def _keys(self) -> np.ndarray:
+        keys = self.uppers.astype(np.int64) * self.size + self.lowers
+        return np.append(np.sort(keys), self.size**2)
+
+    def _searched(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         if len(np.unique(first)) < len(np.unique(second)):
-            return -self.relation(second, first)
+            return -self._searched(second, first)
         result, order = np.empty(len(first)), np.argsort(second, kind="stable")
         for rows in (
             np.split(order, np.flatnonzero(np.diff(second[order])) + 1) if len(first) else ()
