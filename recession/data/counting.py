@@ -60,9 +60,11 @@ class Grouping:
     @classmethod
     def from_sample(cls, sample: Sheet, plan: Plan, request: Request) -> Grouping:
         reader = Reader(sample, plan, replace(request, notes=[]))
-        readings = rank([reader.read(layout) for layout in plan.layouts])
+        readings = rank([reader.read(layout) for layout in plan.layouts], reader)
         best = readings[0]
         readings = [r for r in readings if r is best or r.plausible or not r.unknown.any()]
+        # Only rows in their order show that counts are a record so far, so the sample settles it.
+        readings = [r for r in readings if r is best or not (r.pooled or best.pooled)]
         layouts = []
         for reading in sorted(readings, key=lambda r: plan.layouts.index(r.layout)):
             outcome = dict(reading.layout.outcome)
@@ -87,6 +89,7 @@ class Grouping:
             if roles[0] in one.outcome and not (request.labels and len(roles) == 1)
         ]
         uses = [name for names in dict.fromkeys(scores) for name in names] + list(request.keep)
+        uses += [one.outcome["result"] for one in layouts if "result" in one.outcome]
         scores = [
             names for names in dict.fromkeys(scores) if all(uses.count(n) == 1 for n in names)
         ]

@@ -72,6 +72,18 @@ def date_order(cells: Iterable[str]) -> str | None:
     return shown.pop() if len(shown) == 1 else None
 
 
+def are_dates(cells: Iterable[str], named: bool) -> bool:
+    """Whether most cells are whole dates. Numbers but 20240131 count only if `named` as dates."""
+
+    def is_date(cell: str) -> bool:
+        cell = re.sub(_CLOCK + _ZONE, " ", cell[:100])
+        plain = len(cell) == 8 or (len(cell) > 8 and not _NUMBER.fullmatch(cell))
+        return (plain or (named and len(cell) > 4)) and any(_day(cell, o) for o in ("dmy", "mdy"))
+
+    found = [is_date(cell) for cell in cells if not is_missing(cell)]
+    return 2 * sum(found) > len(found)
+
+
 def _day(cell: str, order: str) -> dt.date | None:
     try:
         if _NUMBER.fullmatch(cell):

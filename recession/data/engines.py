@@ -15,7 +15,13 @@ from recession.data.numerals import to_number
 from recession.data.request import Request
 from recession.data.sheet import NO_ROW, Sheet, tidy, unique_names
 from recession.data.table import MOST_MARKS, some_marks
-from recession.data.where import ORDERINGS, Condition, apply_filters, nothing_matched
+from recession.data.where import (
+    ORDERINGS,
+    Condition,
+    apply_filters,
+    nothing_matched,
+    warn_of_absent_values,
+)
 from recession.errors import InputError
 
 SAMPLE_ROWS = 10_000
@@ -44,6 +50,7 @@ def count_lazily(
     sample = head(chosen, SAMPLE_ROWS)
     if not len(sample):
         raise _no_rows(frame, conditions)
+    warn_of_absent_values(conditions)
     unused = [name for name in plan.extras["date"] if name not in request.keep]
     marked = [name for name in plan.marked() if conditions and name not in unused]
     sample.seen = {
@@ -107,7 +114,12 @@ def _predicate(frame: Any, condition: Condition) -> Any:
             return compare(
                 year * 10_000 + month * 100 + day, int(condition.values[0].replace("-", ""))
             )
-        if not condition.days and dtype.is_numeric():
+        if condition.has_years and dtype in (nw.Date, nw.Datetime):
+            return compare(column.dt.year(), int(condition.values[0]))
+        yearly = condition.has_years and condition.by_year(
+            head(frame.select(column).drop_nulls(), SAMPLE_ROWS).frame[name]
+        )
+        if not (condition.days or yearly) and dtype.is_numeric():
             passed = compare(column.cast(nw.Float64), to_number(condition.values[0]))
             return passed & ~column.is_nan() if dtype.is_float() else passed
     # Otherwise each distinct value is judged here, and the engine keeps those that pass.

@@ -12,7 +12,13 @@ from recession.data.layouts.match import make_plan
 from recession.data.numerals import to_numbers
 from recession.data.request import Request
 from recession.data.sheet import UNNAMED, Sheet, concatenate
-from recession.data.where import Condition, apply_filters, nothing_matched, parse_filters
+from recession.data.where import (
+    Condition,
+    apply_filters,
+    nothing_matched,
+    parse_filters,
+    warn_of_absent_values,
+)
 from recession.errors import InputError, warn
 from recession.results import counted, listed
 
@@ -100,3 +106,4 @@ def filtered_sheets(
         yield sheet
     if conditions and not rows:
         raise nothing_matched(conditions)
+    warn_of_absent_values(conditions)

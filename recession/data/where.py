@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.cells import Column, flag, quoted, text
-from recession.data.dates import parse_dates
+from recession.data.cells import Column, flag, quoted, squash, text
+from recession.data.dates import are_dates, parse_dates
 from recession.data.labels import nearest_names
+from recession.data.layouts import roles
 from recession.data.numerals import missing, to_number, to_numbers
 from recession.data.request import Request, find_column, strings
 from recession.data.sheet import Sheet
@@ -28,13 +29,14 @@ ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
 }
 _FILTER = re.compile(r"([^<>=!]+)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_YEAR = re.compile(r"(?:1[5-9]|2[01])[0-9]{2}")
 _CODE = re.compile(r"0[0-9]")
 _EXAMPLES = 1000
 
 
 @dataclass(eq=False)
 class Condition:
-    """One filter. It counts its matches, so that an empty result can name the filter at fault."""
+    """One filter. It remembers its matches, so that a filter or value with none can be named."""
 
     written: str
     name: str
@@ -42,6 +44,8 @@ class Condition:
     values: list[str]
     request: Request
     matched: bool = False
+    found: set[str] = field(default_factory=set)
+    yearly: bool = False
     examples: dict[str, None] = field(default_factory=dict)
     date_order: str | None = None
 
@@ -57,17 +61,40 @@ class Condition:
                 f"The filter {self.written!r} has a date that does not exist."
             ) from None
 
+    @property
+    def absent(self) -> list[str]:
+        """The values of = or != that no cell has had so far. A blank is never a slip."""
+        return [v for v in self.values if v and v not in self.found and self.sign not in ORDERINGS]
+
+    @property
+    def has_years(self) -> bool:
+        return all(map(_YEAR.fullmatch, self.values))
+
+    def by_year(self, cells: pd.Series) -> bool:
+        """Whether the values are years and the column has dates, whose years are then compared."""
+        if self.has_years and not self.yearly:
+            named = squash(self.name) in roles.spellings(roles.SINGLE["date"])
+            self.yearly = are_dates(Column.of(cells.dropna().iloc[:_EXAMPLES]).texts, named)
+        return self.yearly
+
+    def hint(self, value: str) -> str:
+        """The column's values that are most like this one."""
+        nearest = nearest_names(value, self.examples) or list(self.examples)[:5]
+        return f"The column has values such as {listed(map(quoted, nearest))}"
+
     def column(self, names: Sequence[str]) -> str:
         return find_column(self.name, names, f"for the filter {self.written!r}")
 
     def mask(self, cells: pd.Series, decimal_comma: bool = False) -> np.ndarray:
         """Which cells pass."""
+        if self.by_year(cells):
+            cells = pd.Series(pd.DatetimeIndex(self._dates(cells)).year, cells.index)
         if self.sign in ORDERINGS:
             passed = self._ordered(cells, decimal_comma)
         else:
             passed = self._equal(cells) != (self.sign == "!=")
         self.matched |= bool(passed.any())
-        if not self.matched and len(self.examples) < _EXAMPLES:
+        if (self.absent or not self.matched) and len(self.examples) < _EXAMPLES:
             self.examples |= {text(v)[:100]: None for v in Column.of(cells).values[:_EXAMPLES]}
         return passed
 
@@ -94,17 +121,26 @@ class Condition:
 
     def _equal(self, cells: pd.Series) -> np.ndarray:
         if self.days:
-            return np.isin(self._dates(cells), self.days)
-        column = Column.of(cells)
+            dates = self._dates(cells)
+            self.found.update(np.compress(np.isin(self.days, dates), self.values).tolist())
+            return np.isin(dates, self.days)
+        column, values = Column.of(cells), set(self.values)
         # 7 equals 7.0 and 07, but a code that the user writes as 007 is only itself.
-        numbers = {to_number(value) for value in self.values if not _CODE.match(value)} - {np.nan}
-        truths = {flag(value) for value in self.values} - {None}
-        spelled = any(value.lower() in ("true", "false") for value in self.values)
+        numbers: dict[float, set[str]] = {}
+        for value in values:
+            if not _CODE.match(value) and not np.isnan(number := to_number(value)):
+                numbers.setdefault(number, set()).add(value)
+        truths = {value for value in values if flag(value) is not None}
 
         def equal(cell: str) -> bool:
-            if cell in self.values or (numbers and to_number(cell) in numbers):
-                return True
-            return (spelled or cell.lower() in ("true", "false")) and flag(cell) in truths
+            same = {cell} & values
+            if numbers:
+                same.update(numbers.get(to_number(cell), ()))
+            for value in truths:
+                if flag(cell) == flag(value) and {cell.lower(), value.lower()} & {"true", "false"}:
+                    same.add(value)
+            self.found |= same
+            return bool(same)
 
         return column.spread(map(equal, column.texts))
 
@@ -143,18 +179,25 @@ def apply_filters(sheet: Sheet, conditions: Sequence[Condition]) -> Sheet:
     return sheet.take(passed)
 
 
+def warn_of_absent_values(conditions: Sequence[Condition]) -> None:
+    """Once every row has been seen, warn of values that none had: they may be misspelled."""
+    for condition in conditions:
+        if absent := condition.absent:
+            condition.request.warn(
+                f"No row has {listed(map(quoted, absent))}, which the filter "
+                f"{condition.written!r} names. {condition.hint(absent[0])}."
+            )
+
+
 def nothing_matched(conditions: Sequence[Condition]) -> InputError:
     """The error for filters that leave no row."""
     for condition in conditions:
         if not condition.matched:
-            examples = list(condition.examples)
-            if not examples:
+            if not condition.examples:
                 return InputError("There are no games: the table has a header but no rows.")
-            nearest = nearest_names(condition.values[0], examples)
-            shown = listed(map(quoted, nearest or examples[:5]))
             return InputError(
-                f"No row matches the filter {condition.written!r}. The column has values such as "
-                f"{shown}; change the filter or leave it out."
+                f"No row matches the filter {condition.written!r}. "
+                f"{condition.hint(condition.values[0])}; change the filter or leave it out."
             )
     return InputError(
         f"No row matches all of the filters {listed(repr(c.written) for c in conditions)} at once. "

@@ -205,7 +205,7 @@ def test_a_result_without_scores_is_not_lost_silently():
 
 def test_an_unknown_label_is_never_a_draw():
     text = "left,right,winner\nA,B,left\nA,B,split"
-    with pytest.raises(rc.InputError, match="Row 3 has 'split'.*--label split=first"):
+    with pytest.raises(rc.InputError, match="Row 3 has 'split'.*--label split=skip"):
         read(text)
     assert results(read(text, labels={"split": "draw"})) == {"A>B": 1, "A=B": 1}
     assert skipped(read(text, labels={"split": "skip"})) == [(3, "a result labelled skip")]
@@ -220,7 +220,7 @@ def test_numbers_that_could_mean_either_side(rows):
 
 
 @pytest.mark.parametrize(
-    "cell", ["2-Jan", "Feb-01", "2024-02-01", "02/01/2024", "45323", "02-01", "15:30"]
+    "cell", ["2-Jan", "Feb-01", "2024-02-01", "02/01/2024", "45323", "02-01", "02:01"]
 )
 def test_a_score_turned_into_a_date(cell):
     with pytest.raises(rc.InputError, match=f"Row 3 has '{cell}'.*spreadsheet"):

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from recession.data import limits
+from recession.data.formats.aligned import Aligned
 from recession.data.formats.grid import HEAD_ROWS, Grid, is_comment, known_header, likely_header
 from recession.data.request import Request
 from recession.data.sheet import Sheet
@@ -35,8 +36,13 @@ def delimited_sheets(blocks: Iterator[tuple[int, str]], request: Request) -> Ite
     held, line = "", used + 1
     for _, more in chain([(line, block.split("\n", used)[-1])], blocks):
         block, held = held + more, ""
-        sheet = _regular(block, line, delimiter, grid)
-        if sheet is None:
+        if isinstance(delimiter, Aligned):
+            lines = {i: one for i, one in enumerate(block.split("\n"), line) if one.strip()}
+            rows = [delimiter.split(one, i) for i, one in lines.items()]
+            sheet = grid.from_rows(rows, list(lines))
+        elif (regular := _regular(block, line, delimiter, grid)) is not None:
+            sheet = regular
+        else:
             rows, numbers, held = _records(block, line, delimiter)
             sheet = grid.from_rows(rows, numbers)
         line += block.count("\n") - held.count("\n")
@@ -47,7 +53,7 @@ def delimited_sheets(blocks: Iterator[tuple[int, str]], request: Request) -> Ite
         raise _open_quote(line)
 
 
-def _start(block: str, request: Request) -> tuple[str, Grid, int]:
+def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
     """Return the delimiter, the table's grid, and how many lines run to the header's end."""
     end = block.find("\n", _HEAD_CHARACTERS)
     lines = block[: end if end > 0 else None].split("\n")[:HEAD_ROWS]
@@ -59,6 +65,8 @@ def _start(block: str, request: Request) -> tuple[str, Grid, int]:
     tables = {mark: [_split(line, mark) for line in lines] for mark in delimiters}
     ranked = sorted(tables, key=lambda mark: -_regularity(tables[mark], mark))
     for delimiter in ranked:
+        if delimiter == " " and (aligned := Aligned.find(lines, request)):
+            return aligned, Grid.under(aligned.names, []), aligned.at + 1
         at = known_header(tables[delimiter], request)
         if at is not None:
             break

@@ -11,8 +11,8 @@ from recession.data.cells import TEXT, flag, is_missing, is_text, squash
 from recession.data.dates import date_order, parse_dates
 from recession.data.games import Games
 from recession.data.labels import sort_order
-from recession.data.layouts import roles
 from recession.data.layouts.choose import choose
+from recession.data.layouts.doubts import warn_of_doubtful_games
 from recession.data.layouts.marks import DRAW, FIRST, MISSING, SECOND, SKIP
 from recession.data.layouts.match import Plan
 from recession.data.layouts.outcomes import Reader, Reading
@@ -231,26 +231,10 @@ def _remark(reader: Reader, reading: Reading, labels: tuple[Any, ...]) -> None:
     if teams.ranked:
         request.note(f"Poll ranks were removed from names such as {teams.ranked.strip()!r}.")
     warn_of_lookalikes(labels, request)
-    warn_of_placeholders(labels, teams.columns, request)
+    warn_of_placeholders(labels, teams, request)
     for other in reading.teams[1:2]:
         note_namesakes(teams, other, reading.decided, request)
-    sides = reading.layout.sides
-    if roles.OPPONENT in (sides, sides.swapped()) and labels and _mirrored(reading) > 0.9:
-        request.warn(
-            "Every game seems to be listed twice, once for each team, and so counts twice. "
-            f"Keep one row of each, for example with {option('where', ['venue=Home'])}."
-        )
-
-
-def _mirrored(reading: Reading) -> float:
-    """The share of rows for which another row gives the same result from the other side."""
-    teams, rows = reading.teams[0], reading.decided
-    a, b = teams.first[rows].astype(np.int64), teams.second[rows].astype(np.int64)
-    marks = reading.marks[rows]
-    if reading.counts:
-        marks = np.sign(reading.counts[0] - reading.counts[1])[rows].astype(np.int8)
-    size = len(teams.labels)
-    return float(np.isin((a * size + b) * 3 + marks, (b * size + a) * 3 - marks).mean())
+    warn_of_doubtful_games(reader, reading)
 
 
 @dataclass(frozen=True)

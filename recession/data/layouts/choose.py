@@ -13,7 +13,7 @@ from recession.results import counted, listed
 
 def choose(reader: Reader) -> Reading:
     """The reading of highest precedence whose columns hold what their names suggest."""
-    readings = rank([reader.read(layout) for layout in reader.plan.layouts])
+    readings = rank([reader.read(layout) for layout in reader.plan.layouts], reader)
     best = readings[0]
     _check_header_rows(reader, best)
     _check_points_as_team(reader, best)
@@ -25,11 +25,15 @@ def choose(reader: Reader) -> Reading:
     checks = [_agrees(reader, best, other) for other in readings[1:] if other.plausible]
     if best.layout.reversed and not any(checks):
         _check_order(reader, best)
+    _note_counts(reader, best, readings[1:])
     return best
 
 
-def rank(readings: list[Reading]) -> list[Reading]:
-    """Order by kind, then names before ids, then by how much is left unread."""
+def rank(readings: list[Reading], reader: Reader) -> list[Reading]:
+    """Order by kind, then names before ids, then by how much is left unread.
+
+    Counts of several games a row come first, since any scores beside them are totals.
+    """
 
     def key(reading: Reading) -> tuple[bool, int, bool, int]:
         kind = reading.layout.kind
@@ -40,9 +44,53 @@ def rank(readings: list[Reading]) -> list[Reading]:
             unread = int((~reading.decided).sum())
         if not usable:
             return True, int(not reading.unknown.any()), reading.teams[0].are_ids, 0
-        return False, list(KINDS).index(kind), reading.teams[0].are_ids, unread
+        pooled = reading.pooled and not _is_record(reading, readings, reader)
+        return False, -1 if pooled else list(KINDS).index(kind), reading.teams[0].are_ids, unread
 
-    return sorted(readings, key=key)
+    return sorted(readings, key=key) if len(readings) > 1 else readings
+
+
+def _is_record(counts: Reading, readings: list[Reading], reader: Reader) -> bool:
+    """Whether counts are a record so far: a row has a date or a winner, or adds one to the last."""
+    own = set(counts.columns.values())
+    decided = any(
+        other.plausible
+        and other.layout.kind in ("result", "winner")
+        and own.isdisjoint(other.columns.values())
+        for other in readings
+    )
+    return bool(reader.plan.extras["date"]) or decided or _runs_on(counts)
+
+
+def _runs_on(counts: Reading) -> bool:
+    """Whether the counts of each first team rise, or fall, by one game from row to row."""
+    teams = counts.teams[0].first[counts.decided]
+    order = np.argsort(teams, kind="stable")
+    steps = np.diff(np.array(counts.counts)[:, counts.decided][:, order])
+    steps = steps[:, np.diff(teams[order]) == 0]
+    single = steps.sum(axis=0)[np.abs(steps).sum(axis=0) == 1]
+    return bool(abs(single.sum()) > max(0.8 * steps.shape[1], 1))
+
+
+def _note_counts(reader: Reader, best: Reading, others: list[Reading]) -> None:
+    """Say which was meant where a row could be one game or several."""
+    if best.pooled and len(reader.sheet) > 10 and reader.sheet.repeats is None and _runs_on(best):
+        reader.request.warn(
+            f"{listed(map(repr, best.columns.values()))} are read as counts of games, but change "
+            "by one a row like a team's record so far. If so, give each game's result instead."
+        )
+    for other in others:
+        if other.plausible and other.pooled and not best.counts:
+            taken = "one game, not the counts in"
+        elif other.plausible and best.pooled and other.layout.kind in ("scores", "score"):
+            taken = "several games, not one with the score in"
+        else:
+            continue
+        reader.request.note(
+            f"Each row is read as {taken} {listed(map(repr, other.columns.values()))}. To read "
+            f"those instead, give {option('columns', other.columns)}."
+        )
+        return
 
 
 def _agrees(reader: Reader, best: Reading, other: Reading) -> bool:

@@ -85,12 +85,28 @@ def _counted_rows(sheet: Sheet) -> list[object]:
     return sheet.frame.iloc[~np.isnan(numbers).all(axis=1), 0].tolist()
 
 
-def has_margins(numbers: np.ndarray) -> bool:
-    """Whether the last row and column are the sums of the others, whatever they are called."""
-    if min(numbers.shape) < 3 or not numbers[-1, -1] > 0:
+def has_margins(numbers: np.ndarray, last: object, request: Request) -> bool:
+    """Whether the last row and column are the sums of the others, whatever they are called.
+
+    A team's counts may add up so by chance, but it would have the same diagonal as the others.
+    """
+    if min(numbers.shape) < 3:
         return False
-    counts = np.nan_to_num(numbers)
-    return bool(
-        np.allclose(counts[:-1].sum(axis=0), counts[-1])
-        and np.allclose(counts[:, :-1].sum(axis=1), counts[:, -1])
-    )
+    counts, corner = np.nan_to_num(numbers), numbers[-1, -1]
+    inner = counts[:-1, :-1]
+    if not (
+        inner.any()
+        and np.allclose(inner.sum(axis=0), counts[-1, :-1])
+        and np.allclose(inner.sum(axis=1), counts[:-1, -1])
+    ):
+        return False
+    if corner > 0:
+        return bool(np.isclose(corner, inner.sum()))
+    if np.isnan(corner) and (numbers.diagonal()[:-1] == 0).all():
+        return True
+    if inner.sum() > len(inner):  # With one win a team, as in a cycle, it is likely chance.
+        request.warn(
+            f"{quoted(last)} counts as a team, but its row and column are the sums of the others. "
+            "If they are totals, name them 'Total'."
+        )
+    return False

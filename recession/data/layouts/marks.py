@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from recession.data.cells import DASHES, flag, is_missing, squash
+from recession.data.cells import DASHES, is_missing, squash
 from recession.data.layouts import roles
 from recession.data.layouts.roles import Sides, side_spellings, spellings
 from recession.data.numerals import to_number
@@ -28,7 +28,9 @@ _SYMBOLS |= {"+--": FIRST, "--+": SECOND} | {
 _WINS = re.compile(r"(?:wins?|won|(?:is)?better|victory)$")
 _UNPLAYED = re.compile(
     "(?:status|game)?(?:scheduled|timed|postponed|ppd|cancell?ed|abandoned|suspended|upcoming"
-    "|pending|notstarted|notplayed|unplayed|preview|pregame|inprogress|inplay|live|incomplete)"
+    "|pending|notstarted|notplayed|unplayed|preview|pregame|inprogress|inplay|live|incomplete"
+    "|unfinished|interrupted|paused|halftime|(?:first|second)half|void|ns|tbd|pst|canc|abd|susp"
+    "|ht|[12]h)"
 )
 _POINTS = r"(?:1/2|(?:0|[1-9][0-9]*)?½|(?:0|[1-9][0-9]*)(?:[.,][0-9]+)?)"
 _EXTRA = r"(?:\([^()]*\)|a\.?e\.?t\.?|[0-9]?ot|so|n\.?v\.?|ft|\*)"
@@ -38,6 +40,7 @@ _SCORE = re.compile(
 )
 _CLOCK = re.compile(r"[0-2]?[0-9]:[0-5][0-9]")
 _KICK_OFF = re.compile(r"(?:1[0-9]|2[0-3]):[0-5][05]")
+_FIXTURE = re.compile(r"[0-2]?[0-9]:[0-5][05](?: ?[AaPp][Mm])?")
 _TWO_DIGITS = re.compile(r":[0-9]{2}")
 _DATE_LIKE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*"
@@ -50,11 +53,9 @@ def is_draw(cell: str) -> bool:
     return squash(cell) in _DRAWS
 
 
-def is_unplayed(name: str, cell: str) -> bool:
-    """Whether a status says "no result": Postponed, or false in a column such as `completed`."""
-    return bool(_UNPLAYED.fullmatch(squash(cell))) or (
-        squash(name).endswith("ed") and flag(cell) is False
-    )
+def is_unplayed(cell: str) -> bool:
+    """Whether a status says "no result", as Postponed does and Awarded or Forfeit does not."""
+    return bool(_UNPLAYED.fullmatch(squash(cell)))
 
 
 def looks_like_date(cell: str) -> bool:
@@ -62,14 +63,23 @@ def looks_like_date(cell: str) -> bool:
     return bool(_DATE_LIKE.fullmatch(cell))
 
 
-def score_mark(cell: str) -> int:
-    """Who has more in a score such as "2-1"; UNKNOWN for anything else."""
+def split_score(cell: str) -> tuple[float, float, str | None] | None:
+    """The two numbers of a score such as "W 2-1", and any letter before them."""
     found = _SCORE.fullmatch(cell.lower()) if len(cell) < 100 else None
     if not found:
-        return UNKNOWN
+        return None
     first, second = (0.5 if points == "1/2" else to_number(points) for points in found.group(2, 3))
-    if found[1] in ("w", "l") and first != second:
-        return _WORDS[found[1]]  # Some sources put the higher score first after either letter.
+    return first, second, found[1]
+
+
+def score_mark(cell: str) -> int:
+    """Who has more in a score such as "2-1"; UNKNOWN for anything else."""
+    score = split_score(cell)
+    if not score:
+        return UNKNOWN
+    first, second, letter = score
+    if letter in ("w", "l") and first != second:
+        return _WORDS[letter]  # Some sources put the higher score first after either letter.
     return (first > second) - (first < second)
 
 
@@ -91,18 +101,18 @@ class Vocabulary:
         self._record = squash(name) in ("wl", "lw")
         numbers = {to_number(mark) for mark in marks if not mark.isalpha()}
         self.numbers = _coding({n for n in numbers if n == n}, squash(name), role, present)
-        # Among scores with dashes, 15:30 is the kick-off of a game yet to come, or a mangled score.
-        dashed = any(":" not in mark and score_mark(mark) != UNKNOWN for mark in marks)
-        # So it is among scores such as 2:1, unless others such as 28:31 show a sport like handball.
+        # Among scores with dashes, 15:30 is the kick-off of a game yet to come.
+        self._dashed = any(":" not in mark and score_mark(mark) != UNKNOWN for mark in marks)
+        # Among scores such as 2:1 it may be one, unless others such as 28:31 show handball.
         large = [mark for mark in marks if _TWO_DIGITS.search(mark)]
         small = sum(":" in mark for mark in marks) > len(large)
-        self._timed = dashed or (small and all(map(_KICK_OFF.fullmatch, large)))
+        self._timed = self._dashed or (small and all(map(_KICK_OFF.fullmatch, large)))
 
     def meaning(self, cell: str) -> int:
         symbols = unicodedata.normalize("NFKC", cell).lower().replace(" ", "")
         if symbols in _SYMBOLS:
             return _SYMBOLS[symbols]
-        if is_missing(cell):
+        if is_missing(cell) or (self._dashed and _FIXTURE.fullmatch(cell)):
             return MISSING
         number = to_number(cell)
         if number == number and not cell.isalpha():

@@ -23,7 +23,6 @@ KINDS = {
     "counts": ("first_wins", "second_wins"),
     "winner": (),
 }
-_RECORD = ("wins", "losses")
 _EXTRAS = ("draws", "count", "venue", "neutral", "date", "status")
 
 
@@ -206,7 +205,12 @@ class _Header:
             counts = self.pairs(sides, "wins", KINDS["counts"])[:1]
             counts = counts or self.pairs(roles.NUMBERED, "wins", KINDS["counts"])[:1]
             if not counts and not set(KINDS["counts"]) & set(self.named):
-                counts = list(zip(*(self.single("", (n,)) for n in _RECORD), strict=False))[:1]
+                counts = [
+                    (won, lost)
+                    for one, other in roles.RECORDS
+                    for won in self.single("", (one,))
+                    for lost in self.single("", (other,))
+                ][:1]
             results = self.single("result")
             if results:
                 scores = [pair for pair in scores if not self._is_standing(sides, pair[0])]
@@ -225,6 +229,9 @@ class _Header:
                 ordered = kind != "scores" or borrowed
                 for columns in choices[kind]:
                     outcome = dict(zip(KINDS[kind], columns, strict=True))
+                    if kind == "counts" and self.keys[columns[0]] == "w":
+                        # One letter means draws only here, between W and L.
+                        outcome |= zip(["draws"], self.single("draws", ("d", "t")), strict=False)
                     backwards = ordered and self._away_first(sides, pairs[0])
                     yield Layout(kind, sides, tuple(pairs), outcome, backwards)
 
@@ -257,7 +264,7 @@ class _Header:
         names, forward = list(self.order), self.order[teams[0]] < self.order[teams[1]]
         return [
             (name, after) if forward else (after, name)
-            for name in self.single("score")[:1]
+            for name in self.single("score")[:1] or self.single("result", roles.SCORE_OR_RESULT)[:1]
             for after in names[self.order[name] + 1 :][:1]
             if UNNAMED.fullmatch(after) and after in self.free
         ]

@@ -13,6 +13,7 @@ from recession.data.cells import DASHES, TEXT, Column, is_missing, quoted, squas
 from recession.data.games import Games
 from recession.data.layouts import roles
 from recession.data.layouts.crosstab import completed, corner_roles, has_margins
+from recession.data.layouts.marks import split_score
 from recession.data.layouts.teams import clean_label, warn_of_lookalikes
 from recession.data.numerals import to_number, to_numbers, warn_of_thousands
 from recession.data.request import Request
@@ -58,7 +59,7 @@ def matrix_games(sheet: Sheet, request: Request) -> Games | None:
     if _is_data([header[j] for j in range(int(has_names), len(header))], nothing):
         return _without_header(sheet, header[0], names, request)
     below, beside = _totals([header[j] for j in columns], names, len(rows))
-    if not (below or beside) and has_margins(printed):
+    if not (below or beside) and has_margins(printed, sheet.header[-1], request):
         below = beside = 1
         request.note("The matrix's last row and column are the sums of the others, and no team.")
     rows, columns = rows[: len(rows) - below], columns[: len(columns) - beside]
@@ -93,6 +94,9 @@ def _names_first(sheet: Sheet, request: Request) -> Sheet:
     worded = [j for j, column in enumerate(cells) if not any(to_number(c) >= 0 for c in column)]
     naming = [j for j in worded if len(cells[j] & known) >= max(2, len(sheet) - 2)]
     if not naming:
+        # A crosstable numbers its players, and heads the columns with those numbers.
+        if 1 in worded and len(cells[0]) > 1 and cells[0] <= known and any(cells[1]):
+            return replace(sheet, frame=sheet.frame.iloc[:, 1:], header=sheet.header[1:])
         return sheet
     at = naming[0]
     others = [j for j, name in enumerate(sheet.names) if j != at and name not in cells[at]]
@@ -238,6 +242,13 @@ def _counts(
     bad = ~(np.isfinite(wins) & (wins >= 0))
     if bad.any():
         i, j = np.unravel_index(bad.argmax(), bad.shape)
+        if split_score(text(cells.iloc[i, j])):
+            raise InputError(
+                f"{row_name(cells.index[i])} has {quoted(cells.iloc[i, j])} for {teams[i]!r} "
+                f"against {teams[j]!r}, so this is a grid of scores or of won-lost records, which "
+                "look alike. For scores, give a row per game under the header home,away,score. "
+                "For records, keep only the wins in each cell."
+            )
         raise InputError(
             f"{row_name(cells.index[i])} has {quoted(cells.iloc[i, j])} for the wins of "
             f"{teams[i]!r} over {teams[j]!r}. A count must be a finite number, 0 or more; write 0 "

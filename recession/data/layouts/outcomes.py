@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from recession.data.cells import Column, is_missing, quoted
+from recession.data.cells import Column, flag, is_missing, quoted, squash
 from recession.data.layouts.marks import (
     DRAW,
     FIRST,
@@ -68,6 +68,11 @@ class Reading:
     def unknown(self) -> np.ndarray:
         return self.teams[0].playing & (self.marks == UNKNOWN)
 
+    @cached_property
+    def pooled(self) -> bool:
+        """Whether these are counts, and some row has more than one game."""
+        return bool(self.counts and (np.sum(self.counts, axis=0)[self.decided] > 1).any())
+
     @property
     def plausible(self) -> bool:
         """Whether the columns are what their names suggest, if perhaps with some bad cells."""
@@ -90,18 +95,27 @@ class Reader:
         method = {"scores": self._scores, "counts": self._counts, "winner": self._winner}
         reading = method.get(layout.kind, self._result)(layout, teams)
         if layout.kind != "counts":
-            # Schedules often give 0-0 for a game that is yet to be played.
-            reading.marks[self._unplayed & (reading.marks == DRAW)] = MISSING
+            for name in self.plan.extras["status"]:
+                self._drop_unfinished(reading, name)
         return reading
 
-    @cached_property
-    def _unplayed(self) -> np.ndarray:
-        """The rows whose status says that there is no result."""
-        rows = np.zeros(len(self.sheet), bool)
-        for name in self.plan.extras["status"]:
-            column = self.sheet.column(name)
-            rows |= column.spread(is_unplayed(name, cell) for cell in column.texts)
-        return rows
+    def _drop_unfinished(self, reading: Reading, name: str) -> None:
+        """Take away the results of the rows whose status says that they have none."""
+        column, marks, key = self.sheet.column(name), reading.marks, squash(name)
+        rows = column.spread(map(is_unplayed, column.texts))
+        if key.endswith("ed"):
+            # A forfeit is not played, and a retirement not completed, yet each has a winner.
+            running = key != "played" and reading.layout.kind in ("scores", "score")
+            false = column.spread(flag(cell) is False for cell in column.texts)
+            rows |= false & (running | (marks == DRAW))
+        ahead = rows & (np.abs(marks) == 1) & reading.teams[0].playing
+        if ahead.any():
+            said = listed(quoted(column.texts[i]) for i in np.unique(column.codes[ahead]))
+            reading.notes.append(
+                f"Left out {counted(self.sheet.count(ahead), 'game')} with one side ahead, as "
+                f"{name!r} says {said}. To count an awarded result, change its status."
+            )
+        marks[rows & (marks != SKIP)] = MISSING
 
     def _leave_out(self, at: int, name: str) -> str:
         return option("where", [f"{name}!={self.sheet.cell(at, name)[:200]}"])
@@ -176,11 +190,12 @@ class Reader:
 
         def fault(at: int) -> str:
             cell = self.sheet.cell(at, name)
-            if looks_like_date(cell) and (
-                role == "score" or any(score_mark(c) != UNKNOWN for c in present)
-            ):
+            scored = role == "score" or any(score_mark(c) != UNKNOWN for c in present)
+            # An example gets copied, so for a stray cell among results it must not invent a win.
+            example = "skip" if scored or reading.plausible else "first"
+            if looks_like_date(cell) and scored:
                 cause = (
-                    "a date or time that a spreadsheet may have made of a score. Save it as text"
+                    "a date or time. If a spreadsheet made it of a score, save the column as text"
                 )
             elif present - {""} <= {"0", "1", "2"}:
                 cause = "a number that could mean either side or a draw. Write the winner's name"
@@ -192,7 +207,7 @@ class Reader:
                 cause = f"which is no known result, and neither {sides}. Correct it"
             return (
                 f"{self.sheet.show(at, [name])}, {cause}, or say what it means with "
-                f"{option('labels', {cell[:200]: 'first'})}: first ({first!r} won), second, draw "
+                f"{option('labels', {cell[:200]: example})}: first ({first!r} won), second, draw "
                 "or skip."
             )
 

@@ -94,6 +94,10 @@ SCORE_PAIRS = {
         ("r", "ra"),
     ]
 }
+# Wins each way, as seen from the first team.
+RECORDS = (("wins", "losses"), ("won", "lost"), ("w", "l"))
+# Headings that may be merged over two scores, like those of the role "score".
+SCORE_OR_RESULT = _list("result, ft result, full time result, res, ergebnis, resultado, résultat")
 # Where a file has these, its winner's and loser's "points" are ranking points.
 RANKS = _list("w rank, winner rank")
 
@@ -135,7 +139,8 @@ SINGLE = {
 NAMES_A_SIDE = _list("winner, preferred, preference, choice, chosen, selected, vote, label")
 TOTALS = _list(
     "total, totals, grand total, row total, column total, col total, sum, row sum, col sum, all, "
-    "total wins, total losses, wins, losses, won, lost"
+    "total wins, total losses, wins, losses, won, lost, points, pts, score, gesamt, summe, "
+    "somme, totale, totaal"
 )
 # These are counts only as the one column beside a winner and a loser, as a group-by leaves them.
 LONE_COUNTS = _list("size, len, total, matches, number, num, 0")

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from recession.data.cells import DASHES, Column, text
+from recession.data.cells import DASHES, Column, squash, text
 from recession.data.layouts import roles
 from recession.data.request import Request, option
 from recession.data.sheet import Sheet
@@ -20,23 +20,31 @@ _POLL_RANK = re.compile(r"\(\d{1,3}\)\s+(?=\S)")
 _OTHER_RANK = re.compile(r"^(?:#|no\. ?)\d{1,3} | \(\d{1,2}\)$")
 _SPACING = re.compile(r"[\s_]+|\.$")
 _TYPOGRAPHY = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys("‘’ʼ´", "'"))
+_VENUE = re.compile(r"\s*(?:(@\s*|at\s+)|(?:vs|Vs|VS)\.?\s+)(?=\S)")
 _RULE = re.compile(r":?-{3,}:?")
 
 
 @dataclass(frozen=True, eq=False)
 class Teams:
-    """Two columns as positions in one list of labels; -1 where a cell is blank."""
+    """Two columns as positions in one list of labels; -1 where a cell is blank.
+
+    `away` is set where opponents are written "vs B" or "@ C", and marks the rows of the latter.
+    """
 
     columns: tuple[str, str]
     labels: list[Any]
     first: np.ndarray
     second: np.ndarray
     ranked: str
+    away: np.ndarray | None
 
     @classmethod
     def of(cls, sheet: Sheet, columns: tuple[str, str]) -> "Teams":
         positions: dict[Hashable, int] = {}
         both = [sheet.column(name) for name in columns]
+        away = None
+        if squash(columns[1]) in roles.side_spellings(roles.OPPONENT.second, "team"):
+            both[1], away = _without_venue(*both)
         # pandas may have made a number of 1860 in one column and left it text in the other.
         texts = {value for column in both for value in column.values if isinstance(value, str)}
 
@@ -46,7 +54,7 @@ class Teams:
 
         first, second = (column.spread(map(position, column.values), np.int32) for column in both)
         ranked = min((name for name in texts if _POLL_RANK.match(name.lstrip())), default="")
-        return cls(columns, list(positions), first, second, ranked)
+        return cls(columns, list(positions), first, second, ranked, away)
 
     @cached_property
     def playing(self) -> np.ndarray:
@@ -68,6 +76,18 @@ class Teams:
         folded = {_fold(name): i for name, i in exact.items()}
         names = (text(clean_label(cell)) for cell in column.texts)
         return column.spread((exact.get(n, folded.get(_fold(n), -2)) for n in names), np.int32)
+
+
+def _without_venue(team: Column, opponent: Column) -> tuple[Column, np.ndarray | None]:
+    """Part "@ C" into a name and a venue, unless the teams too have names such as @carol."""
+    found = [_VENUE.match(cell) for cell in opponent.texts]
+    if not any(found) or any(map(_VENUE.match, team.texts)):
+        return opponent, None
+    names = [
+        mark.string[mark.end() :] if mark else value
+        for mark, value in zip(found, opponent.values, strict=True)
+    ]
+    return Column(opponent.codes, names), opponent.spread(bool(m and m[1]) for m in found)
 
 
 def clean_label(value: Any) -> Any:
@@ -100,11 +120,13 @@ def warn_of_lookalikes(labels: Iterable[Any], request: Request) -> None:
         )
 
 
-def warn_of_placeholders(labels: Iterable[Any], columns: tuple[str, str], request: Request) -> None:
+def warn_of_placeholders(labels: Iterable[Any], teams: Teams, request: Request) -> None:
     """Warn of a team called BYE or TBD. It stays, since Bye is a surname too."""
     for label in labels:
         if isinstance(label, str) and label.lower() in roles.PLACEHOLDERS:
-            filters = option("where", [f"{name}!={label}" for name in columns])
+            at = teams.labels.index(label)
+            sides = zip(teams.columns, (teams.first, teams.second), strict=True)
+            filters = option("where", [f"{name}!={label}" for name, side in sides if at in side])
             request.warn(f"{label!r} counts as a team. If it is none, give {filters}.")
 
 

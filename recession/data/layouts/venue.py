@@ -30,12 +30,22 @@ def home_sides(
         if home is not None:
             columns["venue"] = name
             break
+    teams = reading.teams[0]
+    if home is None and teams.away is not None and "venue" not in reader.plan.named:
+        home, columns["venue"] = (
+            np.where(teams.away, _AWAY, _HOME).astype(np.int8),
+            teams.columns[1],
+        )
+        reader.request.note(
+            f"In {teams.columns[1]!r}, '@' or 'at' before a name is read as an away game, and "
+            "'vs' or nothing as a home game."
+        )
     if home is None and reading.layout.kind == "winner":
         return None, "", {}
     if home is None:
         home = np.full(len(rows), sides.home or _HOME, np.int8)
         if not sides.home:
-            note = f"The first side ({reading.teams[0].columns[0]}) is taken to be at home."
+            note = f"The first side ({teams.columns[0]}) is taken to be at home."
     for name in reader.plan.extras["neutral"][:1]:
         neutral = _neutral(reader, name, rows)
         if neutral is not None:
