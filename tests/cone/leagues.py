@@ -28,7 +28,9 @@ def random_rows(rng, most_teams=9, counts=(1,)):
 def games_of(size, rows):
     first, second, wins, losses, draws, days = map(np.array, zip(*rows, strict=True))
     columns = (first, second, wins * 1.0, losses * 1.0, draws * 1.0, np.ones(len(rows), np.int8))
-    return rc.Games(tuple(range(size)), Rows(*columns, dates=(FIRST_DAY + days).copy))
+    return rc.Games(
+        tuple(range(size)), Rows(*columns, dates=(FIRST_DAY + days.astype("m8[D]")).copy)
+    )
 
 
 def graph_of(teams, rows, ties):

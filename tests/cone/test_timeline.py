@@ -22,7 +22,7 @@ def test_agrees_with_a_fresh_graph_for_each_day(ties, most_teams):
             graph = graph_of({team for row in past for team in row[:2]}, past, ties)
             groups = nx.number_strongly_connected_components(graph)
             state = len(graph), groups, mle_exists(graph), nx.is_weakly_connected(graph)
-            expected.append((pd.Timestamp(FIRST_DAY + day), *state))
+            expected.append((pd.Timestamp(FIRST_DAY + np.timedelta64(day, "D")), *state))
         diagnosis = rc.diagnose(games_of(size, rows), ties=ties)
         frame = diagnosis.timeline()
         assert list(frame) == ["date", "teams", "groups", "mle_exists", "identifiable"]
