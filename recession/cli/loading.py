@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
+from recession.arguments import check_whole
 from recession.cli.output import check_outputs
 from recession.data.examples import example
 from recession.data.games import Games
@@ -86,8 +87,8 @@ def pairs(flag: str, entries: Sequence[str] | None, sample: str, split: Any) -> 
 
 def resampling_of(given: SimpleNamespace, method: str = "auto") -> Resampling:
     for flag, value in (("--seed", given.seed), ("--n-resamples", given.n_resamples)):
-        if value is not None and value < 0:
-            raise InputError(f"{flag} must be a whole number, 0 or more; got {value}.")
+        if value is not None:
+            check_whole(flag, value, 0)
     return Resampling(method, given.n_resamples, given.seed)
 
 

@@ -298,8 +298,9 @@ class Fit(Displayed):
             yield f"With a {self._limit.label}, these are not maximum likelihood estimates."
         deviance = f"deviance {self.deviance:.3f} on {self.df_resid:,} df"
         yield f"Log likelihood {self.loglik:.4f}; {deviance}."
-        yield self.table
-        yield from self.table.attrs["notes"]
+        table = self.table
+        yield table
+        yield from table.attrs["notes"]
         if self._model.extra_names:
             yield self.coefficients
 

@@ -116,8 +116,8 @@ def _from_formula(formula: str, frame: pd.DataFrame) -> tuple[pd.Series, pd.Data
     if len(sides.rhs) < len(frame):
         row = frame.index[np.setdiff1d(np.arange(len(frame)), sides.rhs.index)[0]]
         raise InputError(f"Row {row} has no value for a term of {formula!r}. Mend or remove it.")
-    both = (pd.DataFrame(side).set_axis(frame.index) for side in (sides.lhs, sides.rhs))
-    return next(both).iloc[:, 0], next(both)
+    left, right = (pd.DataFrame(side).set_axis(frame.index) for side in (sides.lhs, sides.rhs))
+    return left.iloc[:, 0], right
 
 
 def _matrix(X: Any) -> tuple[Any, pd.Index, pd.Index]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from recession.errors import InputError, check_choice, check_confidence
+from recession.report.blocks import level
 
 _METHODS = {
     "existence": ("graph", "lp", "exact"),
@@ -62,3 +63,9 @@ class View:
         if self.simultaneous:
             return "simultaneous"
         return "Geyer" if self.method == "geyer" else "profile"
+
+    @property
+    def interval_name(self) -> str:
+        """A column's heading, such as "95% interval" or "95% profile interval"."""
+        kind = "" if self.bound_name == "Geyer" else f" {self.bound_name}"
+        return f"{level(self.confidence_level)}{kind} interval"

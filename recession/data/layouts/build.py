@@ -37,8 +37,7 @@ def build_games(sheet: Sheet, plan: Plan, request: Request, dropped: tuple[str, 
     reading = choose(reader)
     teams, rows = reading.teams[0], reading.decided
     _check_overlong(sheet, reading, request)
-    pair_roles = ("winner", "loser") if reading.layout.kind == "winner" else ("first", "second")
-    columns = dict(zip(pair_roles, teams.columns, strict=True)) | reading.columns
+    columns = dict(zip(reading.layout.pair_roles, teams.columns, strict=True)) | reading.columns
     wins = _wins(reader, reading, columns)
     for role in ("first_wins", "second_wins", "draws", "count"):
         if role in columns and not sheet.decimal_comma and is_text(sheet.frame[columns[role]]):

@@ -180,11 +180,10 @@ def _check_side_by_side(reader: Reader, best: Reading) -> None:
     if not set(repeats) <= set(sheet.names) or set(columns) & set(reader.plan.named.values()):
         return
     if sheet.column(repeats[0]).texts not in ([""], sheet.column(columns[0]).texts):
-        pair_roles = ("winner", "loser") if best.layout.kind == "winner" else ("first", "second")
         raise InputError(
             f"The columns {listed(map(repr, columns))} come twice, as in tables side by side. Put "
             "one table below the other, or read only the first with "
-            f"{option('columns', dict(zip(pair_roles, columns, strict=True)))}."
+            f"{option('columns', dict(zip(best.layout.pair_roles, columns, strict=True)))}."
         )
 
 

@@ -46,6 +46,11 @@ class Layout:
     outcome: dict[str, str]
     reversed: bool = False
 
+    @property
+    def pair_roles(self) -> Pair:
+        """The roles of the two teams' columns."""
+        return ("winner", "loser") if self.kind == "winner" else ("first", "second")
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -16,7 +16,7 @@ from recession.report.plots.text import literal, width, wrapped
 Size: TypeAlias = tuple[float, float]
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-BLUE, VERMILION, GREEN, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9"
+BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
 DARK_BLUE, DARK_VERMILION = "#004A75", "#A34400"
 INK, MUTED, GREY, FAINT = "#222222", "#666666", "#999999", "#E6E6E6"
 ABOVE, MAIN, BELOW, APART = range(4)  # Where a team stands to the main group.

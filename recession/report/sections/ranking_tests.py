@@ -117,9 +117,9 @@ class RankingTests(Section):
         if len(tests.null_values) or tests.method == "kuriki":
             yield Picture("null_law", tests, "The statistic against its law under one ranking.")
         yield Picture("residuals", tests, "The residuals, with the strongest deadlock.")
-        if self.everything and len(tests.triads):
+        if self.everything and len(triads := tests.triads):
             yield "Every triad:"
-            yield Table.of(tests.triads)
+            yield Table.of(triads)
         if measures is None:
             return
         yield Heading("Departure from one ranking")

@@ -191,7 +191,6 @@ class Standings(Section):
             )
         if label and view.bound_name != "Geyer":
             yield "The intervals come from the likelihood alone, without the penalty."
-        kind = "" if view.bound_name == "Geyer" else f" {view.bound_name}"
         columns = [
             Column("#", lambda row: row["rank"]),
             TEAM,
@@ -200,7 +199,7 @@ class Standings(Section):
         ]
         if ranked["se"].notna().any():
             columns.append(Column("se", lambda row: self._figure(row["se"])))
-            columns.append(self._interval_column(f"{level(view.confidence_level)}{kind} interval"))
+            columns.append(self._interval_column(view.interval_name))
         yield Table(ranked, columns + self._rank_columns(), len(ranked) if view.teams else 20)
 
     @property

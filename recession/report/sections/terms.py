@@ -14,7 +14,6 @@ from recession.report.blocks import (
     Section,
     Table,
     interval,
-    level,
     percent,
     significant,
 )
@@ -39,13 +38,12 @@ class Terms(Section):
         )
         if table.empty:
             return
-        kind = "" if self.view.bound_name == "Geyer" else f" {self.view.bound_name}"
         columns = [
             Column("term", lambda row: row["term"], words=True),
             Column("log odds", lambda row: _estimate_text(row["estimate"])),
             Column("se", lambda row: significant(row["se"])),
             Column(
-                f"{level(self.view.confidence_level)}{kind} interval",
+                self.view.interval_name,
                 lambda row: interval(row["low"], row["high"], significant),
             ),
         ]

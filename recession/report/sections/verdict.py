@@ -163,10 +163,10 @@ class GroupList(Section):
 
     def fields(self) -> dict[str, Any]:
         found, size = self.diagnosis, len(self.diagnosis.games.teams)
-        direction = found.direction
-        fixed = found.linearity[~found.linearity["free"]]
+        direction, linearity = found.direction, found.linearity
+        fixed = linearity[~linearity["free"]]
         if "possible" in fixed:
-            fixed = found.linearity[found.linearity["possible"].map(len) < 3]
+            fixed = linearity[linearity["possible"].map(len) < 3]
         return {
             "verified": self.verified,
             "teams": self.frame(),
