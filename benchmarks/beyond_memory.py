@@ -24,6 +24,8 @@ from pathlib import Path
 
 import numpy as np
 
+from recession.games.games import rows_of
+
 ENGINES = {
     "path": "pyarrow",
     "command": "typer",
@@ -134,7 +136,7 @@ def run(route: str, path: str) -> dict:
     figures["cpu"] = time.process_time() - cpu
     figures |= {"loglik": rc.fit(games).loglik, "games": games.n_games}
     figures |= {"total": time.perf_counter() - start, "total_mb": peak_mb()}
-    rows, size = games._rows, len(games.teams)
+    rows, size = rows_of(games), len(games.teams)
     counts = np.zeros((size, size, 2, 3))
     for outcome, values in enumerate((rows.second_wins, rows.draws, rows.first_wins)):
         np.add.at(counts, (rows.first, rows.second, 1 - rows.home, outcome), values)

@@ -20,7 +20,7 @@ STANDARD_ERRORS = 3.5  # 27 rates are compared, so chance alone fails about one 
 
 
 @dataclass(frozen=True)
-class League:
+class GroupUnderTest:
     """`reference` has a percentage for each column of the table and each of `METHODS`."""
 
     name: str
@@ -32,28 +32,28 @@ class League:
 
 
 LEAGUES = (
-    League(
+    GroupUnderTest(
         "8 teams, 2 games a pair, sd 1.5",
         *(8, 1.5, lambda rng: round_robin(8, 2)),
         reference=((4.3, 2.2, 0.1), (28, 14, 0.4), (25, 17, 1.0)),
     ),
-    League(
+    GroupUnderTest(
         "8 teams, 1 game, sd 1",
         *(8, 1.0, lambda rng: round_robin(8)),
         reference=((8.1, 4.5, 0.1), (33, 18, 0.5), (47, 34, 2.3)),
     ),
-    League(
+    GroupUnderTest(
         "12 teams, 1 game, sd 1.5",
         *(12, 1.5, lambda rng: round_robin(12)),
         reference=((6.4, 3.3, 0.1), (33, 17, 0.4), (50, 34, 2.2)),
         reference_seasons=600,
     ),
-    League("NFL-like: 32 teams, 16 games each, sd 0.8", 32, 0.8, nfl_like),
-    League("NFL-like, sd 1.5", 32, 1.5, nfl_like),
+    GroupUnderTest("NFL-like: 32 teams, 16 games each, sd 0.8", 32, 0.8, nfl_like),
+    GroupUnderTest("NFL-like, sd 1.5", 32, 1.5, nfl_like),
 )
 
 
-def season(league: League, rng: np.random.Generator) -> tuple[int, int, np.ndarray]:
+def season(league: GroupUnderTest, rng: np.random.Generator) -> tuple[int, int, np.ndarray]:
     """The numbers of pairs that met, of bounds reported, and of wrong ones by each method."""
     abilities = rng.normal(0, league.spread, league.teams)
     schedule = league.schedule(rng)

@@ -16,12 +16,12 @@ from scipy.special import expit
 
 import recession as rc
 from benchmarks.schedules import nfl_like, round_robin
-from recession.data.rows import Rows
 from recession.errors import NotApplicableError
-from recession.inference.ranking.departure import measure_departure
-from recession.inference.ranking.league import select_league
-from recession.inference.ranking.resampling import resample
-from recession.inference.ranking.subtractivity import resampled_tests
+from recession.games.rows import Rows
+from recession.inference.goodness.departure import measure_departure
+from recession.inference.goodness.group import select_group
+from recession.inference.goodness.resampling import resample
+from recession.inference.goodness.subtractivity import resampled_tests
 from recession.progress import progress
 
 LEVEL, SIZE_TARGET, POWER_TARGET, CYCLE_CHANCE = 0.05, 0.065, 0.8, 0.8
@@ -82,7 +82,7 @@ def rejections(data: rc.Games | rc.Fit, resamples: int, rng: np.random.Generator
     """Whether each test that applies rejects. These are the public functions' steps, shared."""
     pvalues, others = {}, {}
     try:
-        samples = resample(select_league(data), "auto", resamples, rng)
+        samples = resample(select_group(data), "auto", resamples, rng)
         tests = resampled_tests(samples)
         others["teams left out"] = bool(tests.left_out)
         for field, name in TESTS.items():

@@ -12,7 +12,8 @@ import numpy as np
 
 import recession as rc
 from benchmarks.speed_inputs import INPUTS
-from recession.limit.limiting import Limit
+from recession.existence.diagnosis import existence_of
+from recession.fitting.lcm import LCM
 
 RUNS = 3
 
@@ -29,7 +30,7 @@ def steps(results) -> np.ndarray:
     diagnosis = rc.diagnose(games)
     _ = diagnosis.groups
     marks.append(used())
-    Limit(diagnosis._cone)
+    LCM(existence_of(diagnosis).cone)
     return np.diff([*marks, used()], axis=0)
 
 

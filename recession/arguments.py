@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from recession.errors import InputError
+from recession.errors import InputError, named
+from recession.wording import Words
 
 
 def generator(rng: Any) -> np.random.Generator:
@@ -19,5 +20,8 @@ def generator(rng: Any) -> np.random.Generator:
 
 def check_whole(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+        subject = named(name) if name.isidentifier() else name
+        raise InputError(
+            Words(subject, f" must be a whole number, {least} or more; got {value!r}.")
+        )
     return int(value)

@@ -6,9 +6,14 @@ from numbers import Real
 from pathlib import Path
 from sys import _getframe
 
+from recession.wording import Either, Message, Part, Words
+
 
 class RecessionError(Exception):
     """The root of every error raised here."""
+
+    def __init__(self, cause: str = "", *advice: Part) -> None:
+        super().__init__(Message(cause, *advice))
 
 
 class InputError(RecessionError, ValueError):
@@ -31,7 +36,12 @@ class RecessionWarning(UserWarning):
     """The result stands, but there is something about it that the user should know."""
 
 
-def warn(message: str) -> None:
+def message_of(trouble: RecessionError | RecessionWarning) -> Message:
+    """The cause and the advice of an error or a warning."""
+    return Message(trouble.args[0])
+
+
+def warn(cause: str, *advice: Part) -> None:
     """Issue a `RecessionWarning` that points at the first caller outside the package."""
     package, frame, level = str(Path(__file__).parent), _getframe(), 1
     while frame.f_back and (
@@ -39,20 +49,26 @@ def warn(message: str) -> None:
         or frame.f_globals.get("__name__") == "functools"
     ):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, RecessionWarning, stacklevel=level)
+    warnings.warn(RecessionWarning(Message(cause, *advice)), stacklevel=level)
+
+
+def named(option: str) -> Either:
+    """An argument as the subject of a sentence."""
+    return Either(option, "--" + option.replace("_", "-"))
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
-    """Refuse an argument that is not one of `choices`."""
+    """Refuse a value that is not one of `choices`. `name` is an argument's, or else words."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+        subject, known = named(name) if name.isidentifier() else name, ", ".join(map(repr, choices))
+        raise InputError(Words(subject, f" must be one of {known}; got {value!r}."))
 
 
 def check_confidence(confidence_level: float) -> float:
     """Return alpha, one minus a confidence level that lies strictly between 0 and 1."""
     if not isinstance(confidence_level, Real) or not 0 < float(confidence_level) < 1:
         raise InputError(
-            f"The confidence level must lie strictly between 0 and 1; got {confidence_level!r}. "
-            "For 95%, use 0.95."
+            f"The confidence level must lie strictly between 0 and 1; got {confidence_level!r}.",
+            "For 95%, use 0.95.",
         )
     return 1 - float(confidence_level)

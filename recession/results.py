@@ -1,47 +1,15 @@
-"""Small result objects, and how every result shows itself in a terminal and a notebook."""
+"""Small result objects, and the means to keep every result frozen."""
 
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from html import escape
-from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeVar
 
-if TYPE_CHECKING:
-    import pandas as pd
+from recession.display import Block, Displayed
 
-Block: TypeAlias = "str | pd.DataFrame"
 _Value = TypeVar("_Value")
-
-_SHOWN_ROWS = 40
-# C0 and C1 controls, line separators, and the marks that reverse the direction of text.
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-
-
-def printable(text: object) -> str:
-    """Spell out control characters, so that a user's text cannot drive a terminal."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
-
-
-def number(value: float) -> str:
-    """Write a count without a needless fraction, and with thousands separated."""
-    return f"{value:,.0f}" if float(value).is_integer() else f"{value:,.10g}"
-
-
-def counted(count: float, noun: str, plural: str | None = None) -> str:
-    """Write "1 game" or "1,024 games"."""
-    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(names: Iterable[object], most: int = 5) -> str:
-    """Write "A, B and C", cutting a long list to "A, B and 7 more"."""
-    shown = list(names)
-    if len(shown) > most:
-        shown = [*shown[: most - 1], f"{len(shown) - most + 1:,} more"]
-    words = [printable(name) for name in shown]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 class copied(Generic[_Value]):
@@ -57,47 +25,6 @@ class copied(Generic[_Value]):
         if key not in vars(result):
             vars(result)[key] = self._compute(result)
         return vars(result)[key].copy()
-
-
-class Displayed:
-    """Gives a result its text and notebook forms from one list of sentences and tables."""
-
-    def _blocks(self) -> Iterable[Block]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return "\n".join(
-            printable(block) if isinstance(block, str) else _frame_text(block)
-            for block in self._blocks()
-        )
-
-    def _repr_html_(self) -> str:
-        parts = (
-            f"<p>{escape(printable(block))}</p>"
-            if isinstance(block, str)
-            else block.to_html(max_rows=_SHOWN_ROWS, formatters=_formatters(block), border=0)
-            for block in self._blocks()
-        )
-        # The classes keep MathJax from reading a name between two dollar signs as a formula.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
-
-
-def _formatters(frame: pd.DataFrame) -> dict[Any, Callable[[float], str]]:
-    """Three decimals for each column of floats, or none where all its values are whole."""
-    return {
-        name: "{:z.0f}".format if _is_whole(column) else "{:z.3f}".format
-        for name, column in frame.items()
-        if column.dtype.kind == "f"
-    }
-
-
-def _is_whole(column: pd.Series) -> bool:
-    return all(value.is_integer() for value in column if math.isfinite(value))
-
-
-def _frame_text(frame: pd.DataFrame) -> str:
-    text = frame.to_string(max_rows=_SHOWN_ROWS, formatters=_formatters(frame))
-    return "\n".join(printable(line) for line in text.split("\n"))
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import recession as rc
-from tests.cone.test_certificates import EXACT
+from tests.existence.test_certificates import EXACT
 
 SEASON = Path(__file__).parent.parent / "notebooks" / "season.csv"
 FEW = {"n_resamples": 19, "rng": 0}

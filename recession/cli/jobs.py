@@ -21,12 +21,14 @@ from recession.cli.loading import (
 )
 from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
-from recession.cone import diagnosis
-from recession.data.table import read_table
 from recession.errors import InputError, check_choice, check_confidence
-from recession.inference.ranking.league import select_league
+from recession.existence import diagnosis
+from recession.fitting.fit import lcm_of
+from recession.games.games import index_of
+from recession.inference.goodness.group import select_group
 from recession.inference.spacing.ordered import matching_spacing_test, spacing_test
 from recession.inference.traits.ancova import traits_test
+from recession.io.table import read_table
 from recession.report.analysis import assemble
 from recession.report.blocks import Absent, Section
 from recession.report.choices import sort_methods
@@ -40,7 +42,7 @@ from recession.report.sections.standings import Standings
 from recession.report.sections.terms import Terms
 from recession.report.sections.traits import Traits
 from recession.report.sections.verdict import GroupList, Verdict
-from recession.results import listed
+from recession.wording import listed
 
 
 def analyze(given: SimpleNamespace) -> Outcome:
@@ -80,7 +82,7 @@ def fit(given: SimpleNamespace) -> Outcome:
     if given.win_probabilities:
         sections.append(Matrix(found, view))
     opening = [
-        Verdict(found.diagnosis, found._limit.label),
+        Verdict(found.diagnosis, lcm_of(found).label),
         Absent(("bounds", "win_probabilities")),
     ]
     closing = [Advice(found, view, False), Terms(found, view)]
@@ -100,10 +102,10 @@ def predict(given: SimpleNamespace) -> Outcome:
     values = dict(map(_covariate_value, given.covariates or ()))
     given.covariates, given.home = list(values), given.home or given.at is not None
     view, games = view_of(given, methods["intervals"]), load_games(given)
-    games._locate_all(words[-2:])
+    index_of(games).locate_all(words[-2:])
     found = fit_games(given, games, methods["existence"])
     prediction = Prediction(found, view, words[-2], words[-1], given.at, values)
-    verdict = Verdict(found.diagnosis, found._limit.label)
+    verdict = Verdict(found.diagnosis, lcm_of(found).label)
     return Outcome(Report("predict", [verdict, prediction]), prediction)
 
 
@@ -112,7 +114,7 @@ def ranking_test(given: SimpleNamespace) -> Outcome:
     how, lambdas = resampling_of(given, method), given.lambdas or ()
     check_confidence(given.confidence_level)
     found = fit_games(given, load_games(given), "auto")
-    league = select_league(found, given.group, given.teams or None)
+    league = select_group(found, given.group, given.teams or None)
     tests = RankingTests.asked(league, how, given.confidence_level, lambdas, given.everything)
     return Outcome(Report("test", [Verdict(found.diagnosis), tests]), tests)
 

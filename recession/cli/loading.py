@@ -7,11 +7,11 @@ from typing import Any
 
 from recession.arguments import check_whole
 from recession.cli.output import check_outputs
-from recession.data.examples import example
-from recession.data.games import Games
-from recession.data.read import read
 from recession.errors import InputError
-from recession.limit.fit import Fit, fit
+from recession.fitting.fit import Fit, fit
+from recession.games.examples import example
+from recession.games.games import Games, index_of
+from recession.io.read import read
 from recession.report.choices import View
 from recession.report.sections.ranking_tests import Resampling
 
@@ -113,7 +113,7 @@ def penalty_of(given: SimpleNamespace) -> str | float | None:
 def fit_games(given: SimpleNamespace, games: Games, existence: str) -> Fit:
     """Unknown teams are refused before the fit, which may take a while."""
     named = [getattr(given, name, None) for name in ("anchor", "group", "at")]
-    games._locate_all([*(getattr(given, "teams", None) or ()), *filter(None, named)])
+    index_of(games).locate_all([*(getattr(given, "teams", None) or ()), *filter(None, named)])
     return fit(games, penalty_of(given), method=existence, **model_options(given))
 
 

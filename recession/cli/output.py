@@ -59,7 +59,7 @@ def _is_input(path: str, source: str) -> bool:
 def notes(caught: Sequence[WarningMessage]) -> list[str]:
     """Each warning once. Another library's is named by its class, as it may mean a fault here."""
     texts = (
-        as_flags(str(item.message))
+        as_flags(item.message.args[0])  # type: ignore[union-attr]
         if issubclass(item.category, RecessionWarning)
         else f"{item.category.__name__}: {item.message}"
         for item in caught

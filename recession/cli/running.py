@@ -10,8 +10,8 @@ from types import SimpleNamespace
 import typer
 
 from recession.cli.spelling import as_flags
-from recession.errors import InputError, RecessionError, RecessionWarning
-from recession.results import printable
+from recession.errors import InputError, RecessionError, RecessionWarning, message_of
+from recession.wording import printable
 
 BAD_INPUT, SOLVER_FAILURE, OWN_FAULT = 2, 3, 70
 
@@ -28,7 +28,7 @@ def run(command: str, given: SimpleNamespace) -> None:
             outcome = getattr(jobs, command)(given)
             notes = output.deliver(outcome, given, caught)
     except RecessionError as error:
-        _tell("Error", [as_flags(str(error))])
+        _tell("Error", [as_flags(message_of(error))])
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILURE) from None
     except MemoryError:
         _tell("Error", ["Out of memory. Narrow the data with --where, or the results with --team."])

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from recession.cli.loading import fit_games, read_games, table_options
-from recession.data.cells import text
-from recession.data.examples import example
-from recession.data.games import Games
-from recession.data.numerals import to_numbers
-from recession.data.request import find_column
-from recession.data.table import read_table
 from recession.errors import InputError, warn
-from recession.results import counted, listed
+from recession.games.cells import text
+from recession.games.examples import example
+from recession.games.games import Games, rows_of
+from recession.games.numerals import to_numbers
+from recession.io.request import find_column
+from recession.io.table import read_table
+from recession.wording import counted, listed
 
 _MOST_SETS = 200
 _FOR_GAMES = {"examples": "--example", "columns": "--column", "labels": "--label"}
@@ -64,7 +64,7 @@ def _rows_by_value(table: pd.DataFrame, wanted: str) -> dict[str, np.ndarray]:
 
 def _split_games(games: Games, by: str) -> dict[str, Games]:
     """Games of their own for each value of a column. Notes on the reading go with the first."""
-    rows, sets = games._rows, dict[str, Games]()
+    rows, sets = rows_of(games), dict[str, Games]()
     if rows.other is None or rows.other.columns.empty:
         raise InputError(f"There is no column {by!r} to split by: these games have no others.")
     for name, at in _rows_by_value(rows.other, by).items():

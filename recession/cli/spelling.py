@@ -2,6 +2,8 @@
 
 import re
 
+from recession.cli.flags import for_shell
+
 # Some messages spell an option both ways, with the flag in brackets.
 _BOTH_SPELLINGS = re.compile(
     r"\b(?:columns|labels|keep|where|date_order|sheet|encoding)=(?:\{.*?\}|\[.*?\]|'.*?') "
@@ -45,7 +47,7 @@ def as_flags(message: str) -> str:
     >>> as_flags('Use ties="half", or sheet=\\'A\\' (--sheet A), or choose with teams=.')
     'Use --ties half, or --sheet A, or choose with --team.'
     """
-    message = _BOTH_SPELLINGS.sub(r"\1", message)
+    message = _BOTH_SPELLINGS.sub(r"\1", for_shell(message))
     for python, flag in _PHRASES.items():
         message = message.replace(python, flag)
     message = _NUMBER.sub(lambda found: _flag(found) + " ", _CHOICE.sub(r"--\1 \2", message))

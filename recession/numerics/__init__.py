@@ -1,1 +1,1 @@
-"""Floor 1: designs, families and solvers. Arrays only, no team names."""
+"""Designs, families and solvers. Arrays only, no team names."""

@@ -18,7 +18,7 @@ def least_value(programs: Programs) -> float:
     cells = programs.cells
     position = cp.Variable(cells.design.width)
     predictor = cells.design.matrix() @ position + cells.predictor(np.zeros(cells.design.width))
-    constraints = [_loss(cp, cells.family, predictor) <= programs.least[0] + programs.budget]
+    constraints = [_loss(cp, cells.family, predictor) <= programs.least[0] + programs.drop]
     if cells.design.n_teams:
         constraints.append(position[cells.design.network.roots] == 0)
     problem = cp.Problem(cp.Minimize(programs.contrast @ position), constraints)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recession.errors import SolverError
-from recession.numerics.families import Cells
+from recession.numerics.families import Likelihood
 from recession.numerics.information import Information
 from recession.numerics.newton import floored
 
@@ -33,13 +33,13 @@ class Programs:
     budget : float
     """
 
-    cells: Cells
+    cells: Likelihood
     contrast: np.ndarray
     cell_owner: np.ndarray
     column_owner: np.ndarray
     fixed: np.ndarray
     least: np.ndarray
-    budget: float
+    drop: float
 
     def over_cells(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.cell_owner, values, len(self.least))
@@ -63,16 +63,16 @@ def least_values(programs: Programs) -> np.ndarray:
 
 
 def _iterate(programs: Programs) -> np.ndarray:
-    cells, contrast, budget = programs.cells, programs.contrast, programs.budget
+    cells, contrast, drop = programs.cells, programs.contrast, programs.drop
     design, family = cells.design, cells.family
     position = _start(programs)
     value, predictor = programs.over_columns(contrast * position), cells.predictor(position)
     loss = programs.over_cells(family.loss(predictor)) - programs.least
-    noise = 1e-14 * (np.abs(programs.least) + budget)
+    noise = 1e-14 * (np.abs(programs.least) + drop)
     answers = np.full(len(value), np.nan)
     for _ in range(_MAX_STEPS):
         score, weights = family.derivatives(predictor)
-        weights = floored(score, weights) + 1e-18 * budget
+        weights = floored(score, weights) + 1e-18 * drop
         information = Information(cells.curvature, weights, 1e-10)
         along = information.solve(contrast)
         variance = programs.over_columns(contrast * along)
@@ -84,14 +84,14 @@ def _iterate(programs: Programs) -> np.ndarray:
         settle = design.dot(change) - drift[programs.cell_owner] * along  # Leaves t alone.
         gain = np.abs(programs.over_cells(score * settle))
         height = loss - gain / 2
-        shift = _shift(height, slope, variance, budget)
-        close = np.abs(height - budget) < 1e-7 * budget + noise
-        done = np.isnan(answers) & close & (gain < 1e-10 * budget + noise) & (slope < 0)
+        shift = _shift(height, slope, variance, drop)
+        close = np.abs(height - drop) < 1e-7 * drop + noise
+        done = np.isnan(answers) & close & (gain < 1e-10 * drop + noise) & (slope < 0)
         answers[done] = (value + shift)[done]
         active = np.isnan(answers)
         if not active.any():
             break
-        shift = np.where(active & (gain < 0.2 * np.maximum(loss, budget)), shift, 0)
+        shift = np.where(active & (gain < 0.2 * np.maximum(loss, drop)), shift, 0)
         # Far from the budget the model of g is poor, and one wild move would flatten every cell.
         reach = np.sqrt(
             programs.over_cells(_REACH**2 + predictor**2) / programs.over_cells(along**2)
@@ -107,7 +107,7 @@ def _iterate(programs: Programs) -> np.ndarray:
             wanted = length * (multiplier * shift - 0.01 * (gain + shift**2 / variance))
             worse = ~(trial_loss <= loss + wanted + noise + 1e-13 * np.abs(loss))
             # Where g bends sharply, a good point for that merit may still be far from the budget.
-            worse |= trial_loss > 2 * np.maximum(loss, budget)
+            worse |= trial_loss > 2 * np.maximum(loss, drop)
             if not (worse & active).any():
                 break
             length[worse] /= 2
@@ -117,18 +117,16 @@ def _iterate(programs: Programs) -> np.ndarray:
     return answers
 
 
-def _shift(
-    height: np.ndarray, slope: np.ndarray, variance: np.ndarray, budget: float
-) -> np.ndarray:
+def _shift(height: np.ndarray, slope: np.ndarray, variance: np.ndarray, drop: float) -> np.ndarray:
     """How far t is from the crossing, given g, g' and 1 / g''."""
     # A power of a linear function matches all three, and is exact where g is linear, quadratic
     # or exponential, which are the shapes that it takes.
     power = np.clip(1 - height / (variance * slope**2), 1e-6, 1)
-    by_power = height / slope * np.expm1(power * np.log(budget / height)) / power
-    room = 2 * (budget - height)
+    by_power = height / slope * np.expm1(power * np.log(drop / height)) / power
+    room = 2 * (drop - height)
     by_parabola = -room / (np.sqrt(slope**2 + room / variance) - slope)
-    by_power = np.where((slope < 0) & (height > 1e-9 * budget), by_power, np.nan)
-    by_power = np.where(height < budget, np.fmax(by_power, by_parabola), by_power)
+    by_power = np.where((slope < 0) & (height > 1e-9 * drop), by_power, np.nan)
+    by_power = np.where(height < drop, np.fmax(by_power, by_parabola), by_power)
     return np.where(np.isfinite(by_power), by_power, -np.sqrt(variance))
 
 
@@ -139,7 +137,7 @@ def _start(programs: Programs) -> np.ndarray:
     if not fixed.any():
         return position
     sharing = programs.over_cells(fixed)[programs.cell_owner]
-    share = programs.budget / (cells.family.exposure * np.maximum(sharing, 1))
+    share = programs.drop / (cells.family.exposure * np.maximum(sharing, 1))
     target = -cells.family.side * np.log(share) - cells.predictor(position)
     information = Information(cells.design, np.where(fixed, 1e-3, 1.0), 1e-10)
     return information.solve(cells.design.transpose_dot(np.where(fixed, 1e-3 * target, 0)))

@@ -170,7 +170,7 @@ class Poisson:
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class Likelihood:
     """A whole likelihood: the family at the predictors ``design @ coefficients + offset``."""
 
     design: Design
@@ -194,13 +194,13 @@ class Cells:
         result = self.design.dot(coefficients)
         return result if self.offset is None else result + self.offset
 
-    def take(self, cells: np.ndarray) -> Cells:
+    def take(self, cells: np.ndarray) -> Likelihood:
         """The likelihood in which all other cells are ruled out. `cells` must be in order."""
         if len(cells) == len(self):
             return self
         offset = None if self.offset is None else self.offset[cells]
-        return Cells(self.design.take(cells), self.family.take(cells), offset)
+        return Likelihood(self.design.take(cells), self.family.take(cells), offset)
 
-    def with_extras(self, columns: np.ndarray) -> Cells:
+    def with_extras(self, columns: np.ndarray) -> Likelihood:
         design = self.design.with_extras(columns)
-        return self if design is self.design else Cells(design, self.family, self.offset)
+        return self if design is self.design else Likelihood(design, self.family, self.offset)

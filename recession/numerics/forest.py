@@ -25,7 +25,7 @@ def spanning_forest(
     graph = adjacency(size + 1, np.append(tails, source), np.append(heads, roots))
     order, parents = csgraph.breadth_first_order(graph, size)
     nodes = order[1 + len(roots) :]
-    arrow = np.empty(size, dtype=np.intp)
+    edge = np.empty(size, dtype=np.intp)
     in_forest = np.flatnonzero(parents[heads] == tails)
-    arrow[heads[in_forest]] = in_forest
-    return nodes, arrow[nodes]
+    edge[heads[in_forest]] = in_forest
+    return nodes, edge[nodes]

@@ -18,7 +18,7 @@ _ATTEMPTS: tuple[tuple[str, dict[str, float]], ...] = (
 )
 
 
-def linearity(matrix: Any, side: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def solve_linearity(matrix: Any, side: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Split the rows of the cone {d: side * (Z d) >= 0, and Z d = 0 where side is 0}.
 
     Maximises the sum of t subject to side * (Z d) >= t and 0 <= t <= 1.

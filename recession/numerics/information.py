@@ -26,14 +26,16 @@ class Information:
         team_weights = weights if design.gain is None else weights * design.gain**2
         self.laplacian = Laplacian(design.network, team_weights) if design.n_teams else None
         # How the abilities would mimic each extra column, in weighted least squares.
-        self.mimic = np.zeros((self.n_teams, self.n_extras))
+        self.projection = np.zeros((self.n_teams, self.n_extras))
         if self.n_extras:
             rest = design.extras
             if self.laplacian:
                 for k, column in enumerate(rest.T):
-                    self.mimic[:, k] = self.laplacian.solve(design.totals(weights * column), rtol)
-                rest = rest - design.differences(self.mimic)
-            self.root = _root(rest, weights)
+                    self.projection[:, k] = self.laplacian.solve(
+                        design.totals(weights * column), rtol
+                    )
+                rest = rest - design.differences(self.projection)
+            self.cholesky = _cholesky(rest, weights)
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """A solution for a right-hand side in the span of the design's rows."""
@@ -41,14 +43,16 @@ class Information:
         abilities = self.laplacian.solve(teams, self.rtol) if self.laplacian else teams
         if not self.n_extras:
             return abilities
-        extras = cho_solve((self.root, False), extras - teams @ self.mimic, check_finite=False)
-        return np.concatenate([abilities - self.mimic @ extras, extras])
+        extras = cho_solve(
+            (self.cholesky, False), extras - teams @ self.projection, check_finite=False
+        )
+        return np.concatenate([abilities - self.projection @ extras, extras])
 
     def variances(self, contrasts: Design) -> np.ndarray:
         """The variance of each contrast, all of which must be estimable."""
         rest = contrasts.extras
         if self.n_teams:
-            rest = rest - contrasts.differences(self.mimic)
+            rest = rest - contrasts.differences(self.projection)
         step = max(_CHUNK_ENTRIES // max(self.n_extras, 1), 1)
         result = np.zeros(len(contrasts))
         for start in range(0, len(contrasts) if self.n_extras else 0, step):
@@ -71,13 +75,13 @@ class Information:
     def _whiten(self, rows: np.ndarray) -> np.ndarray:
         if not self.n_extras:
             return rows.T
-        return solve_triangular(self.root, rows.T, trans="T", check_finite=False)
+        return solve_triangular(self.cholesky, rows.T, trans="T", check_finite=False)
 
     def _centred(self, teams: np.ndarray, centre: np.ndarray, diagonal: bool) -> np.ndarray:
         assert self.laplacian
         network = self.laplacian.network
         mean = np.bincount(centre, minlength=self.n_teams) / len(centre)
-        extra = self._whiten(self.mimic[teams] - mean @ self.mimic)
+        extra = self._whiten(self.projection[teams] - mean @ self.projection)
         component = network.labels[teams[0]]
         if _solve_singly(len(teams), network.sizes[component]):
             columns = []
@@ -125,7 +129,7 @@ def _resistances(laplacian: Laplacian, first: np.ndarray, second: np.ndarray) ->
     return result
 
 
-def _root(matrix: Any, weights: np.ndarray) -> np.ndarray:
+def _cholesky(matrix: Any, weights: np.ndarray) -> np.ndarray:
     """An upper triangular R with R'R = X'WX."""
     roots = np.sqrt(weights)
     scaled = (

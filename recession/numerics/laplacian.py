@@ -50,7 +50,7 @@ class Network:
         starts = np.searchsorted(rows, np.arange(self.size + 1))
         return order, columns.astype(np.int32), starts.astype(np.int32)
 
-    def arrows(self, weights: np.ndarray) -> sparse.csr_array:
+    def adjacency(self, weights: np.ndarray) -> sparse.csr_array:
         """The matrix with each weight at (first, second). Repeated entries are left apart."""
         order, columns, starts = self._layout
         data = weights if order is None else weights[order]
@@ -61,10 +61,10 @@ class Network:
         if len(values) < _MANY_EDGES:
             counted = np.bincount(self.first, values, self.size)
             return counted.astype(float), np.bincount(self.second, values, self.size)
-        arrows, as_first = self.arrows(values), np.zeros(self.size)
-        busy = np.flatnonzero(np.diff(arrows.indptr))
-        as_first[busy] = np.add.reduceat(arrows.data, arrows.indptr[busy], dtype=float)
-        return as_first, arrows.T @ np.ones(self.size)
+        adjacency, as_first = self.adjacency(values), np.zeros(self.size)
+        busy = np.flatnonzero(np.diff(adjacency.indptr))
+        as_first[busy] = np.add.reduceat(adjacency.data, adjacency.indptr[busy], dtype=float)
+        return as_first, adjacency.T @ np.ones(self.size)
 
     def ends(self, values: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
         """Blocks of edges, with copies of the rows of `values` at their first and second nodes."""
@@ -91,8 +91,8 @@ class Network:
         """Each node's component, numbered from 0."""
         if not self.size:
             return np.zeros(0, dtype=np.intp)
-        arrows = self.arrows(np.ones(len(self.first)))
-        return csgraph.connected_components(arrows, directed=False)[1].astype(np.intp)
+        adjacency = self.adjacency(np.ones(len(self.first)))
+        return csgraph.connected_components(adjacency, directed=False)[1].astype(np.intp)
 
     def know_labels(self, labels: np.ndarray | None) -> None:
         """Spare the search for components where the caller has already found them."""
@@ -117,8 +117,10 @@ class Network:
     @cached_property
     def band(self) -> _Unknowns:
         """The unknowns in an order that keeps opponents close together."""
-        arrows = self.arrows(np.ones(len(self.first), dtype=bool))
-        order = csgraph.reverse_cuthill_mckee((arrows + arrows.T).tocsr(), symmetric_mode=True)
+        adjacency = self.adjacency(np.ones(len(self.first), dtype=bool))
+        order = csgraph.reverse_cuthill_mckee(
+            (adjacency + adjacency.T).tocsr(), symmetric_mode=True
+        )
         return _Unknowns(self, order[self.roots[self.labels[order]] != order])
 
     def centre(self, values: np.ndarray) -> np.ndarray:
@@ -193,12 +195,12 @@ class Laplacian:
     def _jacobi_cg(self, right: np.ndarray, rtol: float) -> np.ndarray | None:
         """Iterate on the singular system itself: holding a node at 0 would add a slow mode."""
         network, scale = self.network, self.diagonal**-0.5
-        arrows = network.arrows(self.weights)
-        reverse = arrows.T
+        adjacency = network.adjacency(self.weights)
+        reverse = adjacency.T
 
         def product(vector: np.ndarray) -> np.ndarray:
             scaled = scale * vector
-            return vector - scale * (arrows @ scaled + reverse @ scaled)
+            return vector - scale * (adjacency @ scaled + reverse @ scaled)
 
         # Rounding leaves a sum on each component that no solution could match.
         labels = network.labels

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from recession.errors import SolverError
-from recession.numerics.families import Cells, Derivatives, Family, Logit
+from recession.numerics.families import Derivatives, Family, Likelihood, Logit
 from recession.numerics.information import Information
 from recession.numerics.start import starting_point
 
@@ -42,7 +42,7 @@ def floored(score: np.ndarray, weights: np.ndarray, floor: float = _LEAST_FLOOR)
     return weights
 
 
-def steps(cells: Cells, coefficients: np.ndarray, rtol: float | None = None) -> Iterator[Step]:
+def steps(cells: Likelihood, coefficients: np.ndarray, rtol: float | None = None) -> Iterator[Step]:
     """Newton steps without end. Unless `rtol` is given, early steps are solved only roughly."""
     design, family = cells.design, cells.family
     predictor = cells.predictor(coefficients)
@@ -95,7 +95,7 @@ def _search(
     return length, end, ahead if length == first else None
 
 
-def maximise(cells: Cells, start: np.ndarray | None = None) -> np.ndarray:
+def maximise(cells: Likelihood, start: np.ndarray | None = None) -> np.ndarray:
     """The coefficients at the maximum. The extra columns must be independent of all others."""
     if not len(cells):
         return np.zeros(cells.design.width)

@@ -90,10 +90,10 @@ def null_space(design: Design) -> NullSpace:
     if not n_extras or not len(design):
         vectors = np.eye(design.width, n_extras, -design.n_teams)
         return NullSpace(labels, n_components, np.arange(0), vectors)
-    mimic = _potentials(design)
-    rest = design.extras - design.differences(mimic) if design.n_teams else design.extras
+    projection = _potentials(design)
+    rest = design.extras - design.differences(projection) if design.n_teams else design.extras
     scales = np.maximum(
-        dense(abs(design.extras).max(axis=0)).ravel(), abs(mimic).max(axis=0, initial=0)
+        dense(abs(design.extras).max(axis=0)).ravel(), abs(projection).max(axis=0, initial=0)
     )
     scales[scales == 0] = 1
     upper = triangle(rest, np.zeros((0, n_extras))) / scales
@@ -104,7 +104,7 @@ def null_space(design: Design) -> NullSpace:
     extras[order[:rank]] = -solve_triangular(upper[:rank, :rank], upper[:rank, rank:])
     extras[np.abs(extras) < _ZERO_RTOL] = 0
     extras = (extras * scales[order[rank:]] / scales[:, None])[:, np.argsort(order[rank:])]
-    teams = -mimic @ extras
+    teams = -projection @ extras
     teams[np.abs(teams) < _ZERO_RTOL * (scales @ np.abs(extras))] = 0
     return NullSpace(labels, n_components, np.sort(order[:rank]), np.vstack([teams, extras]))
 
@@ -116,11 +116,11 @@ def _potentials(design: Design) -> np.ndarray:
         return potentials
     tails = np.concatenate([design.second, design.first])
     heads = np.concatenate([design.first, design.second])
-    nodes, arrows = spanning_forest(design.n_teams, tails, heads, design.network.roots)
-    rows, signs = arrows % len(design), np.where(arrows < len(design), 1, -1)
+    nodes, edges = spanning_forest(design.n_teams, tails, heads, design.network.roots)
+    rows, signs = edges % len(design), np.where(edges < len(design), 1, -1)
     potentials[nodes] = design.extras[rows] * (signs / design.gains[rows])[:, None]
     ancestors = np.arange(design.n_teams)
-    ancestors[nodes] = tails[arrows]
+    ancestors[nodes] = tails[edges]
     while (ancestors != ancestors[ancestors]).any():  # Each pass doubles the length summed.
         potentials, ancestors = potentials + potentials[ancestors], ancestors[ancestors]
     return potentials

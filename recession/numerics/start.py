@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recession.numerics.families import Cells, Logit
+from recession.numerics.families import Likelihood, Logit
 from recession.numerics.information import Information
 from recession.numerics.laplacian import Network
 
@@ -12,7 +12,7 @@ _CLOSE = 3e-6  # From here, Newton's first step is mostly small enough to be its
 _SLOW = 0.6  # Where a sweep leaves this much of the misfit, Newton's steps are cheaper.
 
 
-def starting_point(cells: Cells) -> np.ndarray:
+def starting_point(cells: Likelihood) -> np.ndarray:
     """Equal abilities, or a large league's rough fit; for a regression, least squares."""
     design, family = cells.design, cells.family
     if not design.n_teams:

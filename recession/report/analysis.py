@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from recession.arguments import check_whole, generator
-from recession.cone.diagnosis import Diagnosis
-from recession.data.games import Games
-from recession.inference.ranking.departure_result import Departure
-from recession.inference.ranking.result import Subtractivity
+from recession.existence.diagnosis import Diagnosis
+from recession.fitting.fit import Fit, fit, lcm_of
+from recession.games.games import Games, index_of
+from recession.inference.goodness.departure_result import Departure
+from recession.inference.goodness.result import Subtractivity
 from recession.inference.spacing.ordered import SpacingResult
-from recession.limit.fit import Fit, fit
 from recession.report.choices import View, sort_methods
 from recession.report.document import Report
 from recession.report.files import write_whole
@@ -58,7 +58,7 @@ class Analysis:
     def table(self) -> pd.DataFrame:
         """`Fit.abilities` with the chosen options, and each team's `rank` and `position`."""
         return self._standings.table.set_index("team").rename_axis(
-            columns=self.fit._limit.label or None
+            columns=lcm_of(self.fit).label or None
         )
 
     @property
@@ -138,7 +138,9 @@ def analyze(
     how = Resampling(methods["test"], n_resamples, generator(rng))
     model = {"ties": ties, "home": home, "covariates": covariates}
     found = fit(games, penalty, method=methods["existence"], **model)  # type: ignore[arg-type]
-    chosen = None if teams is None else tuple(games.teams[i] for i in games._locate_all(teams))
+    chosen = (
+        None if teams is None else tuple(games.teams[i] for i in index_of(games).locate_all(teams))
+    )
     view = View(confidence_level, methods["intervals"], simultaneous, chosen, scale, anchor)
     return assemble(found, view, ranks, how)
 
@@ -146,7 +148,7 @@ def analyze(
 def assemble(found: Fit, view: View, ranks: bool, how: Resampling) -> Analysis:
     standings, bounds = Standings(found, view, True, ranks), Bounds(found, view, True)
     tests, spacing = RankingTests.unasked(found, how, view.confidence_level), Spacing.unasked(found)
-    opening = Verdict(found.diagnosis, found._limit.label), Gallery(found.diagnosis, standings)
+    opening = Verdict(found.diagnosis, lcm_of(found).label), Gallery(found.diagnosis, standings)
     closing = Advice(found, view, True), Terms(found, view), tests, spacing
     report = Report("analyze", [*opening, standings, bounds, *closing])
     return Analysis(found, tests.subtractivity, tests.departure, spacing.result, standings, report)

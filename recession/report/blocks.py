@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from recession.results import Displayed, number, printable
+from recession.display import Displayed
+from recession.wording import number, printable
 
 Row: TypeAlias = dict[str, Any]
 

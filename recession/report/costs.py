@@ -1,7 +1,8 @@
 """What a report computes unasked. Limits count work, not seconds, so that a run repeats."""
 
-from recession.limit.fit import Fit
-from recession.limit.limiting import Level
+from recession.existence.diagnosis import existence_of
+from recession.fitting.fit import Fit
+from recession.fitting.lcm import IntervalOptions
 from recession.report.choices import View
 
 RESAMPLING_SECONDS = 5  # As estimated from the sizes of the league.
@@ -21,17 +22,17 @@ def asked(view: View) -> bool:
     return view.everything or view.teams is not None or view.bound_name != "Geyer"
 
 
-def capped(level: Level, view: View) -> Level:
+def capped(level: IntervalOptions, view: View) -> IntervalOptions:
     """The same intervals, refused at a low cost unless the user asked for them."""
     return level if asked(view) else level.within(_TERMS)
 
 
 def slow_to_classify(fit: Fit, contrasts: int) -> bool:
     """Where the win graph does not give a contrast's sign, each takes a linear program."""
-    cone = fit.diagnosis._cone
-    return contrasts * (cone.fixed.size + _PROGRAM_ROWS) > _SIGN_WORK and cone.order is None
+    cone = existence_of(fit.diagnosis).cone
+    return contrasts * (cone.fixed.size + _PROGRAM_ROWS) > _SIGN_WORK and cone.condensation is None
 
 
 def slow_to_place(fit: Fit) -> bool:
     """Whether it takes long to tell which teams are above and below the main group."""
-    return slow_to_classify(fit, len(fit.diagnosis._groups.sizes) - 1)
+    return slow_to_classify(fit, len(existence_of(fit.diagnosis).groups.sizes) - 1)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from recession.report.blocks import date_text
-from recession.results import printable
+from recession.wording import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 # A spreadsheet in many locales splits on semicolons, which would start a new cell inside a name.

@@ -14,7 +14,7 @@ from recession import __version__
 from recession.errors import NotApplicableError, TooLargeError
 from recession.report.blocks import Block, Heading, Picture, Table
 from recession.report.document import Report
-from recession.results import printable
+from recession.wording import printable
 
 if TYPE_CHECKING:
     from jinja2 import Environment

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from rich.cells import cell_len
 
 from recession.report.blocks import Block, Heading, Table
-from recession.results import printable
+from recession.wording import printable
 
 
 def as_text(blocks: Iterable[Block], everything: bool, hint: str, width: int | None = None) -> str:

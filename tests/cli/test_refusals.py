@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from recession.cli import jobs
-from recession.data import read as reading
 from recession.errors import SolverError
-from recession.limit import matches, penalised, programs
+from recession.fitting import matches, penalised, programs
+from recession.io import read as reading
 from recession.report import costs
 from tests.cli.inputs import AWAY_WINS, LEAGUE, SEASON, chain, ring, wins
 

@@ -8,7 +8,7 @@ from scipy.optimize import approx_fprime
 from recession.errors import SolverError
 from recession.numerics import laplacian, newton
 from recession.numerics.design import Design
-from recession.numerics.families import Cells, Logit, Poisson
+from recession.numerics.families import Likelihood, Logit, Poisson
 from recession.numerics.information import Information
 
 COUNT, BASE = np.array([0, 2, 1, 0, 3, 0.5]), np.array([1, 1, 2, 4, 4, 0])
@@ -18,7 +18,10 @@ COUNT, BASE = np.array([0, 2, 1, 0, 3, 0.5]), np.array([1, 1, 2, 4, 4, 0])
     "family", [Logit(COUNT, BASE), Logit(COUNT, BASE, np.array([0, 3])), Poisson(COUNT)]
 )
 def test_derivatives_agree_with_finite_differences(family):
-    cells, at = Cells(Design.of_extras(np.eye(6)), family), np.random.default_rng(0).normal(size=6)
+    cells, at = (
+        Likelihood(Design.of_extras(np.eye(6)), family),
+        np.random.default_rng(0).normal(size=6),
+    )
     score, weights = family.derivatives(at)
     rows = cells.curvature.matrix().toarray()
     assert_allclose(-score, approx_fprime(at, lambda x: family.loss(x).sum(), 1e-7), atol=1e-5)
@@ -69,7 +72,7 @@ def test_every_route_gives_the_pseudo_inverse(route, monkeypatch):
 
 def test_newton_that_runs_out_of_steps_is_an_error(monkeypatch):
     monkeypatch.setattr(newton, "_MAX_STEPS", 3)
-    cells = Cells(
+    cells = Likelihood(
         Design.of_pairs(2, np.array([0]), np.array([1])), Logit(np.array([1e6]), np.array([1.0]))
     )
     with pytest.raises(SolverError, match="did not converge"):

@@ -9,9 +9,9 @@ from numbers import Real
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr, roots_legendre
 
+from recession.display import Block
 from recession.errors import InputError
 from recession.inference.singular.law import Law, check_order, draw_spectra
-from recession.results import Block
 
 _ENTRIES_AT_ONCE = 1 << 20
 _REACH = 40.0  # This far beyond 2 sqrt(p), the upper tail is below the smallest float.

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from recession.arguments import check_whole, generator
+from recession.display import Displayed
 from recession.errors import InputError, TooLargeError
 from recession.progress import progress
-from recession.results import Displayed
 
 ORDER_LIMIT = 1000
 _DRAWS_AT_ONCE = 8192  # Few enough to stay in the processor's cache.

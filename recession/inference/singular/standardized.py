@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincc, betaln
 
+from recession.display import Block
 from recession.inference.singular.law import Law, check_order, draw_spectra, numbers
-from recession.results import Block
 
 _CRITICAL = sqrt(0.5)
 _LOOSEST_BOUND = 0.5  # Up to this tail probability the bound exceeds the truth by about 0.004.

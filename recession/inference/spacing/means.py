@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.games import Games
-from recession.data.labels import nearest_names
 from recession.errors import InputError, NotApplicableError
+from recession.existence.diagnosis import existence_of
+from recession.fitting.fit import Fit, fit, lcm_of, model_of
+from recession.fitting.matches import match
+from recession.games.games import Games, index_of
+from recession.games.labels import nearest_names
 from recession.inference.spacing.search import check_size
-from recession.limit.fit import Fit, fit
-from recession.limit.matches import match
-from recession.results import counted, listed
+from recession.wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,14 +172,14 @@ def _fitted(data: Sequence[Fit | Games]) -> list[Fit]:
 
 def members(fitted: Fit, teams: Any = None, group: Any = None) -> np.ndarray:
     """The positions of the chosen teams, of the group of one team, or of the main group."""
-    games, groups = fitted.diagnosis.games, fitted.diagnosis._groups
+    games, groups = fitted.diagnosis.games, existence_of(fitted.diagnosis).groups
     if teams is None:
         return groups.members(
-            groups.main if group is None else groups.of_team[games._locate(group)]
+            groups.main if group is None else groups.of_team[index_of(games).locate(group)]
         )
     if group is not None:
         raise InputError("Give teams= or group=, not both.")
-    chosen = games._locate_all(teams)
+    chosen = index_of(games).locate_all(teams)
     if not len(chosen):
         raise InputError("teams= is empty. Name the teams, or leave it out for the main group.")
     apart = chosen[groups.of_team[chosen] != groups.of_team[chosen[0]]]
@@ -188,7 +189,7 @@ def members(fitted: Fit, teams: Any = None, group: Any = None) -> np.ndarray:
 
 
 def _why_apart(fitted: Fit, a: Hashable, b: Hashable) -> str:
-    gap = fitted._limit.unpenalised.values(match(fitted._model, a, b))[0]
+    gap = lcm_of(fitted).unpenalised.values(match(model_of(fitted), a, b))[0]
     if np.isnan(gap):
         reason = "the results do not say which is stronger, so the gap is not identified"
     else:
@@ -205,12 +206,12 @@ def _why_apart(fitted: Fit, a: Hashable, b: Hashable) -> str:
 
 def _from_fits(fits: list[Fit], labels: Sequence[Any], teams: Sequence, groups: Sequence) -> Means:
     notes = [
-        f"The fit carries a {each._limit.label}, which would shrink the gaps; the test uses the "
+        f"The fit carries a {lcm_of(each).label}, which would shrink the gaps; the test uses the "
         "unpenalised limiting model."
         for each in fits
         if each.penalty is not None
     ]
-    plain = {id(f): replace(f, penalty=None, _limit=f._limit.unpenalised) for f in fits}
+    plain = {id(f): replace(f, penalty=None, _limit=lcm_of(f).unpenalised) for f in fits}
     fits = [plain[id(each)] for each in fits]
     chosen = [members(*choice) for choice in zip(fits, teams, groups, strict=True)]
     sets = list(zip(fits, chosen, strict=True))
@@ -235,7 +236,7 @@ def _from_fits(fits: list[Fit], labels: Sequence[Any], teams: Sequence, groups: 
     blocks = covariance.reshape(len(fits), size, len(fits), size)
     blocks -= blocks.mean(axis=1, keepdims=True)
     blocks -= blocks.mean(axis=3, keepdims=True)
-    values = np.array([each._limit.estimate[own] for each, own in sets])
+    values = np.array([lcm_of(each).estimate[own] for each, own in sets])
     used = {
         id(f): [n for g, own in zip(fits, names, strict=True) if g is f for n in own] for f in fits
     }
@@ -251,11 +252,11 @@ def _from_fits(fits: list[Fit], labels: Sequence[Any], teams: Sequence, groups: 
 
 def _joint_covariance(fitted: Fit, teams: np.ndarray) -> np.ndarray:
     """A covariance that is right for any contrasts within groups, even of different groups."""
-    information = fitted._limit.information
+    information = lcm_of(fitted).information
     assert information.laplacian
     component = information.laplacian.network.labels[teams]
     # Teams that no free game joins still covary, through home advantage and covariates.
-    shared = information._whiten(information.mimic[teams])
+    shared = information._whiten(information.projection[teams])
     covariance = shared.T @ shared
     for label in np.unique(component):
         at = np.flatnonzero(component == label)

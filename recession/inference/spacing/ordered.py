@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from recession.display import Block
 from recession.errors import InputError, NotApplicableError, warn
 from recession.inference.spacing.level import check_alpha, critical, tail
 from recession.inference.spacing.means import Means, gather
@@ -20,7 +21,8 @@ from recession.inference.spacing.search import (
     check_size,
     minimise,
 )
-from recession.results import Block, TestResult, counted, listed
+from recession.results import TestResult
+from recession.wording import counted, listed
 
 _CLAIMS = {
     "equal": "are equally spaced",

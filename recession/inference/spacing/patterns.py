@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from recession.errors import InputError, NotApplicableError
-from recession.results import counted
+from recession.wording import counted
 
 # Ratios such as the paper's .74111 are typed to a few digits, but alike on both sides.
 _SYMMETRY_RTOL = 1e-9

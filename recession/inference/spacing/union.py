@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import null_space, qr
 
+from recession.display import Block, Displayed
 from recession.errors import InputError, NotApplicableError
 from recession.inference.spacing.level import check_alpha, critical, tail
-from recession.results import Block, Displayed, TestResult, counted, listed
+from recession.results import TestResult
+from recession.wording import counted, listed
 
 # Subspaces at a smaller angle than this are one: hypotheses are typed or computed to 15 digits.
 _ANGLE = 1e-10

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from recession import arguments
+from recession.display import Block, Displayed
 from recession.errors import InputError, TooLargeError, check_choice, warn
+from recession.fitting.fit import Fit, fit
 from recession.inference.spacing.level import check_alpha, tail
 from recession.inference.traits.flips import Buckets, exact_pvalues, pair_laws, sampled_pvalues
 from recession.inference.traits.judgements import Judgements, read_judgements
@@ -21,8 +23,8 @@ from recession.inference.traits.scores import (
     efficiencies,
     products,
 )
-from recession.limit.fit import Fit, fit
-from recession.results import Block, Displayed, TestResult, counted, listed
+from recession.results import TestResult
+from recession.wording import counted, listed
 
 # Outcomes to enumerate: unasked, about a tenth of a second's worth; on request, several seconds'.
 _MOST_OUTCOMES = {"auto": 2**17, "exact": 2**23}

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.cells import Column, quoted, squash, text
-from recession.data.games import Games
-from recession.data.layouts.marks import is_draw
-from recession.data.layouts.teams import warn_of_lookalikes
-from recession.data.numerals import to_number, to_numbers
-from recession.data.request import Request, find_column, option
-from recession.data.rows import Rows
-from recession.data.table import read_table
 from recession.errors import InputError, NotApplicableError, check_choice
+from recession.games.cells import Column, quoted, squash, text
+from recession.games.games import Games
+from recession.games.numerals import to_number, to_numbers
+from recession.games.rows import Rows
 from recession.inference.traits.pairs import item_columns, read_items
-from recession.results import counted, listed
+from recession.io.layouts.marks import is_draw
+from recession.io.layouts.teams import warn_of_lookalikes
+from recession.io.request import Request, find_column, option
+from recession.io.table import read_table
+from recession.wording import counted, listed
 
 _SKIP, _UNKNOWN = 2, 3
 _MEANINGS = {"first": 1, "second": -1, "tie": 0, "draw": 0, "skip": _SKIP}

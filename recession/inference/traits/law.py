@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError, TooLargeError
-from recession.results import counted, listed
+from recession.wording import counted, listed
 
 MOST_TRAITS = 16  # The law has a cell for each of 2**traits outcomes.
 _ROUNDING = 1e-12

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.data.cells import quoted, squash, text
-from recession.data.labels import encode
-from recession.data.request import find_column
 from recession.errors import InputError
-from recession.results import listed
+from recession.games.cells import quoted, squash, text
+from recession.games.labels import encode
+from recession.io.request import find_column
+from recession.wording import listed
 
 _USUAL_SIDES = (
     *((f"{stem}a", f"{stem}b") for stem in ("", "item", "model", "option", "team", "player")),

@@ -18,7 +18,7 @@ from recession.inference.spacing.level import check_alpha, critical
 from recession.inference.traits.ancova import as_names
 from recession.inference.traits.law import as_numbers, association_terms, joint_law, theta_array
 from recession.inference.traits.scores import Form, PairDesign, products
-from recession.results import listed
+from recession.wording import listed
 
 
 def simulate(

@@ -11,7 +11,7 @@ from scipy.linalg import cholesky, eigvalsh, solve_triangular
 from scipy.sparse.csgraph import connected_components
 
 from recession.errors import NotApplicableError, TooLargeError
-from recession.results import listed
+from recession.wording import listed
 
 MOST_ITEMS = 3_000  # The Laplacian is factored densely.
 # An eigenvalue of the traits' correlations. One discordant comparison in a billion gives 2e-9.

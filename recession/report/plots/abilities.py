@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from recession.cone.diagnosis import Diagnosis
-from recession.limit.fit import Fit
-from recession.limit.limiting import Limit
+from recession.existence.diagnosis import Diagnosis, existence_of
+from recession.fitting.fit import Fit, lcm_of
+from recession.fitting.lcm import LCM
 from recession.report.analysis import Analysis
 from recession.report.blocks import level
 from recession.report.choices import View
@@ -17,7 +17,7 @@ from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN, MUTED, SMAL
 from recession.report.plots.subjects import diagnosis_of, fit_in
 from recession.report.plots.text import label, literal
 from recession.report.sections.standings import Standings
-from recession.results import counted
+from recession.wording import counted
 
 _ROW = 12.5  # Points for a named team.
 _ALL_NAMED = 60  # Teams that a figure of its own names in full.
@@ -77,7 +77,7 @@ def draw(result: Any, ax: Axes) -> None:
 
 def _fit(result: Any) -> Fit:
     diagnosis = diagnosis_of(result, "abilities")
-    return fit_in(result) or Fit(diagnosis, None, Limit(diagnosis._cone))
+    return fit_in(result) or Fit(diagnosis, None, LCM(existence_of(diagnosis).cone))
 
 
 def _standings(result: Any) -> Standings | None:
@@ -87,7 +87,7 @@ def _standings(result: Any) -> Standings | None:
 
 
 def _origin(diagnosis: Diagnosis) -> str:
-    groups = diagnosis._groups
+    groups = existence_of(diagnosis).groups
     if groups.sizes[groups.main] == 1:
         return label(diagnosis.main_group[0])
     return "the mean" if len(groups.sizes) == 1 else "the main group's mean"
@@ -165,7 +165,7 @@ def _explain(ax: Axes, fit: Fit, view: View, table: pd.DataFrame, margin: float)
     if len(table) < (everyone := len(fit.diagnosis.games.teams)):
         title = f"Abilities of {len(table):,} of the {everyone:,} teams"
     if fit.penalty is not None:
-        title += f", with the {fit._limit.label}"
+        title += f", with the {lcm_of(fit).label}"
         notes.append("These are penalised estimates, not maximum likelihood estimates.")
     if view.bound_name != "Geyer":
         notes.append(f"These are {view.bound_name} intervals.")

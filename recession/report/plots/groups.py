@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.path import Path
 
-from recession.cone.diagnosis import Diagnosis
+from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.report.plots import canvas
 from recession.report.plots.canvas import INK, MAIN, MUTED, SMALL, STANDING_COLOURS, tint
 from recession.report.plots.layers import Layers, arrange, layers
 from recession.report.plots.subjects import diagnosis_of, penalty_note
 from recession.report.plots.text import literal, shortened, width, wrapped
-from recession.results import counted, number
+from recession.wording import counted, number
 
 _STANDINGS = ("above", "main group", "below", "not comparable")
 _MOST_ROWS = 15
@@ -24,7 +24,7 @@ _LINE, _PAD, _GAP, _SHORTEST_ARROW, _NARROWEST, _WIDEST = 1.3 * SMALL, 5.0, 10.0
 
 
 def size(result: Any) -> canvas.Size:
-    levels = len(np.unique(diagnosis_of(result, "groups")._groups.levels))
+    levels = len(np.unique(existence_of(diagnosis_of(result, "groups")).groups.levels))
     return canvas.WIDTH, min(1.7 + 0.85 * min(levels, _MOST_ROWS), 10.0)
 
 
@@ -94,8 +94,8 @@ def _texts(diagnosis: Diagnosis, found: Layers, across: float, pitch: float) -> 
 
 def _lines(diagnosis: Diagnosis, groups: np.ndarray, room: float, most: int) -> list[str]:
     """A lone team with its record; otherwise a count, then the names of those who won most."""
-    teams = np.flatnonzero(np.isin(diagnosis._groups.of_team, groups))
-    records, names = diagnosis._model.records[teams], diagnosis.games.teams
+    teams = np.flatnonzero(np.isin(existence_of(diagnosis).groups.of_team, groups))
+    records, names = existence_of(diagnosis).model.records[teams], diagnosis.games.teams
     if len(teams) == 1:
         wins, draws, losses = map(number, records[0])
         record = f"({wins}–{losses})" if draws == "0" else f"({wins}–{draws}–{losses})"
@@ -160,7 +160,7 @@ def _arrow(ax: Axes, points: list[tuple[float, float]]) -> None:
 
 
 def _explain(ax: Axes, diagnosis: Diagnosis, found: Layers, penalty: str) -> None:
-    count = len(diagnosis._groups.sizes)
+    count = len(existence_of(diagnosis).groups.sizes)
     crowds = any(len(groups) > 1 for groups in found.groups)
     teams = counted(len(diagnosis.games.teams), "team")
     notes = ["Abilities differ by a finite amount only inside a group."]
@@ -168,7 +168,7 @@ def _explain(ax: Axes, diagnosis: Diagnosis, found: Layers, penalty: str) -> Non
         notes = ["Every team can be compared with every other."]
     elif not found.arrows:
         notes.append("No two groups can be compared.")
-    elif diagnosis._model.extra_names:
+    elif existence_of(diagnosis).model.extra_names:
         notes.append(
             "An arrow leads to a group that is infinitely weaker; implied ones are left out."
         )

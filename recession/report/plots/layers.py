@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from recession.cone.diagnosis import Diagnosis
 from recession.errors import TooLargeError
+from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN
 
 _CROWD = (
@@ -33,7 +33,7 @@ class Layers:
 
 
 def layers(diagnosis: Diagnosis, most_rows: int, most_across: int) -> Layers:
-    groups = diagnosis._groups
+    groups = existence_of(diagnosis).groups
     uppers, lowers, standings = _relations(diagnosis)
     rows = _rows(groups.levels, groups.main, most_rows)
     boxes: list[np.ndarray] = []
@@ -55,7 +55,11 @@ def layers(diagnosis: Diagnosis, most_rows: int, most_across: int) -> Layers:
 
 def _relations(diagnosis: Diagnosis) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The upper and lower of each two groups that met and are comparable; each group's standing."""
-    model, groups, cone = diagnosis._model, diagnosis._groups, diagnosis._cone
+    model, groups, cone = (
+        existence_of(diagnosis).model,
+        existence_of(diagnosis).groups,
+        existence_of(diagnosis).cone,
+    )
     count = len(groups.sizes)
     one, two = groups.of_team[model.pairings.first], groups.of_team[model.pairings.second]
     # Groups are numbered from the highest level down, so only the lesser number can be above.

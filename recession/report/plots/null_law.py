@@ -9,14 +9,14 @@ from matplotlib.ticker import PercentFormatter
 from scipy.special import chdtr, fdtr
 
 from recession.errors import NotApplicableError, check_choice
-from recession.inference.ranking.departure_result import Departure, Measure
-from recession.inference.ranking.result import Subtractivity
+from recession.inference.goodness.departure_result import Departure, Measure
+from recession.inference.goodness.result import Subtractivity
 from recession.inference.singular.largest import largest_singular
 from recession.inference.singular.standardized import standardized_largest_singular
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, VERMILION, tint
 from recession.report.plots.subjects import part_of, scope_notes
-from recession.results import counted
+from recession.wording import counted
 
 Test: TypeAlias = Subtractivity | Departure
 

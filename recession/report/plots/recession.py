@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.optimize import brentq
 
-from recession.cone.diagnosis import Diagnosis
-from recession.limit.limiting import Limit
+from recession.existence.diagnosis import Diagnosis, existence_of
+from recession.fitting.fit import lcm_of
+from recession.fitting.lcm import LCM
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, MUTED, VERMILION
 from recession.report.plots.subjects import diagnosis_of, fit_in, penalty_note
-from recession.results import counted
+from recession.wording import counted
 
 _POINTS = 120
 _ALPHA = 0.05
@@ -25,14 +26,14 @@ def size(result: Any) -> canvas.Size:
 
 def draw(result: Any, ax: Axes) -> None:
     diagnosis, fit = diagnosis_of(result, "recession"), fit_in(result)
-    limit = Limit(diagnosis._cone) if fit is None else fit._limit.unpenalised
+    limit = LCM(existence_of(diagnosis).cone) if fit is None else lcm_of(fit).unpenalised
     (_peak if diagnosis.mle_exists else _ascent)(ax, diagnosis, limit, penalty_note(result))
     ax.set_ylabel("log likelihood")
     ax.ticklabel_format(axis="y", useOffset=False, style="plain")
     canvas.tidy(ax, "left", "bottom", grid="y")
 
 
-def _ascent(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
+def _ascent(ax: Axes, diagnosis: Diagnosis, limit: LCM, penalty: str) -> None:
     shortfall, supremum = _shortfall(diagnosis, limit), 0.0 - limit.loss
     budget = -np.log(_ALPHA)
     # Far enough down to show the climb, and far enough along to show that it levels off.
@@ -68,15 +69,15 @@ def _ascent(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
     )
 
 
-def _shortfall(diagnosis: Diagnosis, limit: Limit) -> Callable[[float], float]:
+def _shortfall(diagnosis: Diagnosis, limit: LCM) -> Callable[[float], float]:
     """The supremum less the log likelihood, at `within_group` plus a multiple of the direction."""
-    cone, verdict = diagnosis._cone, diagnosis._cone.verdict
+    cone, verdict = existence_of(diagnosis).cone, existence_of(diagnosis).cone.linearity
     # Only fixed cells move, but with Davidson's draws a cell's loss involves its twin.
     moving = cone.fixed
-    if diagnosis._model.davidson:
+    if existence_of(diagnosis).model.davidson:
         moving = np.union1d(moving, moving ^ 1)
-    cells, free = cone.cells.take(moving), verdict.free[moving]
-    labels, start = cone.null.labels, limit.estimate.copy()
+    cells, free = cone.likelihood.take(moving), verdict.free[moving]
+    labels, start = cone.constancy.labels, limit.estimate.copy()
     abilities = start[: len(labels)]
     abilities -= (np.bincount(labels, abilities) / np.bincount(labels))[labels]
     base, slope = cells.predictor(start), cells.design.dot(verdict.direction.astype(float))
@@ -97,15 +98,15 @@ def _reach(shortfall: Callable[[float], float], target: float) -> float:
     return float(brentq(lambda step: shortfall(step) - target, low, high, xtol=1e-9))
 
 
-def _peak(ax: Axes, diagnosis: Diagnosis, limit: Limit, penalty: str) -> None:
+def _peak(ax: Axes, diagnosis: Diagnosis, limit: LCM, penalty: str) -> None:
     """With no direction of recession, show the maximum on the line from 0 through the estimate."""
-    cells, top = diagnosis._cone.cells, 0.0 - limit.loss
+    cells, top = existence_of(diagnosis).cone.likelihood, 0.0 - limit.loss
     fitted = cells.predictor(limit.estimate)
     slope, steps = fitted, np.linspace(-1, 1.5, 61)
     place, words = 1, "multiple of the estimate (at 0, all teams are equal)"
     if np.abs(fitted).max() < 1e-6:  # The estimate is 0, which gives no line.
         lift = np.zeros(cells.design.width)
-        lift[diagnosis._model.pairings.first[0]] = 1
+        lift[existence_of(diagnosis).model.pairings.first[0]] = 1
         slope, steps = cells.design.dot(lift), np.linspace(-2, 2, 61)
         place, words = 0, "log odds added to one team's estimate"
     curve = [-cells.family.loss(fitted + step * slope).sum() for step in steps]

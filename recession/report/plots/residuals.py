@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Polygon
 from matplotlib.transforms import Bbox
 
-from recession.inference.ranking.result import Subtractivity
+from recession.inference.goodness.result import Subtractivity
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, GREY, SMALL, VERMILION
 from recession.report.plots.subjects import part_of, scope_notes

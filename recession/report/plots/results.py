@@ -9,12 +9,13 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba
 from matplotlib.patches import Patch, Rectangle
 
-from recession.cone.diagnosis import Diagnosis
+from recession.existence.diagnosis import Diagnosis, existence_of
+from recession.fitting.fit import lcm_of
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, INK, MUTED, SMALL, VERMILION, tint
 from recession.report.plots.subjects import diagnosis_of, fit_in, penalty_note
 from recession.report.plots.text import label, width
-from recession.results import counted, number
+from recession.wording import counted, number
 
 _MOST_CELLS = 500  # Along a side. With more teams, a cell pools neighbours.
 _SHARES = LinearSegmentedColormap.from_list(
@@ -51,7 +52,7 @@ def draw(result: Any, ax: Axes) -> None:
     pitch = 0.95 * min(canvas.room(ax)) / side  # A cell's side in points.
     _paint(ax, cells, pitch)
     scores = pooled == 1 and _write_scores(ax, cells, pitch)
-    sizes = diagnosis._groups.sizes
+    sizes = existence_of(diagnosis).groups.sizes
     starts = np.cumsum(sizes) - sizes
     for start, count in zip(starts / pooled, sizes / pooled, strict=True):
         if count > 1 or pitch > 12:
@@ -81,16 +82,16 @@ def draw(result: Any, ax: Axes) -> None:
 
 def _order(diagnosis: Diagnosis, result: Any) -> np.ndarray:
     """By group; inside one by ability where there is a fit, and otherwise by share of wins."""
-    fit, (wins, draws, losses) = fit_in(result), diagnosis._model.records.T
+    fit, (wins, draws, losses) = fit_in(result), existence_of(diagnosis).model.records.T
     if fit is None:
         strength = (wins + draws / 2 + 1) / (wins + draws + losses + 2)
     else:
-        strength = fit._limit.unpenalised.estimate[: len(wins)]
-    return np.lexsort([-strength.round(9), diagnosis._groups.of_team])
+        strength = lcm_of(fit).unpenalised.estimate[: len(wins)]
+    return np.lexsort([-strength.round(9), existence_of(diagnosis).groups.of_team])
 
 
 def _cells(diagnosis: Diagnosis, place: np.ndarray) -> Cells:
-    pairings, side = diagnosis._model.pairings, place.max() + 1
+    pairings, side = existence_of(diagnosis).model.pairings, place.max() + 1
     first, second = place[pairings.first], place[pairings.second]
 
     def total(as_first: np.ndarray, as_second: np.ndarray) -> np.ndarray:
@@ -99,9 +100,9 @@ def _cells(diagnosis: Diagnosis, place: np.ndarray) -> Cells:
 
     wins = total(pairings.first_wins, pairings.second_wins)
     draws, losses = total(pairings.draws, pairings.draws), wins.reshape(side, side).T.ravel()
-    freedom = diagnosis._free.astype(float)
-    if diagnosis._model.davidson:  # One outcome of three may be ruled out.
-        freedom = diagnosis._cone.verdict.free.reshape(-1, 2).mean(axis=1)
+    freedom = existence_of(diagnosis).free.astype(float)
+    if existence_of(diagnosis).model.davidson:  # One outcome of three may be ruled out.
+        freedom = existence_of(diagnosis).cone.linearity.free.reshape(-1, 2).mean(axis=1)
     fixed, free = (total(*[pairings.games * part] * 2) for part in (1 - freedom, freedom))
     at = np.flatnonzero(fixed + free)
     row, column = np.divmod(at, side)
@@ -152,7 +153,7 @@ def _write_scores(ax: Axes, cells: Cells, pitch: float) -> bool:
 
 def _name_stretches(ax: Axes, diagnosis: Diagnosis, pooled: int) -> None:
     """Without room for names, label the main group and what comes before and after it."""
-    groups = diagnosis._groups
+    groups = existence_of(diagnosis).groups
     before, main = int(groups.sizes[: groups.main].sum()), int(groups.sizes[groups.main])
     counts = np.array([before, main, len(groups.of_team) - before - main])
     middles, shown = (np.cumsum(counts) - counts / 2) / pooled, counts > 0
@@ -170,7 +171,10 @@ def _name_stretches(ax: Axes, diagnosis: Diagnosis, pooled: int) -> None:
 def _notes(diagnosis: Diagnosis, cells: Cells, pooled: int, scores: bool) -> list[str]:
     record = "wins–draws–losses" if cells.draws.any() else "wins–losses"
     notes = [f"The row's {record} against the column." if scores else "Row against column."]
-    if len(diagnosis._groups.sizes) > 1 and diagnosis._groups.sizes.max() > 1:
+    if (
+        len(existence_of(diagnosis).groups.sizes) > 1
+        and existence_of(diagnosis).groups.sizes.max() > 1
+    ):
         notes.append("Groups are outlined.")
     if pooled == 1 and len(cells.row) < math.perm(len(diagnosis.games.teams), 2):
         notes.append("A blank pair never met.")

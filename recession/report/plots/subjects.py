@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from recession.cone.diagnosis import Diagnosis
-from recession.data.games import Games
 from recession.errors import InputError, NotApplicableError
-from recession.limit.fit import Fit
+from recession.existence.diagnosis import Diagnosis
+from recession.fitting.fit import Fit, lcm_of
+from recession.games.games import Games
 from recession.report.analysis import Analysis
-from recession.results import counted
+from recession.wording import counted
 
 
 def fit_in(result: Any) -> Fit | None:
@@ -48,7 +48,7 @@ def penalty_note(result: Any) -> str:
     fit = fit_in(result)
     if fit is None or fit.penalty is None:
         return ""
-    return f"The fit's {fit._limit.label} plays no part in this picture."
+    return f"The fit's {lcm_of(fit).label} plays no part in this picture."
 
 
 def scope_notes(test: Any) -> list[str]:

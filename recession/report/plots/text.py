@@ -8,7 +8,7 @@ from matplotlib import font_manager, rcParams
 from matplotlib.ft2font import FT2Font
 
 from recession.errors import warn
-from recession.results import printable
+from recession.wording import printable
 
 _LONGEST = 28  # Characters of a name.
 _HINTING = 1.08  # On a screen, small letters are widened to whole pixels.

@@ -9,10 +9,11 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from recession.existence.diagnosis import existence_of
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, GREEN, GREY
 from recession.report.plots.subjects import diagnosis_of, penalty_note, wrong_kind
-from recession.results import counted
+from recession.wording import counted
 
 _COLUMNS = {"date", "teams", "groups", "mle_exists", "identifiable"}
 
@@ -69,7 +70,10 @@ def _frame(result: Any) -> pd.DataFrame:
 
 
 def _caveat(result: Any) -> str:
-    if isinstance(result, pd.DataFrame) or not diagnosis_of(result, "timeline")._model.extra_names:
+    if (
+        isinstance(result, pd.DataFrame)
+        or not existence_of(diagnosis_of(result, "timeline")).model.extra_names
+    ):
         return ""
     return "This is for the plain model, without home advantage, covariates or Davidson's draws."
 

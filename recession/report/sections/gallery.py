@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from recession.cone.diagnosis import Diagnosis
+from recession.existence.diagnosis import Diagnosis
 from recession.report.blocks import Block, Heading, Picture, Section
 from recession.report.sections.standings import Standings
 

@@ -12,8 +12,10 @@ import pandas as pd
 from scipy.special import expit
 
 from recession.errors import InputError, TooLargeError
-from recession.limit.fit import Fit
-from recession.limit.outcomes import davidson_intervals
+from recession.existence.diagnosis import existence_of
+from recession.fitting.fit import Fit, interval_options, lcm_of, model_of
+from recession.fitting.outcomes import davidson_intervals
+from recession.games.games import index_of
 from recession.report import costs
 from recession.report.blocks import (
     Block,
@@ -32,7 +34,8 @@ from recession.report.blocks import (
 )
 from recession.report.choices import View
 from recession.report.sections.terms import fit_options
-from recession.results import Estimate, counted, number
+from recession.results import Estimate
+from recession.wording import counted, number
 
 _MATRIX_COLUMNS = 12  # More would not fit across a terminal.
 _TOO_BOLD = "often too bold for a team that is picked out because it swept"
@@ -73,7 +76,7 @@ class Bounds(Section):
 
     @property
     def _davidson(self) -> bool:
-        return self.fit._model.davidson
+        return model_of(self.fit).davidson
 
     def _listed(self, table: pd.DataFrame) -> int:
         whole = self.view.everything or self.view.teams is not None
@@ -82,8 +85,8 @@ class Bounds(Section):
     @cached_property
     def _cells(self) -> np.ndarray:
         """The fixed cell behind each row of `Fit.bounds`."""
-        model, cells = self.fit._model, self.fit.diagnosis._cone.fixed
-        rows, teams = cells // (1 + self._davidson), model.games._locate_all(self.view.teams)
+        model, cells = model_of(self.fit), existence_of(self.fit.diagnosis).cone.fixed
+        rows, teams = cells // (1 + self._davidson), model.index.locate_all(self.view.teams)
         sides = model.pairings.first[rows], model.pairings.second[rows]
         return cells[np.isin(sides[0], teams) | np.isin(sides[1], teams)]
 
@@ -94,8 +97,10 @@ class Bounds(Section):
 
         A `trial` only tests the cost: the region keeps Geyer's programs, so none is solved twice.
         """
-        model, limit = self.fit._model, self.fit._limit.unpenalised
-        wanted = self.fit._level(self.view.confidence_level, method, simultaneous)
+        model, limit = model_of(self.fit), lcm_of(self.fit).unpenalised
+        wanted = interval_options(
+            model_of(self.fit), self.view.confidence_level, method, simultaneous
+        )
         wanted = costs.capped(wanted, self.view)
         if not len(cells) or (trial and costs.asked(self.view)):
             return np.zeros(0)
@@ -106,7 +111,7 @@ class Bounds(Section):
             return expit(
                 davidson_intervals(limit, model.advantages.take(rows), outcomes, wanted).high
             )
-        leads = model.advantages.take(cells).scaled(model.cells.family.side[cells])
+        leads = model.advantages.take(cells).scaled(model.likelihood.family.side[cells])
         return expit(limit.intervals(leads, wanted).low)
 
     def blocks(self) -> Iterator[Block]:
@@ -141,7 +146,7 @@ class Bounds(Section):
         yield Table(table, columns, self._listed(table), exact=True)
 
     def _naming_columns(self, table: pd.DataFrame) -> list[Column]:
-        model, names = self.fit._model, list(table.columns)
+        model, names = model_of(self.fit), list(table.columns)
         columns = [name_column(name) for name in names[:2]]
         if model.home:
             columns.append(Column("at", lambda row: _venue(row["home_team"]), words=True))
@@ -155,7 +160,7 @@ class Bounds(Section):
         return self.table.assign(
             confidence_level=self.view.confidence_level,
             method=self.view.bound_name.lower(),
-            penalty=None if self.fit.penalty is None else f"without the {self.fit._limit.label}",
+            penalty=None if self.fit.penalty is None else f"without the {lcm_of(self.fit).label}",
         )
 
     def fields(self) -> dict[str, Any]:
@@ -212,7 +217,7 @@ class Matrix(Section):
         self.matrix = fit.win_probabilities(teams=view.teams)
 
     def blocks(self) -> Iterator[Block]:
-        label, teams = self.fit._limit.label, self.matrix.index
+        label, teams = lcm_of(self.fit).label, self.matrix.index
         yield Heading(f"Win probabilities ({label})" if label else "Win probabilities")
         venue = " at a neutral venue" if self.fit.diagnosis.home else ""
         yield f"The chance that the row beats the column{venue}; ? is not identified."
@@ -234,7 +239,7 @@ class Matrix(Section):
         yield Table(frame, [*names, *map(column, range(size))], size, len(teams))
 
     def frame(self) -> pd.DataFrame:
-        label = self.fit._limit.label
+        label = lcm_of(self.fit).label
         frame = self.matrix.copy()
         corner = f"team ({label})" if label else "team"
         frame.insert(0, corner, frame.index, allow_duplicates=True)
@@ -253,16 +258,19 @@ class Prediction(Section):
     ) -> None:
         games = fit.diagnosis.games
         self.fit, self.view = fit, view
-        self.a, self.b = games.teams[games._locate(a)], games.teams[games._locate(b)]
+        self.a, self.b = (
+            games.teams[index_of(games).locate(a)],
+            games.teams[index_of(games).locate(b)],
+        )
         if self.a == self.b:
             raise InputError(f"Both teams are {self.a!r}. Name two different teams.")
         self.covariates = {name: covariates.get(name, 0.0) for name in fit.diagnosis.covariates}
         mirrored = {name: -value for name, value in self.covariates.items()}
         self.win = fit.predict(a, b, *view.options, at=at, covariates=self.covariates)
-        self.at = None if at is None else games.teams[games._locate(at)]
+        self.at = None if at is None else games.teams[index_of(games).locate(at)]
         self.loss = fit.predict(b, a, *view.options, at=at, covariates=mirrored)
         self.draw: Estimate | None = None
-        if fit._model.davidson:
+        if model_of(fit).davidson:
             self.draw = fit.predict(
                 a, b, *view.options, at=at, covariates=self.covariates, outcome="draw"
             )
@@ -277,7 +285,7 @@ class Prediction(Section):
         setting = [f"{name} = {value:g}" for name, value in self.covariates.items()]
         if self.fit.diagnosis.home:
             setting.insert(0, "neutral venue" if self.at is None else f"{self.at} at home")
-        setting += filter(None, [self.fit._limit.label])
+        setting += filter(None, [lcm_of(self.fit).label])
         yield Heading(f"{a} against {b}" + (f" ({'; '.join(setting)})" if setting else ""))
         yield self._answer()
         names = {"win": f"{a} wins", "draw": "draw", "loss": f"{b} wins"}
@@ -322,7 +330,7 @@ class Prediction(Section):
         )
 
     def frame(self) -> pd.DataFrame:
-        frame = self._outcomes().assign(penalty=self.fit._limit.label or None)
+        frame = self._outcomes().assign(penalty=lcm_of(self.fit).label or None)
         for name, value in (("at", self.at), ("second", self.b), ("first", self.a)):
             frame.insert(0, name, [value] * len(frame))
         return frame

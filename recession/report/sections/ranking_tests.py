@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from recession.errors import NotApplicableError, TooLargeError
-from recession.inference.ranking.departure import measure_departure
-from recession.inference.ranking.departure_result import Departure, Measure
-from recession.inference.ranking.league import League, select_league
-from recession.inference.ranking.resampling import estimated_seconds, resample
-from recession.inference.ranking.result import NAMES, Subtractivity
-from recession.inference.ranking.subtractivity import published_tests, resampled_tests
-from recession.limit.fit import Fit
+from recession.fitting.fit import Fit
+from recession.inference.goodness.departure import measure_departure
+from recession.inference.goodness.departure_result import Departure, Measure
+from recession.inference.goodness.group import GroupUnderTest, select_group
+from recession.inference.goodness.resampling import estimated_seconds, resample
+from recession.inference.goodness.result import NAMES, Subtractivity
+from recession.inference.goodness.subtractivity import published_tests, resampled_tests
 from recession.report import costs
 from recession.report.blocks import Block, Heading, Picture, Section, Table, blocks_of
 
@@ -55,7 +55,7 @@ class RankingTests(Section):
     @classmethod
     def asked(
         cls,
-        league: League,
+        league: GroupUnderTest,
         how: Resampling,
         confidence_level: float,
         lambdas: Sequence[float],
@@ -73,7 +73,7 @@ class RankingTests(Section):
         """For `analyze`, where it is a line that says so."""
         tests = cls(True)
         try:
-            league = select_league(fit)
+            league = select_group(fit)
             seconds = estimated_seconds(league, how.sampler, how.count)
             if how.n_resamples is not None or seconds <= costs.RESAMPLING_SECONDS:
                 tests._run(league, how, confidence_level)
@@ -99,7 +99,7 @@ class RankingTests(Section):
             tests._omitted["subtractivity"] = reason
         return tests
 
-    def _run(self, league: League, how: Resampling, confidence_level: float) -> None:
+    def _run(self, league: GroupUnderTest, how: Resampling, confidence_level: float) -> None:
         published = published_tests(league) if how.method == "kuriki" else None
         samples = resample(league, how.sampler, how.count, how.rng)
         self.subtractivity = published or resampled_tests(samples)

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from recession.cone.diagnosis import Diagnosis
+from recession.existence.diagnosis import Diagnosis
 from recession.report.blocks import Block, Heading, Picture, Section, Table, date_text
-from recession.results import counted
+from recession.wording import counted
 
 
 class Repair(Section):

@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from recession.errors import NotApplicableError
+from recession.fitting.fit import Fit, lcm_of
 from recession.inference.spacing.ordered import SpacingResult, always_exact, spacing_test
-from recession.limit.fit import Fit
 from recession.report.blocks import Block, Heading, Picture, Section, blocks_of
 from recession.report.sections.verdict import Verdict, headline_fields
-from recession.results import counted
+from recession.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Spacing(Section):
             )
             return cls(None, reason=reason)
         try:
-            unpenalised = replace(fit, penalty=None, _limit=fit._limit.unpenalised)
+            unpenalised = replace(fit, penalty=None, _limit=lcm_of(fit).unpenalised)
             return cls(spacing_test(unpenalised, "equal"), brief=True)
         except NotApplicableError as error:
             return cls(None, reason=f"Spacing: not applicable. {error}")

@@ -11,8 +11,10 @@ import pandas as pd
 from scipy.special import expit
 
 from recession.errors import TooLargeError
-from recession.limit.fit import Fit
-from recession.limit.table import Abilities
+from recession.existence.diagnosis import existence_of
+from recession.fitting.fit import Fit, interval_options, lcm_of, model_of
+from recession.fitting.table import Abilities
+from recession.games.games import index_of
 from recession.report import costs
 from recession.report.blocks import (
     Block,
@@ -27,7 +29,7 @@ from recession.report.blocks import (
 )
 from recession.report.choices import View
 from recession.report.sections.verdict import TEAM, record_column
-from recession.results import counted
+from recession.wording import counted
 
 _SIDES = {"above": "Above", "below": "Below", "not comparable": "Not comparable with"}
 _COMPARISON = ["team", "position", "against", "bound", "simultaneous_bound"]
@@ -38,12 +40,12 @@ class Standings(Section):
 
     def __init__(self, fit: Fit, view: View, compare: bool, ranks: bool) -> None:
         self.fit, self.view, self.compare = fit, view, compare
-        self.games, self.groups = fit.diagnosis.games, fit.diagnosis._groups
+        self.games, self.groups = fit.diagnosis.games, existence_of(fit.diagnosis).groups
         self._omitted: dict[str, str] = {}
         self._centre = (
             self.groups.main
             if view.anchor is None
-            else self.groups.of_team[self.games._locate(view.anchor)]
+            else self.groups.of_team[index_of(self.games).locate(view.anchor)]
         )
         self.table = self._abilities(ranks)
         self.comparisons = self._comparisons() if compare else None
@@ -58,20 +60,22 @@ class Standings(Section):
     def _ranked(self) -> Abilities:
         """The centre's own teams, by the likelihood alone."""
         members = self.groups.members(self._centre)
-        return Abilities(self.fit.diagnosis, self.fit._limit.unpenalised, members, members, "logit")
+        return Abilities(
+            self.fit.diagnosis, lcm_of(self.fit).unpenalised, members, members, "logit"
+        )
 
     @cached_property
     def _reference(self) -> int:
         """The team that outsiders are measured against: the anchor, or one in mid-table."""
         if self.view.anchor is not None:
-            return self.games._locate(self.view.anchor)
+            return index_of(self.games).locate(self.view.anchor)
         return int(self._ranked.teams[self._ranked.order[(len(self._ranked.teams) - 1) // 2]])
 
     def _abilities(self, ranks: bool) -> pd.DataFrame:
         fit, view = self.fit, self.view
         teams = view.teams
         if teams is None and not view.everything and costs.slow_to_place(fit):
-            teams = tuple(self.games._labels[self.groups.members(self._centre)])
+            teams = tuple(index_of(self.games).labels[self.groups.members(self._centre)])
             self._omitted["outsiders"] = (
                 f"The {counted(len(self.games.teams) - len(teams), 'team')} outside "
                 f"{self.centre_name} are left out, as each needs a linear program in this model. "
@@ -80,11 +84,11 @@ class Standings(Section):
         table = fit.abilities(*view.options, teams=teams, scale=view.scale, anchor=view.anchor)
         if table.attrs["notes"]:
             self._omitted["intervals"] = " ".join(table.attrs["notes"])
-        at = self.games._labels.get_indexer(table.index)
+        at = index_of(self.games).labels.get_indexer(table.index)
         table = table.rename_axis(columns=None).reset_index()
         table.attrs = {}
-        against = fit._model.advantage(at, np.full(len(at), self._reference))
-        side = fit._limit.unpenalised.values(against)
+        against = model_of(fit).advantage(at, np.full(len(at), self._reference))
+        side = lcm_of(fit).unpenalised.values(against)
         position = np.select(
             [np.isfinite(side), side > 0, side < 0], ["inside", "above", "below"], "not comparable"
         )
@@ -93,7 +97,9 @@ class Standings(Section):
         table["best_rank"] = table["worst_rank"] = pd.array([None] * len(table), "Int64")
         if ranks:
             ends = fit.rank_intervals(view.confidence_level, teams=teams)
-            ends = ends.iloc[ends.index.get_indexer(self.games._labels[at])].astype("Int64")
+            ends = ends.iloc[ends.index.get_indexer(index_of(self.games).labels[at])].astype(
+                "Int64"
+            )
             table["best_rank"], table["worst_rank"] = ends["best"].array, ends["worst"].array
         return table
 
@@ -101,7 +107,7 @@ class Standings(Section):
         """Each team's place among all with a finite ability, chosen or not. Equals share one."""
         fit = self.fit
         everyone = self._ranked.teams if fit.penalty is None else np.arange(len(self.games.teams))
-        values = Abilities(fit.diagnosis, fit._limit, everyone, self._ranked.teams, "logit").values
+        values = Abilities(fit.diagnosis, lcm_of(fit), everyone, self._ranked.teams, "logit").values
         places = pd.Series(values.round(9), everyone).rank(method="min", ascending=False)
         return places.reindex(at).where(np.isfinite(abilities)).astype("Int64").array
 
@@ -122,13 +128,15 @@ class Standings(Section):
         if not self.has_ranking and view.teams is None:
             return pd.DataFrame(columns=_COMPARISON)
         rows = pd.concat([self._listed("above"), self._listed("below")])
-        at = self.games._labels.get_indexer(rows["team"])
-        contrasts = fit._model.advantage(at, np.full(len(at), self._reference))
+        at = index_of(self.games).labels.get_indexer(rows["team"])
+        contrasts = model_of(fit).advantage(at, np.full(len(at), self._reference))
         rows = rows.assign(against=[self.games.teams[self._reference]] * len(rows))
         for name, simultaneous in (("bound", False), ("simultaneous_bound", True)):
-            wanted = fit._level(view.confidence_level, view.method, simultaneous)
+            wanted = interval_options(
+                model_of(fit), view.confidence_level, view.method, simultaneous
+            )
             try:
-                found = fit._limit.unpenalised.intervals(contrasts, costs.capped(wanted, view))
+                found = lcm_of(fit).unpenalised.intervals(contrasts, costs.capped(wanted, view))
                 rows[name] = expit(np.where(found.estimate > 0, found.low, found.high))
             except TooLargeError:
                 rows[name] = np.nan
@@ -169,7 +177,7 @@ class Standings(Section):
     def _ranking(self, ranked: pd.DataFrame) -> Iterator[Block]:
         if ranked.empty:
             return
-        view, label = self.view, self.fit._limit.label
+        view, label = self.view, lcm_of(self.fit).label
         whole = len(self.groups.sizes) == 1 or label
         title = "Ranking" if whole else f"Ranking of {self.centre_name}"
         size = counted(len(ranked), "chosen team" if view.teams else "team")
@@ -248,7 +256,7 @@ class Standings(Section):
         yield Table(rows, columns + self._rank_columns(), len(self._listed(side)), exact=True)
 
     def _reference_sentence(self) -> str:
-        model = self.fit._model
+        model = model_of(self.fit)
         where = "" if self.view.anchor is not None else f", in the middle of {self.centre_name}"
         terms = ["at a neutral venue"] * model.home + ["covariates at 0"] * bool(model.covariates)
         terms += ["if not drawn"] * model.davidson
@@ -264,7 +272,7 @@ class Standings(Section):
             scale=view.scale,
             confidence_level=view.confidence_level,
             method=view.bound_name.lower(),
-            penalty=self.fit._limit.label or None,
+            penalty=lcm_of(self.fit).label or None,
         )
 
     def fields(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from recession.limit.fit import Fit
+from recession.fitting.fit import Fit, lcm_of
 from recession.report.blocks import (
     Block,
     Column,
@@ -18,7 +18,7 @@ from recession.report.blocks import (
     significant,
 )
 from recession.report.choices import View
-from recession.results import number
+from recession.wording import number
 
 
 class Terms(Section):
@@ -31,7 +31,7 @@ class Terms(Section):
 
     def blocks(self) -> Iterator[Block]:
         fit, table = self.fit, self.table
-        yield Heading(f"Model ({fit._limit.label})" if fit._limit.label else "Model")
+        yield Heading(f"Model ({lcm_of(fit).label})" if lcm_of(fit).label else "Model")
         yield (
             f"Log likelihood {fit.loglik:.4f}; deviance {fit.deviance:.3f} on "
             f"{number(fit.df_resid)} df."
@@ -64,7 +64,7 @@ class Terms(Section):
     def methods(self) -> Iterable[str]:
         if self.fit.penalty is not None:
             yield (
-                f"The {self.fit._limit.label} pulls the abilities together to make them finite. "
+                f"The {lcm_of(self.fit).label} pulls the abilities together to make them finite. "
                 "Groups, one-sided bounds and rank ranges come from the likelihood alone."
             )
 

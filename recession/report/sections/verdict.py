@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from recession.cone.diagnosis import Diagnosis
-from recession.data.games import Games
+from recession.existence.diagnosis import Diagnosis, existence_of
+from recession.games.games import Games, index_of, skipped_of
 from recession.report.blocks import Block, Column, Heading, Row, Section, Table, name_column
-from recession.results import counted, listed, number
+from recession.wording import counted, listed, number
 
 
 @dataclass(eq=False)
@@ -31,7 +31,7 @@ class Verdict(Section):
         yield from self.findings()
         yield Heading("What was read")
         yield from reading_lines(games)
-        if games._skipped:
+        if skipped_of(games):
             yield Table.of(games.skipped, 5)
 
     def findings(self) -> list[str]:
@@ -56,7 +56,7 @@ class Verdict(Section):
             "explanation": found.explanation.split("\n"),
             "groups": found.groups,
             "levels": found.levels,
-            "main_group": found._groups.main,
+            "main_group": existence_of(found).groups.main,
             "model": {
                 "ties": found.ties,
                 "home": found.home,
@@ -90,7 +90,7 @@ def headline_fields(found: Sequence[Diagnosis]) -> dict[str, Any]:
 
 def reading_lines(games: Games) -> list[str]:
     """The size of the data, and then how they were read."""
-    rows = [row for row, _ in games._skipped if row is not None]
+    rows = [row for row, _ in skipped_of(games) if row is not None]
     where = f": {'row' if len(rows) == 1 else 'rows'} {listed(rows)}." if rows else "."
     return [str(line).replace("; see `skipped`.", where) for line in games._blocks()]
 
@@ -106,10 +106,13 @@ def record_column(games: Games) -> Column:
 
 def team_records(diagnosis: Diagnosis) -> pd.DataFrame:
     """Every team's group and record: by group, and then by wins less losses."""
-    groups, (wins, draws, losses) = diagnosis._groups, diagnosis._model.records.T
+    groups, (wins, draws, losses) = (
+        existence_of(diagnosis).groups,
+        existence_of(diagnosis).model.records.T,
+    )
     frame = pd.DataFrame(
         {
-            "team": diagnosis.games._labels,
+            "team": index_of(diagnosis.games).labels,
             "group": groups.of_team,
             "level": groups.levels[groups.of_team],
             "wins": wins,
@@ -142,7 +145,10 @@ class GroupList(Section):
         )
         frame = pd.DataFrame({"level": found.levels, "teams": found.groups})
         frame["group"] = frame.index
-        main, most = found._groups.main, len(found.games.teams) if self.everything else 8
+        main, most = (
+            existence_of(found).groups.main,
+            len(found.games.teams) if self.everything else 8,
+        )
         columns = [
             Column("group", lambda row: "main " * (row["group"] == main) + str(row["group"])),
             Column("level", lambda row: row["level"]),

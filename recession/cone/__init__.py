@@ -1,1 +1,0 @@
-"""Floor 2: whether the maximum likelihood estimate exists, with certificates."""

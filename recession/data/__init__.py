@@ -1,1 +1,0 @@
-"""Floor 1: games, readers, bundled examples and the season simulator."""

@@ -1,0 +1,1 @@
+"""Whether the estimate exists: linearity, GDOR, certificates, groups, repair and timeline."""

@@ -1,0 +1,122 @@
+"""What the recession cone says of a contrast: its sign, and the fixed cells that hold it back."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from recession.existence.graph import Condensation
+from recession.existence.linearity import Linearity
+from recession.numerics.design import Design
+from recession.numerics.families import Likelihood
+from recession.numerics.highs import solve_linearity
+from recession.numerics.nullspace import NullSpace, null_space
+from recession.progress import progress
+
+
+class Cone:
+    """The recession cone of some cells, in the coordinates of the limiting null space."""
+
+    def __init__(self, cells: Likelihood, verdict: Linearity) -> None:
+        self.likelihood, self.linearity = cells, verdict
+        self.free, self.fixed = np.flatnonzero(verdict.free), np.flatnonzero(~verdict.free)
+        self.free_likelihood = cells.take(self.free)
+        if verdict.method == "graph":
+            self.free_likelihood.design.network.know_labels(verdict.components)
+        self._solved: dict[bytes, np.ndarray | None] = {}
+
+    @cached_property
+    def constancy(self) -> NullSpace:
+        """The limiting model's constancy space."""
+        return null_space(self.free_likelihood.design)
+
+    @cached_property
+    def original_constancy(self) -> NullSpace:
+        """The original model's constancy space."""
+        return null_space(self.likelihood.design) if self.fixed.size else self.constancy
+
+    @cached_property
+    def reduced(self) -> Design:
+        """The fixed cells' rows on the null space."""
+        return self.constancy.reduce(self.likelihood.design.take(self.fixed))
+
+    @cached_property
+    def condensation(self) -> Condensation | None:
+        """Where only the teams' components recede, the cone is this graph, and needs no LP."""
+        reduced = self.reduced
+        if not reduced.n_teams or reduced.extras.any():
+            return None
+        side = self.likelihood.family.side[self.fixed]
+        return Condensation.between_components(np.arange(reduced.n_teams), reduced, side)
+
+    def signs(self, contrasts: Design) -> np.ndarray:
+        """0 for a finite contrast, 1 or -1 for an infinite one, nan for one not identified."""
+        reduced = self.constancy.reduce(contrasts)
+        signs, has_extras = np.zeros(len(reduced)), reduced.extras.any(axis=1)
+        moving = np.flatnonzero((reduced.gains != 0) | has_extras)
+        if not moving.size:
+            return signs
+        if self.condensation is not None:
+            pairs = reduced.take(moving)
+            signs[moving] = self.condensation.relation(pairs.first, pairs.second) * np.sign(
+                pairs.gains
+            )
+            return np.where(has_extras, np.nan, signs)
+        # The direction lies inside the cone, so a contrast can keep only the sign it has there.
+        guesses = np.where(contrasts.dot(self.linearity.direction.astype(float))[moving] < 0, -1, 1)
+        distinct, which, _ = distinct_rows(reduced.take(moving).scaled(guesses))
+        bounded = np.empty(len(distinct), dtype=bool)
+        with progress("Classifying contrasts", len(distinct)) as advance:
+            for k in range(len(distinct)):
+                bounded[k] = self.binding(distinct, k) is not None
+                advance(1)
+        signs[moving] = np.where(bounded[which], guesses, np.nan)
+        return signs
+
+    def binding(self, rows: Design, k: int) -> np.ndarray | list[int] | None:
+        """The fixed cells that cannot go to infinity while a contrast stays put.
+
+        The contrast is row k of `distinct_rows`. The answer holds positions in `fixed`, or is None
+        where the contrast can fall without end. Leaving the other cells out of the contrast's
+        program does not change the least value, and makes it attained.
+        """
+        if self.condensation is not None:
+            if rows.n_extras and rows.extras[k].any():
+                return None
+            return self.condensation.between(int(rows.first[k]), int(rows.second[k])) or None
+        row = rows.take(np.array([k])).matrix()
+        key = row.indices.tobytes() + row.data.tobytes()
+        if key not in self._solved:
+            matrix, which = self._constraints
+            stacked = sparse.vstack([matrix, -row], format="csr")
+            strict = solve_linearity(stacked, np.ones(stacked.shape[0], dtype=int))[0]
+            self._solved[key] = None if strict[-1] else np.flatnonzero(~strict[which])
+        return self._solved[key]
+
+    @cached_property
+    def _constraints(self) -> tuple[sparse.csr_array, np.ndarray]:
+        distinct, which, _ = distinct_rows(
+            self.reduced.scaled(self.likelihood.family.side[self.fixed])
+        )
+        return distinct.matrix(), which
+
+
+def distinct_rows(rows: Design) -> tuple[Design, np.ndarray, np.ndarray]:
+    """Rows up to a positive factor, then each row's place among them, and its factor.
+
+    No row may be zero. A distinct row has the gain 1, unless no team counts in it.
+    """
+    gains = rows.gains
+    factors = np.where(gains != 0, np.abs(gains), np.abs(rows.extras).max(axis=1, initial=0))
+    first = np.where(gains < 0, rows.second, rows.first) * (gains != 0)
+    second = np.where(gains < 0, rows.first, rows.second) * (gains != 0)
+    extras = rows.extras / factors[:, None] + 0.0
+    keys = first * rows.n_teams + second
+    if rows.n_extras:
+        mantissas, exponents = np.frexp(extras)  # Rows equal but for rounding should match.
+        keys = np.column_stack([keys, np.rint(mantissas * 2**44), exponents])
+    _, leaders, which = np.unique(
+        keys, return_index=True, return_inverse=True, axis=0 if rows.n_extras else None
+    )
+    distinct = Design(rows.n_teams, first, second, extras, (gains != 0) * 1.0).take(leaders)
+    return distinct, which.ravel(), factors

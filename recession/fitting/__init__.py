@@ -1,0 +1,1 @@
+"""The limiting conditional model, its covariance and bounds, penalties and regression."""

@@ -1,0 +1,46 @@
+"""One-sided bounds for the pairings that are fixed at their results."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from recession.fitting.lcm import LCM, IntervalOptions
+from recession.fitting.outcomes import davidson_intervals
+from recession.models.model import OUTCOMES, Model
+
+
+def fixed_bounds(
+    model: Model, limit: LCM, teams: np.ndarray, level: IntervalOptions
+) -> pd.DataFrame:
+    """A row for each fixed cell in which one of `teams` plays."""
+    cells = limit.cone.fixed
+    rows = cells // 2 if model.davidson else cells
+    chosen = np.zeros(model.n_teams, dtype=bool)
+    chosen[teams] = True
+    involved = chosen[model.pairings.first[rows]] | chosen[model.pairings.second[rows]]
+    cells, rows = cells[involved], rows[involved]
+    advantages = model.advantages.take(rows)
+    if model.davidson:
+        outcome = model.outcomes[rows, 1 + cells % 2]
+        highest = davidson_intervals(limit, advantages, outcome, level).high
+        return model.frame(rows).assign(
+            outcome=np.array(OUTCOMES)[outcome], probability=expit(highest)
+        )
+    side = model.likelihood.family.side[cells]
+    least = limit.region.least(advantages.scaled(side), level.one_sided_drop, level.profile)
+    frame = model.frame(rows, ("winner", "loser"), side < 0)
+    return frame.assign(
+        difference=least, probability=expit(least), expected_wins=frame["games"] * expit(least)
+    )
+
+
+def as_matrix(bounds: pd.DataFrame, teams: pd.Index) -> pd.DataFrame:
+    """Geyer's Table 3: a lower bound on a winner's expected wins, an upper one on a loser's."""
+    winners, losers = teams.get_indexer(bounds["winner"]), teams.get_indexer(bounds["loser"])
+    inside = (winners >= 0) & (losers >= 0)
+    at = np.append(winners[inside], losers[inside]), np.append(losers[inside], winners[inside])
+    wins, games = (bounds[name].to_numpy(float)[inside] for name in ("expected_wins", "games"))
+    matrix = np.full((len(teams), len(teams)), np.nan)
+    matrix[at] = 0
+    np.add.at(matrix, at, np.append(wins, games - wins))
+    return pd.DataFrame(matrix, teams, teams.rename(None))

@@ -1,0 +1,169 @@
+"""The limiting conditional model as arrays: its estimate, and intervals for any contrasts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from recession.errors import check_choice, check_confidence
+from recession.existence.cone import Cone
+from recession.fitting.programs import TERM_LIMIT, Region
+from recession.numerics.design import Design
+from recession.numerics.families import Likelihood
+from recession.numerics.information import Information
+from recession.numerics.newton import maximise
+
+
+@dataclass(frozen=True)
+class IntervalOptions:
+    """How intervals are made. `statements` is the number of one-sided ones that share alpha."""
+
+    confidence: float
+    profile: bool
+    statements: int | None = None
+    term_limit: float = TERM_LIMIT
+
+    @classmethod
+    def of(
+        cls, confidence_level: float, method: str, simultaneous: bool, statements: int
+    ) -> IntervalOptions:
+        check_confidence(confidence_level)
+        check_choice("method", method, ("geyer", "profile"))
+        return cls(
+            float(confidence_level),
+            method == "profile" or bool(simultaneous),
+            statements if simultaneous else None,
+        )
+
+    @property
+    def one_sided_drop(self) -> float:
+        """How far the log likelihood may fall below its supremum, beside an infinite estimate."""
+        return float(np.log(self.statements or 1) - np.log1p(-self.confidence))
+
+    @property
+    def z(self) -> float:
+        """The normal quantile for each end of the interval around a finite estimate."""
+        return float(-ndtri((1 - self.confidence) / (self.statements or 2)))
+
+    @property
+    def two_sided_drop(self) -> float:
+        return self.z**2 / 2
+
+    def within(self, term_limit: float) -> IntervalOptions:
+        return replace(self, term_limit=term_limit)
+
+    def name(self, finite: bool) -> str:
+        if self.statements:
+            return "simultaneous profile"
+        return "profile" if self.profile else "Wald" if finite else "Geyer"
+
+
+class Intervals(NamedTuple):
+    """The fields of `Estimate`, for many contrasts."""
+
+    estimate: np.ndarray
+    se: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+class LCM:
+    """The fit to a cone's free cells.
+
+    `estimate` has a value for every coefficient, but only contrasts that the limiting null space
+    does not see mean anything.
+    """
+
+    label = ""  # Names the penalty, where there is one.
+
+    def __init__(self, cone: Cone, estimate: np.ndarray | None = None) -> None:
+        self.cone = cone
+        self.likelihood: Likelihood = cone.free_likelihood.with_extras(cone.constancy.kept)
+        if estimate is None:
+            estimate = np.zeros(cone.likelihood.design.width)
+            estimate[cone.constancy.columns] = maximise(self.likelihood)
+        self.estimate = estimate
+        self.region = Region(cone, estimate)
+
+    @property
+    def unpenalised(self) -> LCM:
+        return self
+
+    @cached_property
+    def predictor(self) -> np.ndarray:
+        """Of every cell, with the fixed ones at infinity."""
+        cells = self.cone.likelihood
+        return np.where(
+            self.cone.linearity.free,
+            cells.predictor(self.estimate),
+            np.copysign(np.inf, cells.family.side),
+        )
+
+    @cached_property
+    def loss(self) -> float:
+        return float(self.likelihood.family.loss(self.predictor[self.cone.free]).sum())
+
+    @property
+    def deviance(self) -> float:
+        return max(2 * (self.loss - self.likelihood.family.least_loss()), 0.0)
+
+    @property
+    def df_resid(self) -> int:
+        return len(self.likelihood) - self.cone.constancy.rank
+
+    @cached_property
+    def information(self) -> Information:
+        weights = self.likelihood.family.derivatives(self.predictor[self.cone.free])[1]
+        return Information(self.likelihood.curvature, weights)
+
+    def values(self, contrasts: Design) -> np.ndarray:
+        """Each contrast's estimate: finite, infinite, or nan where it is not identified."""
+        signs = self.cone.signs(contrasts)
+        return np.where(
+            signs == 0, contrasts.dot(self.estimate), np.where(signs == 0, 1, signs) * np.inf
+        )
+
+    def errors(self, contrasts: Design) -> np.ndarray:
+        """The standard errors of finite contrasts."""
+        if not len(contrasts):
+            return np.zeros(0)
+        return np.sqrt(self.information.variances(contrasts.with_extras(self.cone.constancy.kept)))
+
+    def intervals(self, contrasts: Design, level: IntervalOptions) -> Intervals:
+        estimate, se = self.values(contrasts), np.full(len(contrasts), np.nan)
+        finite = np.flatnonzero(np.isfinite(estimate))
+        se[finite] = self.errors(contrasts.take(finite))
+        return Intervals(estimate, se, *self.ends(contrasts, estimate, se, level))
+
+    def ends(
+        self,
+        contrasts: Design,
+        estimate: np.ndarray,
+        se: np.ndarray,
+        level: IntervalOptions,
+        shift: np.ndarray | None = None,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The interval of each contrast plus `shift`, given its estimate and standard error."""
+        finite = np.isfinite(estimate)
+        ends = []
+        for sign in (1, -1):
+            end = np.where(finite, sign * estimate - level.z * se, -np.inf)
+            for chosen, drop in (
+                (estimate == sign * np.inf, level.one_sided_drop),
+                (finite & (se != 0) & level.profile, level.two_sided_drop),
+            ):
+                if chosen.any():
+                    rows = contrasts.take(np.flatnonzero(chosen)).scaled(sign)
+                    end[chosen] = self.region.least(
+                        rows,
+                        drop,
+                        level.profile,
+                        None if shift is None else sign * shift,
+                        level.term_limit,
+                    )
+            ends.append(sign * end + 0.0)
+        return ends[0], ends[1]

@@ -1,0 +1,1 @@
+"""`Games`, the index of teams, examples and simulation."""

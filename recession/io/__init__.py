@@ -1,0 +1,1 @@
+"""Formats and layouts: from a file or a frame to `Games`."""

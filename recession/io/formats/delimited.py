@@ -1,0 +1,172 @@
+"""Delimited text. Arrow parses regular blocks; Python's `csv` takes the irregular ones."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from recession.errors import InputError, TooLargeError
+from recession.io import limits
+from recession.io.formats.aligned import Aligned
+from recession.io.formats.grid import HEAD_ROWS, Grid, is_comment, known_header, likely_header
+from recession.io.request import Request
+from recession.io.sheet import Sheet
+
+_DELIMITERS = "\t;|,"
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_HEAD_CHARACTERS = 1 << 20
+
+
+def delimited_sheets(blocks: Iterator[tuple[int, str]], request: Request) -> Iterator[Sheet]:
+    """Yield a sheet for each block of lines."""
+    block = ""
+    for _, more in blocks:
+        block += more
+        if block.count("\n") > HEAD_ROWS or len(block) > _HEAD_CHARACTERS:
+            break
+    delimiter, grid, used = _start(block, request)
+    held, line = "", used + 1
+    for _, more in chain([(line, block.split("\n", used)[-1])], blocks):
+        block, held = held + more, ""
+        if isinstance(delimiter, Aligned):
+            lines = {i: one for i, one in enumerate(block.split("\n"), line) if one.strip()}
+            rows = [delimiter.split(one, i) for i, one in lines.items()]
+            sheet = grid.from_rows(rows, list(lines))
+        elif (regular := _regular(block, line, delimiter, grid)) is not None:
+            sheet = regular
+        else:
+            rows, numbers, held = _records(block, line, delimiter)
+            sheet = grid.from_rows(rows, numbers)
+        line += block.count("\n") - held.count("\n")
+        if len(held) > limits.FIELD_CHARACTERS:
+            raise limits.too_long(line)
+        yield sheet
+    if held:
+        raise _open_quote(line)
+
+
+def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
+    """Return the delimiter, the table's grid, and how many lines run to the header's end."""
+    end = block.find("\n", _HEAD_CHARACTERS)
+    lines = block[: end if end > 0 else None].split("\n")[:HEAD_ROWS]
+    declared = _DECLARED.match(block)
+    delimiters = _DELIMITERS + " "
+    if declared and declared[1] != '"':
+        lines[0], delimiters = "", declared[1]
+    # Lines are parsed one by one here, so that a quote in a title cannot swallow the header.
+    tables = {mark: [_split(line, mark) for line in lines] for mark in delimiters}
+    ranked = sorted(tables, key=lambda mark: -_regularity(tables[mark], mark))
+    for delimiter in ranked:
+        if delimiter == " " and (aligned := Aligned.find(lines, request)):
+            return aligned, Grid.under(aligned.names, []), aligned.at + 1
+        at = known_header(tables[delimiter], request)
+        if at is not None:
+            break
+    else:
+        delimiter = ranked[0]
+        at = likely_header(tables[delimiter])
+    if at is None:
+        raise InputError("There are no games: the file is empty. Give a header and a row per game.")
+    rows = tables[delimiter]
+    return delimiter, Grid.under(rows[at], rows[at + 1 :], delimiter == ";"), at + 1
+
+
+def _regularity(rows: list[list[str]], delimiter: str) -> float:
+    """How many rows share one width of two or more. Spaces, so common in names, count for less."""
+    widths = Counter(len(row) for row in rows if len(row) > 1 and not is_comment(row))
+    usual = max(widths, key=widths.__getitem__, default=0)
+    shared = widths[usual] + (widths[usual - 1] + widths[usual + 1]) / 2 + widths.total()
+    return shared * 0.3 - 0.1 if delimiter == " " else shared
+
+
+@contextmanager
+def _long_fields(line: int) -> Iterator[None]:
+    before = csv.field_size_limit(limits.FIELD_CHARACTERS)
+    try:
+        yield
+    except csv.Error:
+        raise limits.too_long(line) from None
+    finally:
+        csv.field_size_limit(before)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    line = line.strip() if delimiter == " " else line
+    with _long_fields(1):
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _regular(block: str, line: int, delimiter: str, grid: Grid) -> Sheet | None:
+    """Parse a block in which every line is one full row; None for any other."""
+    width, lines = len(grid.header), block.count("\n")
+    if not lines or delimiter == " " or not delimiter.isascii() or f'{delimiter} "' in block:
+        return None
+    if block.count('"', block.rfind("\n", 0, -1) + 1) % 2:
+        return None
+    names = [str(i) for i in range(len(_split(block[: block.index("\n")], delimiter)))]
+    if not width <= len(names) <= limits.COLUMNS:
+        return None
+    data = block.encode()
+    limits.check_shape(lines, len(names), len(data))
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except (pa.ArrowInvalid, ValueError):
+        return None
+    longest = [pc.max(pc.binary_length(column)).as_py() or 0 for column in table.columns]
+    if table.num_rows != lines or any(longest[width:]) or max(longest) > limits.FIELD_CHARACTERS:
+        return None
+    return grid.from_columns(table.columns[:width], np.arange(line, line + lines))
+
+
+def _records(block: str, line: int, delimiter: str) -> tuple[list[list[str]], list[int], str]:
+    """Return the rows, their line numbers, and the text of a last row that is still in quotes."""
+    lines = io.StringIO(block, newline="\n").readlines()
+    if delimiter == " ":
+        lines = [one.strip() + "\n" for one in lines]
+    # The added empty line joins the last row only if that row's quote is still open.
+    reader = csv.reader([*lines, "\n"], delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    numbers: list[int] = []
+    start = 0
+    try:
+        with _long_fields(line):
+            for row in reader:
+                end = reader.line_num
+                if end - start > 1:
+                    if end > len(lines):
+                        return rows, numbers, "".join(lines[start:])
+                    _check_quotes(lines[start:end], line + start, delimiter)
+                if row:
+                    rows.append(row)
+                    numbers.append(line + start)
+                start = end
+    except TooLargeError:
+        raise limits.too_long(line + start) from None
+    return rows, numbers, ""
+
+
+def _check_quotes(lines: list[str], line: int, delimiter: str) -> None:
+    """A row may span lines only in proper quotes: two stray ones would hide the games between."""
+    try:
+        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise _open_quote(line) from None
+
+
+def _open_quote(line: int) -> InputError:
+    return InputError(f'Line {line} opens a quote (") that is not closed. Close it or remove it.')

@@ -1,0 +1,202 @@
+"""JSON and JSON Lines. Nested objects become columns such as "home.name"."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from recession.errors import InputError, TooLargeError
+from recession.games.cells import text_frame
+from recession.io import limits
+from recession.io.formats.grid import Grid
+from recession.io.layouts.match import recognises
+from recession.io.request import Request
+from recession.io.sheet import Sheet, unique_names
+from recession.wording import listed
+
+# Numbers stay as written, since a team may be called 1860 or 1.10.
+_decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).decode
+_CONSTANTS = {None: "", True: "true", False: "false"}
+_NEXT_RECORD = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
+_SHAPES = "Give a list of objects, one for each game."
+
+
+def is_json_lines(start: str) -> bool:
+    """Whether text begins with one object on a line, and then another."""
+    return bool(_NEXT_RECORD.match(start))
+
+
+def json_lines_sheets(blocks: Iterator[tuple[int, str]]) -> Iterator[Sheet]:
+    """Yield a sheet for each block of lines, with the columns of all earlier blocks too."""
+    names: list[str] = []
+    for first, block in blocks:
+        lines = {i: line for i, line in enumerate(block.split("\n"), first) if line.strip()}
+        sheet = from_records([_flat(_parse(line, i), i) for i, line in lines.items()], lines, names)
+        names = sheet.header
+        yield sheet
+
+
+def json_sheet(pieces: Iterator[str], request: Request) -> Sheet:
+    """Read a whole document: records, columns, or rows under a header."""
+    parts, size = [], 0
+    for piece in pieces:
+        parts.append(piece)
+        size += len(piece)
+        if size > limits.JSON_CHARACTERS:
+            raise TooLargeError(
+                f"The JSON document has more than {limits.JSON_CHARACTERS:,} characters, the "
+                "limit. Write it as JSON Lines, which has none."
+            )
+    return _table(_parse("".join(parts), 1), request)
+
+
+def from_records(records: list[dict[str, str]], rows: Any, names: list[str]) -> Sheet:
+    """A sheet from flat records, which need not have the same keys."""
+    header = list(dict.fromkeys(chain(names, chain.from_iterable(records))))
+    limits.check_shape(len(records), len(header), sum(map(len, records)))
+    columns = ([record.get(name, "") for record in records] for name in header)
+    names = unique_names(name.encode(errors="backslashreplace").decode() for name in header)
+    return Sheet(text_frame(columns, names, list(rows)), header)
+
+
+def _parse(document: str, line: int) -> Any:
+    try:
+        return _decode(document)
+    except RecursionError:
+        raise _too_deep() from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"Line {line + error.lineno - 1}, column {error.colno} is not valid JSON "
+            f"({error.msg}). Correct it, or check that the file is complete."
+        ) from None
+
+
+def _too_deep() -> TooLargeError:
+    return TooLargeError(f"The JSON nests more than {limits.JSON_DEPTH} deep, the limit. {_SHAPES}")
+
+
+def _flat(record: Any, row: int, prefix: str = "", depth: int = 1) -> dict[str, str]:
+    if not isinstance(record, dict):
+        raise InputError(f"Row {row} of the JSON is not an object. {_SHAPES}")
+    if depth > limits.JSON_DEPTH:
+        raise _too_deep()
+    if not prefix and all(type(value) is str for value in record.values()):
+        return record
+    flat: dict[str, str] = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            flat |= _flat(value, row, f"{prefix}{key[:200]}.", depth + 1)
+        else:
+            flat[_joined(prefix, key, record)] = _cell(value, depth)
+    return flat
+
+
+def _joined(prefix: str, key: str, record: dict[str, Any]) -> str:
+    """A nested name without a stutter: "home_team.name" for home_team_name inside home_team."""
+    short = key.removeprefix(f"{prefix[:-1]}_") if prefix else key
+    return prefix + (key if short in record else short)
+
+
+def _cell(value: Any, depth: int = 1) -> str:
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, list | dict):
+        return _CONSTANTS[value]
+    if depth > limits.JSON_DEPTH:
+        raise _too_deep()
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{k}: {_cell(v, depth + 1)}" for k, v in value.items()) + "}"
+    cells = [_cell(entry, depth + 1) for entry in value]
+    # A pair of whole numbers is how a score is usually written.
+    return ("-" if len(cells) == 2 and all(map(str.isdecimal, cells)) else ", ").join(cells)
+
+
+def _all(values: Any, kind: type) -> bool:
+    return bool(values) and all(isinstance(value, kind) for value in values)
+
+
+def _table(document: Any, request: Request) -> Sheet:
+    if isinstance(document, list) and _all(document, list):
+        return _from_rows(document[0], document[1:], 2)
+    if isinstance(document, dict):
+        if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+            return _split_form(document)
+        values = list(document.values())
+        if _all(values, list) and not any(_all(column, dict) for column in values):
+            if len({len(column) for column in values}) > 1:
+                raise InputError("The JSON's lists differ in length. Give each an entry per game.")
+            return _from_rows(list(document), list(zip(*values, strict=True)), 1)
+    tables = {path: _listed(records) for path, records in _record_lists(document, "", 1).items()}
+    games = {path: sheet for path, sheet in tables.items() if recognises(sheet.names, request)}
+    if len(games) > 1:
+        raise InputError(f"The JSON has games under {listed(map(repr, games))}. Keep one list.")
+    if games:
+        return next(iter(games.values()))
+    if isinstance(document, dict) and _all(document.values(), dict):
+        keyed = _keyed(document, request)
+        if not tables or recognises(keyed.names, request):
+            return keyed
+    if tables:
+        return max(tables.values(), key=len)
+    if not document:
+        raise InputError(f"There are no games: the JSON is empty. {_SHAPES}")
+    return _listed(document if isinstance(document, list) else [document])
+
+
+def _listed(records: list[Any]) -> Sheet:
+    flat = [_flat(record, i) for i, record in enumerate(records, 1)]
+    return from_records(flat, range(1, len(flat) + 1), [])
+
+
+def _record_lists(value: Any, path: str, depth: int) -> dict[str, list[Any]]:
+    """Every list of objects by its path, so that the games of all rounds make one list."""
+    if depth > limits.JSON_DEPTH:
+        raise _too_deep()
+    found: dict[str, list[Any]] = {}
+    children: Any = ()
+    if isinstance(value, dict):
+        children = value.items()
+    elif isinstance(value, list) and any(isinstance(entry, dict) for entry in value):
+        found[path] = list(value)
+        children = (item for entry in value if isinstance(entry, dict) for item in entry.items())
+    for key, child in children:
+        if isinstance(child, list | dict):
+            for name, records in _record_lists(child, f"{path}/{key[:200]}", depth + 1).items():
+                found.setdefault(name, []).extend(records)
+    return found
+
+
+def _keyed(document: dict[str, dict[str, Any]], request: Request) -> Sheet:
+    """An object of objects: games by their ids, or columns by their names as pandas writes them."""
+    by_row = _listed(list(document.values())) if len(next(iter(document.values()))) < 1000 else None
+    if by_row is not None and recognises(by_row.names, request):
+        return by_row
+    index = list(dict.fromkeys(chain.from_iterable(document.values())))
+    if set(index) & set(document):
+        raise InputError(
+            "In this JSON win matrix, the outer names could be the winners or the losers. Write "
+            'a list of rows, such as [["", "A", "B"], ["A", 0, 2], ["B", 1, 0]].'
+        )
+    limits.check_shape(len(index), len(document), sum(map(len, document.values())))
+    rows = [[column.get(key) for column in document.values()] for key in index]
+    return _from_rows(list(document), rows, 1)
+
+
+def _split_form(document: dict[str, Any]) -> Sheet:
+    header, rows, index = document["columns"], document["data"], document.get("index")
+    if _all(rows, dict):
+        return _listed(rows)
+    if rows and not _all(rows, list):
+        raise InputError(f"The JSON's 'data' is not a list of rows. {_SHAPES}")
+    names = [_cell(name) for name in index] if isinstance(index, list) else []
+    if len(names) == len(rows) and set(names) & set(map(_cell, header)):
+        header, rows = ["", *header], [[name, *row] for name, row in zip(names, rows, strict=True)]
+    return _from_rows(header, rows, 1)
+
+
+def _from_rows(header: list[Any], rows: list[Any], first: int) -> Sheet:
+    cells = [[_cell(value) for value in row] for row in rows]
+    names = [_cell(name).encode(errors="backslashreplace").decode() for name in header]
+    grid = Grid.under(names, cells[:200])
+    return grid.from_rows(cells, list(range(first, first + len(cells))))

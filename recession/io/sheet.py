@@ -1,0 +1,178 @@
+"""`Sheet`: a table of cells, or one batch of it, on its way from a format to a layout."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from recession.games.cells import TEXT, Column, is_text, quoted, squash, text
+from recession.games.numerals import to_numbers
+from recession.games.rows import NO_ROW, row_name
+
+# How pandas, Polars, DuckDB, Spark and R name a column without a name, and a name's second use.
+UNNAMED = re.compile(r"|Unnamed: \d+|_duplicated_\d+|column\d+|_c\d+|\.\.\.\d+|__index_level_0__")
+REPEAT = re.compile(r"(?:\.\d+|_1|_duplicated_\d+)$")
+_COMMENT = r"\s*(?:#+\s|##|#$|//|```|©|(?:[Ss]ources?|[Nn]otes?|Data|Last updated|Generated):\s)"
+_REDUCED = ("0", "1", "1-0", "0-1", "0-0", "1:0", "0:1", "0:0")
+
+
+@dataclass(eq=False)
+class Sheet:
+    """Cells under unique names, indexed by the row numbers that the user sees.
+
+    Attributes
+    ----------
+    header : list
+        The names as they were given, which may repeat or be blank.
+    skipped : list of (row, reason)
+    overlong : list of int
+        Rows with cells beyond the header's last column.
+    seen : dict of sets
+        Some values of the result, venue and date columns before any filter, since what "0", a
+        blank or 01/02/2024 means depends on the rest of its column.
+    repeats, weights : arrays or None
+        In a counted sheet, how many input rows each row stands for, and their summed counts.
+    reduced : tuple of str
+        Score columns that, in a counted sheet, only say who scored more.
+    """
+
+    frame: pd.DataFrame
+    header: list[Any]
+    decimal_comma: bool = False
+    skipped: list[tuple[Any, str]] = field(default_factory=list)
+    overlong: list[int] = field(default_factory=list)
+    seen: dict[str, set[str]] = field(default_factory=dict)
+    repeats: np.ndarray | None = None
+    weights: np.ndarray | None = None
+    reduced: tuple[str, ...] = ()
+    _columns: dict[str, Column] = field(default_factory=dict, init=False)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def column(self, name: str) -> Column:
+        if name not in self._columns:
+            self._columns[name] = Column.of(self.frame[name])
+        return self._columns[name]
+
+    def marks(self, name: str) -> set[str]:
+        """A column's distinct texts, with those that a filter took away."""
+        return {*self.column(name).texts, *self.seen.get(name, ())}
+
+    def numbers(self, name: str) -> np.ndarray:
+        return to_numbers(self.frame[name], self.decimal_comma)
+
+    def take(self, mask: np.ndarray) -> Sheet:
+        """The rows that a mask selects."""
+        if mask.all():
+            return self
+        repeats, weights = (None if a is None else a[mask] for a in (self.repeats, self.weights))
+        return replace(self, frame=self.frame[mask], repeats=repeats, weights=weights)
+
+    def count(self, mask: np.ndarray) -> int:
+        """How many input rows a mask selects."""
+        return int(mask.sum() if self.repeats is None else self.repeats[mask].sum())
+
+    def cell(self, at: int, name: str) -> str:
+        return text(self.frame[name].iloc[at])
+
+    def show(self, at: int, names: Iterable[str]) -> str:
+        """Start a message: "Row 7 has 'A' in 'home' and '' in 'away'"."""
+        cells = []
+        for name in dict.fromkeys(names):
+            cell = self.cell(at, name)
+            cut = name in self.reduced and cell in _REDUCED
+            cells.append(f"{'a score' if cut else quoted(cell)} in {name!r}")
+        joined = " and ".join(filter(None, [", ".join(cells[:-1]), cells[-1]]))
+        return f"{row_name(self.frame.index[at])} has {joined}"
+
+    def listing(self, mask: np.ndarray, reason: str) -> list[tuple[Any, str]]:
+        """An entry of `skipped` for each input row of a mask; None where its number is lost."""
+        rows = self.frame.index[mask].tolist()
+        entries = [(None if row == NO_ROW else row, reason) for row in rows]
+        return entries + [(None, reason)] * (self.count(mask) - len(rows))
+
+
+def unique_names(header: Iterable[Any]) -> list[str]:
+    """Name blank and repeated columns as pandas does: "Unnamed: 7", "Pts.1"."""
+    names: dict[str, int] = {}
+    for i, given in enumerate(header):
+        name = base = text(given) or f"Unnamed: {i}"
+        while name in names:
+            names[base] += 1
+            name = f"{base}.{names[base]}"
+        names[name] = 0
+    return list(names)
+
+
+def concatenate(sheets: Sequence[Sheet]) -> Sheet:
+    """Join the batches of one table. Records may bring new columns as they go."""
+    if len(sheets) == 1:
+        return sheets[0]
+    frame = pd.concat([sheet.frame for sheet in sheets])
+    same = all(sheet.names == sheets[0].names for sheet in sheets)
+    if not same:
+        frame = frame.astype(TEXT).fillna("")
+    return replace(
+        sheets[-1],
+        frame=frame,
+        header=sheets[0].header if same else list(frame.columns),
+        skipped=[entry for sheet in sheets for entry in sheet.skipped],
+        overlong=[row for sheet in sheets for row in sheet.overlong],
+    )
+
+
+def tidy(sheet: Sheet, comments: bool = True) -> Sheet:
+    """Drop blank rows and repeats of the header, and list comment lines as skipped."""
+    if sheet.frame.empty:
+        return sheet
+    named = [name for name in sheet.names if not UNNAMED.fullmatch(name)]
+    drop = _where_all(sheet, sheet.names, lambda name, cell: not cell)
+    # A matrix without names has numbers for a header, and its rows may well repeat them.
+    if any(character.isalpha() for name in named for character in name):
+        drop |= _where_all(sheet, named, _repeats_name)
+    if comments and sheet.frame.dtypes.iloc[0] == TEXT:
+        # pandas would match this pattern in Python, row by row, at a third of the total cost.
+        starts = pc.match_substring_regex(pa.array(sheet.frame.iloc[:, 0]), f"^{_COMMENT}")
+        remark = starts.fill_null(False).to_numpy(zero_copy_only=False) & ~drop
+        sheet = replace(sheet, skipped=sheet.skipped + sheet.listing(remark, "a comment"))
+        drop |= remark
+    return sheet.take(~drop)
+
+
+def _repeats_name(name: str, cell: str) -> bool:
+    return cell == name or squash(cell) in {squash(name), squash(REPEAT.sub("", name))} - {""}
+
+
+def _where_all(sheet: Sheet, names: list[str], test: Any) -> np.ndarray:
+    """The rows whose cells all pass `test`, found by narrowing down column after column."""
+    rows = np.arange(len(sheet))
+    # Columns with few distinct values are the cheapest to start from.
+    if len(sheet) > 10_000 and len(names) < 200:
+        names = sorted(names, key=lambda name: sheet.frame[name].iloc[:500].astype(str).nunique())
+    for name in names:
+        cells = sheet.frame[name]
+        cells = cells if len(rows) == len(sheet) else cells.iloc[rows]
+        if not is_text(cells):
+            rows = rows[cells.isna().to_numpy() & test(name, "")]
+        else:
+            column = Column.of(
+                cells.astype(str).where(cells.notna()) if cells.dtype == object else cells
+            )
+            rows = rows[column.spread(test(name, cell) for cell in column.texts)]
+        if not len(rows):
+            break
+    mask = np.zeros(len(sheet), bool)
+    mask[rows] = True
+    return mask

@@ -1,1 +1,0 @@
-"""Floor 3: the limiting model, its contrasts and bounds, penalised fits and regression."""

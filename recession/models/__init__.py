@@ -1,0 +1,1 @@
+"""From `Games` and options to a likelihood, with the way back to the rows."""

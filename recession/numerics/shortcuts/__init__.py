@@ -1,0 +1,1 @@
+"""Tricks that only save time or memory. Each is tested against a plain version."""

@@ -1,0 +1,68 @@
+"""Every route through long lists of labels, against a plain dictionary."""
+
+import numpy as np
+import pytest
+
+from recession.errors import InputError
+from recession.games.labels import encode
+from recession.numerics.shortcuts import numbering
+
+SIZE = 60_000
+NAMES = ["", " ", "a", "a ", "A", "Zoë", "東京", "\ud800", "x" * 300, *map(str, range(500))]
+
+
+class Name(str):
+    pass
+
+
+def column(pool, seed, copy=lambda label: label):
+    return [copy(pool[i]) for i in np.random.default_rng(seed).integers(len(pool), size=SIZE)]
+
+
+def fresh(text):
+    return (text + ".")[:-1]
+
+
+def check(first, second, missing=()):
+    teams, *codes = encode(first, second)
+    assert list(teams) == sorted({*first, *second} - set(missing))
+    position = {team: i for i, team in enumerate(teams)}
+    for labels, found in zip((first, second), codes, strict=True):
+        assert found.tolist() == [position.get(label, -1) for label in labels]
+    return teams
+
+
+@pytest.mark.parametrize(
+    ("pool", "copy", "route"),
+    [
+        (NAMES, lambda name: name, "_by_address"),
+        ([(i, "b") for i in range(300)], lambda pair: pair, "_by_address"),
+        (NAMES, fresh, "_by_text"),
+        (NAMES, Name, "_by_text"),
+        ([*NAMES, "a\0", "a\0b"], fresh, "_by_text"),
+        (range(1000, 1300), int, "_by_text"),
+    ],
+)
+def test_long_lists_agree_with_a_dictionary(pool, copy, route, monkeypatch):
+    calls, method = [], getattr(numbering.Numbering, route)
+    monkeypatch.setattr(numbering.Numbering, route, lambda *a: calls.append(1) or method(*a))
+    first = column(pool[:-9], 0, copy)
+    first[-1] = copy(pool[-1])  # A label first seen in the last chunk.
+    teams = check(first, tuple(column(pool[3:], 1, copy)))
+    assert len(calls) == 2
+    assert {type(team) for team in teams} == {type(first[0])}
+
+
+def test_objects_that_share_a_slot_are_told_apart(monkeypatch):
+    monkeypatch.setattr(numbering, "_SLOT_BITS", (4, 4))
+    check(column(NAMES, 0), column(NAMES, 1))
+
+
+@pytest.mark.parametrize("copy", [str, fresh])
+def test_one_odd_entry_of_a_long_list_is_seen(copy):
+    first, second, nan = column(NAMES, 0, copy), column(NAMES, 1, copy), float("nan")
+    first[40_000], second[7], second[8] = None, nan, fresh("123")
+    check(first, second, missing=[None, nan])
+    first[40_000] = ["a"]
+    with pytest.raises(InputError, match="unhashable"):
+        encode(first, second)
