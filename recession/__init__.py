@@ -23,7 +23,7 @@ _HOMES = {
     "simulate_season": "games.simulate",
     "Diagnosis": "existence.diagnosis",
     "diagnose": "existence.diagnosis",
-    "Fit": "fitting.fit",
+    "Fit": "fitting.fitted",
     "fit": "fitting.fit",
     "GLMFit": "fitting.glm",
     "glm": "fitting.glm",
@@ -57,8 +57,8 @@ if TYPE_CHECKING:
     from recession.errors import TooLargeError as TooLargeError
     from recession.existence.diagnosis import Diagnosis as Diagnosis
     from recession.existence.diagnosis import diagnose as diagnose
-    from recession.fitting.fit import Fit as Fit
     from recession.fitting.fit import fit as fit
+    from recession.fitting.fitted import Fit as Fit
     from recession.fitting.glm import GLMFit as GLMFit
     from recession.fitting.glm import glm as glm
     from recession.fitting.nested import likelihood_ratio_test as likelihood_ratio_test

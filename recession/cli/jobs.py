@@ -23,7 +23,7 @@ from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
 from recession.errors import InputError, check_choice, check_confidence
 from recession.existence import diagnosis
-from recession.fitting.fit import lcm_of
+from recession.fitting.fitted import lcm_of
 from recession.games.games import index_of
 from recession.inference.goodness.group import select_group
 from recession.inference.spacing.ordered import matching_spacing_test, spacing_test

@@ -8,7 +8,8 @@ from typing import Any
 from recession.arguments import check_whole
 from recession.cli.output import check_outputs
 from recession.errors import InputError
-from recession.fitting.fit import Fit, fit
+from recession.fitting.fit import fit
+from recession.fitting.fitted import Fit
 from recession.games.examples import example
 from recession.games.games import Games, index_of
 from recession.io.read import read

@@ -22,8 +22,10 @@ from recession.existence.repair import repair
 from recession.existence.timeline import estimable_from, timeline
 from recession.existence.verify import verify
 from recession.games.games import Games, whole, whole_array
-from recession.models.model import OUTCOMES, Model, build_model
+from recession.models.build import build_model
+from recession.models.model import OUTCOMES, Model
 from recession.results import copied
+from recession.wording import Option
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -158,6 +160,11 @@ class Diagnosis(Displayed):
         It is zero where the estimate exists, and whole with the methods "graph" and "exact".
         """
         return direction_series(self._existence.cone, self._existence.model.names)
+
+    @property
+    def gdor(self) -> pd.Series:
+        """`direction`, under the abbreviation that Geyer uses."""
+        return self.direction
 
     @copied
     def weights(self) -> np.ndarray:
@@ -369,7 +376,8 @@ def diagnose(
     if method == "graph" and model.extra_names:
         raise InputError(
             "The win graph does not decide existence with home advantage, covariates or "
-            'Davidson\'s draws. Use method="auto".'
+            "Davidson's draws.",
+            *("Use ", Option("method", "auto"), "."),
         )
     cells = model.likelihood
     return Diagnosis(

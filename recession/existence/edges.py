@@ -7,6 +7,7 @@ import numpy as np
 from recession.errors import warn
 from recession.models.model import Model
 from recession.numerics.forest import adjacency
+from recession.wording import Either
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,9 @@ def game_edges(model: Model) -> Edges:
         warn(
             "This answer is for the plain model, from its win graph. With home advantage, "
             "covariates or Davidson's draws a strongly connected win graph is needed but may not "
-            "be enough: call diagnose on the changed games to be sure."
+            "be enough.",
+            Either("Call diagnose", "Run `recession diagnose`"),
+            " on the changed games to be sure.",
         )
     rows = model.rows
     kinds = [

@@ -11,9 +11,11 @@ from recession.errors import InputError, TooLargeError
 from recession.existence.presolve import certain_cells
 from recession.numerics.design import Design
 from recession.numerics.rational import Span, Vector, combine, integers, rational_rows, separate
+from recession.wording import Option, Words
 
 MAX_TEAMS, MAX_EXTRAS, MAX_CELLS, MAX_PROGRAM = 1000, 100, 50_000, 20_000
-_ADVICE = 'Use method="auto", whose verdict also carries certificates that verify() checks.'
+_ADVICE = Words("Use ", Option("method", "auto"), ", whose verdict also carries certificates.")
+_EXACT = Option("method", "exact")
 
 
 def check_usable(design: Design) -> None:
@@ -22,8 +24,9 @@ def check_usable(design: Design) -> None:
         import_module("cdd.gmp")
     except ImportError:
         raise InputError(
-            'method="exact" needs pycddlib. Install cddlib and GMP (on Debian, libcdd-dev and '
-            f'libgmp-dev), then run pip install ".[exact]" in the source folder. {_ADVICE}'
+            Words(_EXACT, " needs pycddlib."),
+            "Install cddlib and GMP (on Debian, libcdd-dev and libgmp-dev), then run pip install ",
+            *('".[exact]" in the source folder. ', _ADVICE),
         ) from None
     for size, limit, what in (
         (design.n_teams, MAX_TEAMS, "teams"),
@@ -32,7 +35,7 @@ def check_usable(design: Design) -> None:
     ):
         if size > limit:
             raise TooLargeError(
-                f'method="exact" takes up to {limit:,} {what}; got {size:,}. {_ADVICE}'
+                Words(_EXACT, f" takes up to {limit:,} {what}; got {size:,}."), _ADVICE
             )
 
 
@@ -60,8 +63,12 @@ def exact_linearity(
         size = len(distinct) * len(set().union(*rest.values()))
         if size > MAX_PROGRAM:
             raise TooLargeError(
-                f'method="exact" takes up to {MAX_PROGRAM:,} entries in the linear program left by '
-                f"its presolve; these data leave {size:,}. {_ADVICE}"
+                Words(
+                    _EXACT,
+                    f" takes up to {MAX_PROGRAM:,} entries in the linear program left by its "
+                    f"presolve; these data leave {size:,}.",
+                ),
+                _ADVICE,
             )
         position, cancelling = separate([rest[cell] for cell in distinct]) if rest else ({}, {})
         if not cancelling:

@@ -14,6 +14,7 @@ from recession.existence.presolve import balance, certain_cells
 from recession.numerics.design import Design
 from recession.numerics.highs import solve_linearity
 from recession.numerics.nullspace import null_space
+from recession.wording import Option
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +130,7 @@ def _polished(design: Design, side: np.ndarray, verdict: Linearity) -> Linearity
     if not ((proofs > 0) & (proofs > before / 2))[side != 0].all():
         raise SolverError(
             "The data are too close to separation for floating point to tell which side they "
-            'are on. Use method="exact", which works in rational arithmetic.'
+            "are on.",
+            *("Use ", Option("method", "exact"), ", which works in rational arithmetic."),
         )
     return Linearity(free, direction + 0.0, weights.copy, verdict.method)

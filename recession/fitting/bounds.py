@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import expit
 
 from recession.fitting.lcm import LCM, IntervalOptions
-from recession.fitting.outcomes import davidson_intervals
+from recession.fitting.outcomes import outcome_intervals
 from recession.models.model import OUTCOMES, Model
 
 
@@ -14,21 +14,21 @@ def fixed_bounds(
 ) -> pd.DataFrame:
     """A row for each fixed cell in which one of `teams` plays."""
     cells = limit.cone.fixed
-    rows = cells // 2 if model.davidson else cells
+    rows = model.pairing_of_cell[cells]
     chosen = np.zeros(model.n_teams, dtype=bool)
     chosen[teams] = True
     involved = chosen[model.pairings.first[rows]] | chosen[model.pairings.second[rows]]
     cells, rows = cells[involved], rows[involved]
-    advantages = model.advantages.take(rows)
+    advantages, outcome = model.advantages.take(rows), model.outcome_of_cell[cells]
     if model.davidson:
-        outcome = model.outcomes[rows, 1 + cells % 2]
-        highest = davidson_intervals(limit, advantages, outcome, level).high
+        highest = outcome_intervals(model, limit, advantages, outcome, level).high
         return model.frame(rows).assign(
             outcome=np.array(OUTCOMES)[outcome], probability=expit(highest)
         )
-    side = model.likelihood.family.side[cells]
-    least = limit.region.least(advantages.scaled(side), level.one_sided_drop, level.profile)
-    frame = model.frame(rows, ("winner", "loser"), side < 0)
+    least = limit.region.least(
+        advantages.scaled(outcome - 1), level.one_sided_drop, level.profile, limit=level.term_limit
+    )
+    frame = model.frame(rows, ("winner", "loser"), outcome == 0)
     return frame.assign(
         difference=least, probability=expit(least), expected_wins=frame["games"] * expit(least)
     )

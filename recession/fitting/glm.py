@@ -58,6 +58,11 @@ class GLMFit(Displayed):
             direction[:] = self._to_coefficients @ direction.to_numpy()
         return direction
 
+    @property
+    def gdor(self) -> pd.Series:
+        """`direction`, under the abbreviation that Geyer uses."""
+        return self.direction
+
     @copied
     def coefficients(self) -> pd.DataFrame:
         """As `coefficient_intervals` gives them by default."""
@@ -138,6 +143,10 @@ class GLMFit(Displayed):
         family = self._data.family.capitalize()
         yield f"{family} regression: deviance {self.deviance:.3f} on {self.df_resid:,} df."
         yield self.coefficients
+
+
+def regression_of(fitted: GLMFit) -> tuple[Regression, LCM]:
+    return fitted._data, fitted._limit  # noqa: SLF001
 
 
 def glm(

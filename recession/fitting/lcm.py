@@ -11,6 +11,7 @@ from scipy.special import ndtri
 
 from recession.errors import check_choice, check_confidence
 from recession.existence.cone import Cone
+from recession.fitting.covariance import Covariance, InverseInformation
 from recession.fitting.programs import TERM_LIMIT, Region
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood
@@ -32,7 +33,7 @@ class IntervalOptions:
         cls, confidence_level: float, method: str, simultaneous: bool, statements: int
     ) -> IntervalOptions:
         check_confidence(confidence_level)
-        check_choice("method", method, ("geyer", "profile"))
+        check_choice("method", method, ("geyer", "wald", "profile"))
         return cls(
             float(confidence_level),
             method == "profile" or bool(simultaneous),
@@ -127,11 +128,16 @@ class LCM:
             signs == 0, contrasts.dot(self.estimate), np.where(signs == 0, 1, signs) * np.inf
         )
 
-    def errors(self, contrasts: Design) -> np.ndarray:
-        """The standard errors of finite contrasts."""
+    @cached_property
+    def covariance(self) -> Covariance:
+        """Assign another to change every error and Wald interval."""
+        return InverseInformation(self.information, self.cone.constancy)
+
+    def errors(self, contrasts: Design, shift: np.ndarray | None = None) -> np.ndarray:
+        """The standard errors of finite contrasts, each plus `shift`."""
         if not len(contrasts):
             return np.zeros(0)
-        return np.sqrt(self.information.variances(contrasts.with_extras(self.cone.constancy.kept)))
+        return np.sqrt(self.covariance.variances(contrasts, shift))
 
     def intervals(self, contrasts: Design, level: IntervalOptions) -> Intervals:
         estimate, se = self.values(contrasts), np.full(len(contrasts), np.nan)

@@ -9,10 +9,10 @@ from scipy.special import expit
 
 from recession.errors import InputError, TooLargeError
 from recession.fitting.lcm import LCM
-from recession.fitting.outcomes import davidson_logits
+from recession.fitting.outcomes import outcome_logits
 from recession.models.model import Model
 from recession.numerics.design import Design
-from recession.wording import listed
+from recession.wording import Option, listed
 
 MATRIX_LIMIT = 5000  # Teams in a dense matrix of results.
 _CHUNK_PAIRS = 500_000
@@ -27,7 +27,10 @@ def match(
     if at is not None:
         if not model.home:
             raise InputError(
-                "This fit has no home advantage, so no venue. Fit with home=True (--home)."
+                "This fit has no home advantage, so no venue.",
+                "Fit with ",
+                Option("home", True),
+                ".",
             )
         host = model.index.locate(at)
         if host not in (first, second):
@@ -51,8 +54,8 @@ def match(
 def check_matrix_size(size: int) -> None:
     if size > MATRIX_LIMIT:
         raise TooLargeError(
-            f"A matrix takes up to {MATRIX_LIMIT:,} teams; got {size:,}. Narrow it to chosen teams "
-            "(teams=, or --team)."
+            f"A matrix takes up to {MATRIX_LIMIT:,} teams; got {size:,}.",
+            *("Narrow it to chosen teams (", Option("teams"), ")."),
         )
 
 
@@ -62,8 +65,5 @@ def win_matrix(model: Model, limit: LCM, teams: np.ndarray) -> np.ndarray:
     parts = []
     for chunk in np.array_split(teams, len(teams) ** 2 // _CHUNK_PAIRS + 1):
         games = model.advantage(np.repeat(chunk, len(teams)), np.tile(teams, len(chunk)))
-        win = np.zeros(len(games), dtype=int)
-        parts.append(
-            expit(davidson_logits(limit, games, win) if model.davidson else limit.values(games))
-        )
+        parts.append(expit(outcome_logits(model, limit, games, np.zeros(len(games), dtype=int))))
     return np.concatenate(parts).reshape(len(teams), len(teams))

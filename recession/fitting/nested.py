@@ -9,10 +9,11 @@ from scipy.special import chdtrc
 from recession.errors import InputError
 from recession.existence.cone import Cone
 from recession.existence.linearity import find_linearity
-from recession.fitting.fit import Fit, model_of
-from recession.fitting.glm import GLMFit
+from recession.fitting.fitted import Fit, model_of
+from recession.fitting.glm import GLMFit, regression_of
 from recession.fitting.lcm import LCM
-from recession.models.model import Model, build_model
+from recession.models.build import build_model
+from recession.models.model import Model
 from recession.numerics.families import Likelihood
 from recession.numerics.nullspace import null_space
 from recession.results import TestResult
@@ -81,12 +82,12 @@ def _spans(large: Likelihood, small: Likelihood) -> bool:
 
 
 def _regression_cells(smaller: GLMFit, larger: GLMFit) -> tuple[Likelihood, Likelihood]:
-    one, two = smaller._data, larger._data
+    (one, small), (two, large) = regression_of(smaller), regression_of(larger)
     if one.family != two.family or not (
         np.array_equal(one.response, two.response) and np.array_equal(one.trials, two.trials)
     ):
         raise InputError("The models are not nested: they differ in their family or their data.")
-    return smaller._limit.cone.likelihood, larger._limit.cone.likelihood
+    return small.cone.likelihood, large.cone.likelihood
 
 
 def _paired_cells(smaller: Fit, larger: Fit) -> tuple[Likelihood, Likelihood]:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import entr, expit
 
 from recession.fitting.lcm import LCM, IntervalOptions, Intervals
-from recession.models.model import against_rivals
+from recession.models.model import Model
 from recession.numerics.design import Design
 from recession.progress import progress
 
@@ -29,16 +29,20 @@ def as_probabilities(logits: Intervals) -> Intervals:
     return Intervals(estimate, se, expit(logits.low), expit(logits.high))
 
 
-def davidson_logits(limit: LCM, advantages: Design, outcome: np.ndarray) -> np.ndarray:
-    """The estimated logit of each outcome."""
-    return _logits(limit, *against_rivals(advantages, outcome))[0]
+def outcome_logits(model: Model, limit: LCM, advantages: Design, outcome: np.ndarray) -> np.ndarray:
+    """The estimated logit of one of `OUTCOMES` in each game."""
+    rivals = model.rivals(advantages, outcome)
+    return limit.values(*rivals) if len(rivals) == 1 else _logits(limit, *rivals)[0]
 
 
-def davidson_intervals(
-    limit: LCM, advantages: Design, outcome: np.ndarray, level: IntervalOptions
+def outcome_intervals(
+    model: Model, limit: LCM, advantages: Design, outcome: np.ndarray, level: IntervalOptions
 ) -> Intervals:
-    """The logit of each outcome, with its interval."""
-    one, two = against_rivals(advantages, outcome)
+    """The same, with intervals."""
+    rivals = model.rivals(advantages, outcome)
+    if len(rivals) == 1:
+        return limit.intervals(rivals[0], level)
+    one, two = rivals
     logits, shares = _logits(limit, one, two)
     finite, se = np.isfinite(logits), np.full(len(logits), np.nan)
     se[finite] = limit.errors(_mix(one, two, shares).take(np.flatnonzero(finite)))

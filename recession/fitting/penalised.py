@@ -12,12 +12,16 @@ import numpy as np
 from recession.errors import InputError, SolverError, TooLargeError
 from recession.existence.cone import Cone
 from recession.existence.linearity import Linearity, find_linearity
+from recession.fitting.covariance import Covariance, InverseInformation
 from recession.fitting.lcm import LCM, IntervalOptions
+from recession.numerics.choices import Choices
 from recession.numerics.design import Design
 from recession.numerics.families import Family, Likelihood, Logit
 from recession.numerics.information import Information
 from recession.numerics.newton import steps
+from recession.numerics.nullspace import NullSpace
 from recession.progress import progress
+from recession.wording import Option
 
 FIRTH_LIMIT = 3000  # Teams that are linked by games: each step inverts their information matrix.
 _LEAST_RIDGE = 1e-10  # The pull of a far lighter one is lost in the rounding of the likelihood.
@@ -67,13 +71,14 @@ class Penalised(LCM):
     def df_resid(self) -> int:
         return len(self.original.likelihood) - self.original.original_constancy.rank
 
+    @cached_property
+    def covariance(self) -> Covariance:
+        return _Widened(InverseInformation(self.information, self.cone.constancy))
+
     def values(self, contrasts: Design) -> np.ndarray:
         # A ridge gives a number even to what no game bears on, but that is no estimate.
-        values = super().values(self._widened(contrasts))
+        values = super().values(_widened(contrasts, self.cone.constancy))
         return np.where(self.original.original_constancy.sees(contrasts), np.nan, values)
-
-    def errors(self, contrasts: Design) -> np.ndarray:
-        return super().errors(self._widened(contrasts))
 
     def ends(
         self,
@@ -90,8 +95,26 @@ class Penalised(LCM):
             low[rows], high[rows] = own.ends(part, own.values(part), se[rows], level, shift)
         return low, high
 
-    def _widened(self, contrasts: Design) -> Design:
-        return replace(contrasts, n_teams=self.cone.likelihood.design.n_teams)
+
+def _widened(contrasts: Design, constancy: NullSpace) -> Design:
+    """With a column for each of the ridge's hubs, which follow the teams."""
+    return replace(contrasts, n_teams=len(constancy.labels))
+
+
+@dataclass(frozen=True, eq=False)
+class _Widened:
+    inner: InverseInformation
+
+    def variances(self, contrasts: Design, shift: np.ndarray | None = None) -> np.ndarray:
+        return self.inner.variances(*self._arguments(contrasts, shift))
+
+    def matrix(self, contrasts: Design, shift: np.ndarray | None = None) -> np.ndarray:
+        return self.inner.matrix(*self._arguments(contrasts, shift))
+
+    def _arguments(self, rows: Design, shift: Any) -> tuple[Design, np.ndarray | None]:
+        wide = _widened(rows, self.inner.constancy)
+        hubs = np.zeros(wide.n_teams - rows.n_teams)
+        return wide, None if shift is None else np.insert(shift, rows.n_teams, hubs)
 
 
 def _nothing_fixed(cells: Likelihood) -> Linearity:
@@ -114,23 +137,18 @@ def _firth(cone: Cone) -> np.ndarray:
     largest = cells.design.network.sizes.max()
     if largest > FIRTH_LIMIT:
         raise TooLargeError(
-            f"Firth's penalty takes up to {FIRTH_LIMIT:,} linked teams; got {largest:,}. "
-            "A ridge, such as penalty=0.1, works at any size."
+            f"Firth's penalty takes up to {FIRTH_LIMIT:,} linked teams; got {largest:,}.",
+            *("A ridge, such as ", Option("penalty", 0.1), ", works at any size."),
         )
-    family, size = cells.family, len(cells)
-    assert isinstance(family, Logit)
-    twins, coefficients, digits = family.twins, np.zeros(cells.design.width), 0.0
+    family = cells.family
+    assert isinstance(family, Logit | Choices)
+    coefficients, digits = np.zeros(cells.design.width), 0.0
     with progress("Fitting with Firth's penalty", _FIRTH_DIGITS) as advance:
         for _ in range(_FIRTH_STEPS):
             weights = family.derivatives(cells.predictor(coefficients))[1]
             halves = weights * Information(cells.curvature, weights).variances(cells.curvature) / 2
-            count, base = family.count + halves[:size], family.base + halves[:size]
-            for one, other in ((twins, twins + 1), (twins + 1, twins)):
-                count[one] += halves[size:]
-                base[one] += halves[other]
-            step = next(
-                steps(Likelihood(cells.design, Logit(count, base, twins)), coefficients, rtol=1e-8)
-            )
+            padded = Likelihood(cells.design, family.padded(halves))
+            step = next(steps(padded, coefficients, rtol=1e-8))
             coefficients, reached = step.coefficients, -np.log10(step.size + 1e-99)
             if (
                 reached >= _FIRTH_DIGITS or digits > reached > _FIRTH_DIGITS - 3
@@ -182,8 +200,14 @@ class _Ridged:
         return np.append(self.family.side, np.zeros(self.extra, dtype=np.int8))
 
     @property
-    def twins(self) -> np.ndarray:
-        return self.family.twins
+    def events(self) -> np.ndarray | None:
+        own = self.family.events
+        return None if own is None else np.append(own, len(own) + np.arange(self.extra))
+
+    def curvature(self, design: Design) -> Design:
+        own = len(design) - self.extra
+        rows = self.family.curvature(design.take(np.arange(own)))
+        return design.above(rows.take(np.arange(own, len(rows))))
 
     def loss(self, predictor: np.ndarray) -> np.ndarray:
         own, spokes = np.split(predictor, [-self.extra])

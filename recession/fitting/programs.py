@@ -18,9 +18,10 @@ from recession.existence.cone import Cone, distinct_rows
 from recession.numerics import conic
 from recession.numerics.design import Design, dense
 from recession.numerics.extreme import Programs, least_values
-from recession.numerics.families import Likelihood, Logit
+from recession.numerics.families import Likelihood
 from recession.numerics.nullspace import null_space
 from recession.progress import progress
+from recession.wording import Either, Option
 
 TERM_LIMIT = 100_000_000  # Likelihood terms over all the programs of a request: some minutes.
 _ALONE_TERMS = 5000  # The overhead of a program that cannot join a batch, counted in terms.
@@ -68,8 +69,8 @@ class Region:
             for a in (distinct.first, distinct.second, distinct.extras, drop)
         )
         if key not in self._geyer_known:
-            job = _Job(self._fixed_cells, distinct, drop, None, self.cone, None)
-            found = job.solve(lambda k: self.cone.binding(distinct, k), limit)
+            job = _Job(self._reduced_cells, distinct, drop, None, self.cone, self._least_losses)
+            found = job.solve(lambda k: self._geyer_cells(distinct, k), limit)
             self._geyer_known = dict([*list(self._geyer_known.items())[-3:], (key, found)])
         return self._geyer_known[key]
 
@@ -85,19 +86,21 @@ class Region:
         return losses
 
     @cached_property
-    def _fixed_cells(self) -> Likelihood:
-        """Minus the log probability of the fixed results, on the limiting constancy space."""
-        cone, predictor = self.cone, self._all_cells.predictor(np.zeros(len(self.estimate)))
-        family, twins, free = (
-            cone.likelihood.family,
-            cone.likelihood.family.twins,
-            cone.linearity.free,
+    def _reduced_cells(self) -> Likelihood:
+        """The likelihood on the limiting constancy space, where no free cell moves."""
+        return replace(self._all_cells, design=self.cone.constancy.reduce(self._all_cells.design))
+
+    def _geyer_cells(self, distinct: Design, k: int) -> Selection | None:
+        """The binding fixed cells, and the free cells of their events."""
+        binding, events = self.cone.binding(distinct, k), self.cone.likelihood.family.events
+        if binding is None:
+            return None
+        fixed, free = self.cone.fixed[binding], self.cone.free
+        return (
+            fixed
+            if events is None
+            else np.append(fixed, free[np.isin(events[free], events[fixed])])
         )
-        if twins.size:  # An outcome that is ruled out is measured against all that are not.
-            for one, other in ((twins, twins + 1), (twins + 1, twins)):
-                predictor[one] -= np.logaddexp(0, predictor[other]) * (free[other] & ~free[one])
-            family = Logit(np.zeros(len(free)), family.exposure, twins)
-        return Likelihood(cone.reduced, family.take(cone.fixed), predictor[cone.fixed])
 
     def _profile_cells(
         self, contrasts: Design, k: int, distinct: Design, row: int
@@ -133,7 +136,7 @@ class _Job:
     drop: float
     shift: np.ndarray | None
     cone: Cone
-    least_losses: np.ndarray | None  # None where every cell is fixed.
+    least_losses: np.ndarray
 
     def solve(self, select: Callable[[int], Selection | None], limit: float) -> np.ndarray:
         """`select` gives a program's cells, or None where its contrast has no least value."""
@@ -145,8 +148,9 @@ class _Job:
             if allowance < 0:
                 raise TooLargeError(
                     f"These {count:,} bounds would take programs of more than {limit:,.0f} terms "
-                    "in all. Narrow the request to chosen teams (teams=, or --team), or ask for "
-                    "single pairs with contrast or predict."
+                    "in all.",
+                    *("Narrow the request to chosen teams (", Option("teams"), "), or ask for "),
+                    *("single pairs with ", Either("contrast or predict.", "`recession predict`.")),
                 )
         values = np.full(count, -np.inf)
         with progress("Solving for bounds", count) as advance:
@@ -202,7 +206,7 @@ class _Job:
     def _programs(self, batch: dict[int, Selection]) -> Programs:
         owner = np.repeat(np.arange(len(batch)), [len(cells) for cells in batch.values()])
         chosen = np.concatenate(list(batch.values()))
-        chosen = np.sort(owner * len(self.cells) + chosen) % len(self.cells)  # Twins stay adjacent.
+        chosen = np.sort(owner * len(self.cells) + chosen) % len(self.cells)  # Events stay whole.
         contrasts = self.contrasts.take(np.array(list(batch)))
         design, contrast, column_owner = self._own_teams(chosen, owner, contrasts)
         if design.n_extras:
@@ -212,11 +216,8 @@ class _Job:
             column_owner = np.zeros(design.width, dtype=np.intp)
         assert self.cells.offset is not None
         cells = Likelihood(design, self.cells.family.take(chosen, owner), self.cells.offset[chosen])
-        fixed: np.ndarray = np.ones(len(chosen), dtype=bool)
-        least: np.ndarray = np.zeros(len(batch))
-        if self.least_losses is not None:
-            fixed = ~self.cone.linearity.free[chosen]
-            least = np.bincount(owner, self.least_losses[chosen], len(batch))
+        fixed = ~self.cone.linearity.free[chosen]
+        least = np.bincount(owner, self.least_losses[chosen], len(batch))
         return Programs(cells, contrast, owner, column_owner, fixed, least, self.drop)
 
     def _own_teams(

@@ -8,6 +8,7 @@ from recession.models.model import Model
 from recession.numerics.design import Design
 from recession.numerics.information import DENSE_INVERSE_LIMIT
 from recession.progress import progress
+from recession.wording import Either, Option
 
 _PAIR_LIMIT = DENSE_INVERSE_LIMIT**2
 _CHUNK_PAIRS = 500_000
@@ -20,13 +21,14 @@ def rank_ends(
     size = model.n_teams
     if limit.likelihood.design.network.sizes.max() > DENSE_INVERSE_LIMIT:
         raise TooLargeError(
-            f"Rank intervals take groups of up to {DENSE_INVERSE_LIMIT:,} teams. Compare chosen "
-            "pairs with contrast(a, b, simultaneous=True)."
+            f"Rank intervals take groups of up to {DENSE_INVERSE_LIMIT:,} teams.",
+            "Compare chosen pairs with ",
+            Either("contrast(a, b, simultaneous=True).", "`recession predict --simultaneous`."),
         )
     if len(teams) * size > _PAIR_LIMIT:
         raise TooLargeError(
-            f"Rank intervals take up to {_PAIR_LIMIT:,} pairs. Narrow them to at most "
-            f"{_PAIR_LIMIT // size:,} teams (teams=, or --team)."
+            f"Rank intervals take up to {_PAIR_LIMIT:,} pairs.",
+            *(f"Narrow them to at most {_PAIR_LIMIT // size:,} teams (", Option("teams"), ")."),
         )
     others, above, below = (
         ~np.isin(np.arange(size), teams),

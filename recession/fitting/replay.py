@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, softmax
 
 from recession.arguments import generator
 from recession.errors import InputError, TooLargeError
@@ -12,16 +11,6 @@ from recession.fitting.lcm import LCM
 from recession.games.games import Games
 from recession.games.rows import Rows
 from recession.models.model import Model
-
-
-def outcome_probabilities(model: Model, limit: LCM) -> np.ndarray:
-    """For each pairing, the fitted probability of the first team's win, a draw, and its loss."""
-    predictor = limit.predictor[: len(model.likelihood)]
-    if not model.davidson:
-        return np.column_stack([expit(predictor), np.zeros(len(predictor)), expit(-predictor)])
-    logits = np.zeros((len(model.pairings), 3))
-    np.put_along_axis(logits, model.outcomes[:, 1:], predictor.reshape(-1, 2), axis=1)
-    return softmax(logits, axis=1)
 
 
 def replay(model: Model, limit: LCM, rng: Any) -> Games:
@@ -35,7 +24,8 @@ def replay(model: Model, limit: LCM, rng: Any) -> Games:
         )
     if pairings.games.max() >= 2**63:
         raise TooLargeError(f"A pairing of {pairings.games.max():g} games cannot be simulated.")
-    played, chances = pairings.games.astype(np.int64), outcome_probabilities(model, limit)
+    played = pairings.games.astype(np.int64)
+    chances = model.chances(limit.predictor[: len(model.likelihood)])
     wins, draws, losses = generator(rng).multinomial(played, chances).T.astype(float)
     home = pairings.terms[:, 0].astype(np.int8) if model.home else None
     other = (

@@ -13,9 +13,11 @@ from recession.fitting.lcm import LCM, IntervalOptions
 from recession.games.games import index_of
 from recession.numerics.design import Design
 from recession.numerics.information import DENSE_INVERSE_LIMIT
+from recession.wording import Either, Message
 
 SINGLE_SOLVE_LIMIT = 1000  # Chosen teams whose errors are found by one sparse solve each.
 _TABLE_TERMS = 10_000_000  # The table is shown unasked, so its bounds may take only seconds.
+_CHOSEN = Either("abilities(teams=...)", "--team")
 _SCALES = {"logit": (0.0, 1.0), "elo": (1500.0, 400 / np.log(10))}
 
 
@@ -50,9 +52,19 @@ class Abilities:
         )
 
     @cached_property
+    def shift(self) -> np.ndarray | None:
+        """The rest of the way: the centre's first team less the centre's mean."""
+        size = len(self.centre)
+        return self._spokes.transpose_dot(np.full(size, -1 / size)) if size > 1 else None
+
+    @cached_property
+    def _spokes(self) -> Design:
+        model = existence_of(self.diagnosis).model
+        return model.advantage(self.centre, np.full(len(self.centre), self.centre[0]))
+
+    @cached_property
     def values(self) -> np.ndarray:
-        centre = self.limit.estimate[self.centre]
-        return self.limit.values(self.contrasts) + (centre[0] - centre.mean())
+        return self.limit.values(self.contrasts) - self.limit.values(self._spokes).mean()
 
     def ratings(self) -> pd.Series:
         index = index_of(self.diagnosis.games).labels[self.teams]
@@ -108,24 +120,21 @@ class Abilities:
         size = linked_size(self.limit, self.centre[0])
         if size > DENSE_INVERSE_LIMIT and finite.sum() > SINGLE_SOLVE_LIMIT:
             notes.append(
-                f"Standard errors are left out: {size:,} teams are fitted together, and all "
-                f"errors at once are computed for up to {DENSE_INVERSE_LIMIT:,}. Exact ones come "
-                "from contrast(a, b), or from abilities(teams=...) or --team for up to "
-                f"{SINGLE_SOLVE_LIMIT:,} teams."
+                Message(
+                    f"Standard errors are left out: {size:,} teams are fitted together, and all "
+                    f"errors at once are computed for up to {DENSE_INVERSE_LIMIT:,}.",
+                    *("Exact ones come from ", Either("contrast(a, b)", "`recession predict`")),
+                    *(", or from ", _CHOSEN, f" for up to {SINGLE_SOLVE_LIMIT:,} teams."),
+                )
             )
         elif finite.any():
-            se[finite] = np.sqrt(
-                self.limit.information.centred_variances(self.teams[finite], self.centre)
-            )
+            se[finite] = self.limit.errors(self.contrasts.take(np.flatnonzero(finite)), self.shift)
         return se
 
     def _ends(
         self, se: np.ndarray, level: IntervalOptions, notes: list[str] | None
     ) -> tuple[np.ndarray, np.ndarray]:
-        shift = None
-        if len(self.centre) > 1:
-            shift = np.bincount(self.centre, minlength=self.contrasts.width) / -len(self.centre)
-            shift[self.centre[0]] += 1
+        shift = self.shift
         if notes is None:
             return self.limit.ends(self.contrasts, self.values, se, level, shift)
         try:
@@ -134,8 +143,11 @@ class Abilities:
             )
         except TooLargeError:
             notes.append(
-                f"The one-sided bounds of {np.isinf(self.values).sum():,} teams are left out, as "
-                "they would take long. Ask for chosen teams with abilities(teams=...) or --team."
+                Message(
+                    f"The one-sided bounds of {np.isinf(self.values).sum():,} teams are left out, "
+                    "as they would take long.",
+                    *("Ask for chosen teams with ", _CHOSEN, "."),
+                )
             )
         margin, side = level.z * se, np.where(np.isfinite(self.values), 0, self.values)
         low = np.where(side == 0, self.values - margin, np.where(side > 0, np.nan, -np.inf))

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
-from recession.errors import InputError, check_choice
-from recession.games.games import Games, covariate_of, index_of, rows_of, whole_array
+from recession.games.games import Games, index_of, rows_of, whole_array
 from recession.games.labels import TeamIndex
 from recession.games.rows import Rows
-from recession.models.pairings import Pairings, count_pairings
+from recession.models.pairings import Inverse, Pairings
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood, Logit
 from recession.numerics.shortcuts.constants import constant_value
 
 OUTCOMES = ("win", "draw", "loss")  # For the first team.
-# Each outcome's log weight is these times the first team's advantage and the draw coefficient.
-_ADVANTAGE, _DRAW = np.array([0.5, 0.0, -0.5]), np.array([0.0, 1.0, 0.0])
-_RIVALS = np.array([[1, 2], [0, 2], [0, 1]])
 _RESERVED = {
     *("first", "second", "winner", "loser", "games", "free", "possible", "home_team"),
     *("outcome", "difference", "probability", "expected_wins"),
@@ -30,13 +28,22 @@ _RESERVED = {
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The coefficients are the teams' abilities, then home, the covariates and draw."""
+    """Bradley-Terry: a game is a choice between two sides. Other models are built on it.
+
+    The coefficients are the teams' abilities, then home, the covariates and `own_terms`.
+    `weights`, one for each row of the games, change the likelihood and no count of games.
+    """
+
+    own_terms: ClassVar[tuple[str, ...]] = ()
+    outcomes: ClassVar[tuple[str, ...]] = ("win", "loss")  # Those that have a probability.
 
     games: Games
     ties: str
     home: bool
     covariates: tuple[str, ...]
     pairings: Pairings
+    invert: Callable[[], Inverse]
+    weights: np.ndarray | None = None
 
     @property
     def rows(self) -> Rows:
@@ -52,11 +59,11 @@ class Model:
 
     @property
     def davidson(self) -> bool:
-        return self.ties == "davidson"
+        return "draw" in self.outcomes
 
     @property
     def extra_names(self) -> tuple[str, ...]:
-        return ("home",) * self.home + self.covariates + ("draw",) * self.davidson
+        return ("home",) * self.home + self.covariates + self.own_terms
 
     @cached_property
     def names(self) -> pd.Index:
@@ -87,34 +94,64 @@ class Model:
         )
 
     @cached_property
-    def outcomes(self) -> np.ndarray:
-        """With Davidson, each pairing's commonest outcome, then the outcomes of its two cells."""
-        base = self.counts.argmax(axis=1)
-        return np.column_stack([base, _RIVALS[base]])
+    def inverse(self) -> Inverse:
+        """The way from the pairings back to the rows of the games."""
+        return self.invert()
+
+    @cached_property
+    def weighted_counts(self) -> list[np.ndarray]:
+        """For each pairing, the first side's wins, its losses and the draws that count."""
+        pairings = self.pairings
+        if self.weights is None:
+            return [pairings.first_wins, pairings.second_wins, pairings.draws]
+        wins, losses, draws = self.inverse.totals(self.rows, len(pairings), self.weights)
+        return [wins, losses, pairings.draws if self.ties == "drop" else draws]
+
+    def reweighted(self, weights: np.ndarray) -> Model:
+        """The same model with a weight for each row. A row of weight 0 is as good as absent."""
+        if weights.all():
+            return replace(self, invert=partial(Inverse, *self.inverse), weights=weights)
+        present = replace(self, invert=partial(Inverse, *self.inverse), weights=np.sign(weights))
+        wins, losses, draws = present.weighted_counts
+        pairings = replace(self.pairings, first_wins=wins, second_wins=losses, draws=draws)
+        kept = pairings.games > 0
+        invert = partial(Inverse, *self.inverse.only(kept))
+        return replace(self, pairings=pairings.take(kept), invert=invert, weights=weights)
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        """A cell for each pairing, the first team's wins against its losses; two with Davidson."""
-        pairings = self.pairings
-        if not self.davidson:
-            wins, losses = pairings.first_wins, pairings.second_wins
-            if constant_value(pairings.draws) != 0:
-                wins, losses = wins + pairings.draws / 2, losses + pairings.draws / 2
-            return Likelihood(self.advantages, Logit(wins, losses))
-        rows = np.repeat(np.arange(len(pairings)), 2)
-        base, own = self.outcomes[rows, 0], self.outcomes[:, 1:].ravel()
-        family = Logit(self.counts[rows, own], self.counts[rows, base], np.arange(0, len(rows), 2))
-        return Likelihood(log_odds(self.advantages.take(rows), own, base), family)
+        """A cell for each pairing: the first side's wins against its losses."""
+        wins, losses, draws = self.weighted_counts
+        if constant_value(draws) != 0:
+            wins, losses = wins + draws / 2, losses + draws / 2
+        return Likelihood(self.advantages, Logit(wins, losses))
+
+    @cached_property
+    def pairing_of_cell(self) -> np.ndarray:
+        return np.arange(len(self.pairings))
+
+    @cached_property
+    def outcome_of_cell(self) -> np.ndarray:
+        """Which of `OUTCOMES` each cell rules out, should it be fixed."""
+        return np.where(self.pairings.first_wins > 0, 2, 0)
+
+    def rivals(self, advantages: Design, outcome: np.ndarray) -> list[Design]:
+        """The log odds of one of `OUTCOMES` against each other outcome, row by row."""
+        return [advantages.scaled(1 - outcome) if outcome.any() else advantages]
+
+    def chances(self, predictor: np.ndarray) -> np.ndarray:
+        """For each pairing, the probability of each of `OUTCOMES`, given the cells' predictors."""
+        return np.column_stack([expit(predictor), np.zeros(len(predictor)), expit(-predictor)])
 
     def possible(self, free: np.ndarray) -> np.ndarray:
-        """With Davidson, whether each pairing keeps each of `OUTCOMES`, given the free cells."""
-        result = np.ones((len(self.pairings), 3), dtype=bool)
-        np.put_along_axis(result, self.outcomes[:, 1:], free.reshape(-1, 2), axis=1)
+        """Whether each pairing keeps each of `OUTCOMES`, given the free cells."""
+        result = np.tile(np.isin(OUTCOMES, self.outcomes), (len(self.pairings), 1))
+        result[self.pairing_of_cell, self.outcome_of_cell] = free
         return result
 
     def free_pairings(self, free: np.ndarray) -> np.ndarray:
         """The pairings that keep more than one outcome."""
-        return free[::2] | free[1::2] if self.davidson else free
+        return np.bincount(self.pairing_of_cell, free, len(self.pairings)) > 0
 
     @cached_property
     def records(self) -> np.ndarray:
@@ -156,52 +193,3 @@ class Model:
             )
         frame["games"] = whole_array(pairings.games)
         return frame
-
-
-def log_odds(advantages: Design, outcome: np.ndarray, against: np.ndarray) -> Design:
-    """In Davidson's model, the log odds of one of `OUTCOMES` against another, row by row."""
-    result = advantages.scaled(_ADVANTAGE[outcome] - _ADVANTAGE[against])
-    draw = _DRAW[outcome] - _DRAW[against]
-    return replace(result, extras=np.column_stack([result.extras[:, :-1], draw]))
-
-
-def against_rivals(advantages: Design, outcome: np.ndarray) -> tuple[Design, Design]:
-    """In Davidson's model, the log odds of an outcome against each of the other two."""
-    one, two = _RIVALS[outcome].T
-    return log_odds(advantages, outcome, one), log_odds(advantages, outcome, two)
-
-
-def build_model(games: Games, ties: str, home: bool, covariates: Iterable[str]) -> Model:
-    """Check the model arguments against the games, and count the pairings."""
-    if not isinstance(games, Games):
-        raise InputError(
-            f"Expected Games, but got {type(games).__name__}. Pass a file or a data frame through "
-            "recession.read first."
-        )
-    check_choice("ties", ties, ("half", "drop", "davidson"))
-    if not isinstance(home, bool | np.bool_):
-        raise InputError(f"home must be True or False; got {home!r}. To name a column, see `read`.")
-    if not isinstance(covariates, Iterable | None):
-        raise InputError(f"covariates must be a list of column names; got {covariates!r}.")
-    given = () if covariates is None else covariates
-    names = (given,) if isinstance(given, str) else tuple(given)
-    taken = ["home"] * bool(home) + ["draw"] * (ties == "davidson")
-    for name in names:
-        if name in taken:
-            raise InputError(
-                f"The model has two terms called {name!r}. Drop or rename the covariate."
-            )
-        taken.append(name)
-    rows = rows_of(games)
-    if home and rows.home is None:
-        raise InputError(
-            "These games do not say who was at home, so home advantage cannot be fitted. A win "
-            "matrix has no sides, and a list of winners and losers needs a venue column."
-        )
-    values = [covariate_of(games, name) for name in names]
-    pairings = count_pairings(
-        rows, len(games.teams), rows.home if home else None, values, ties != "drop"
-    )
-    if not len(pairings):
-        raise InputError('Every game is a draw, so dropping draws leaves none. Use ties="half".')
-    return Model(games, ties, bool(home), names, pairings)

@@ -1,6 +1,9 @@
-"""Games counted by pairing, which is all that the likelihood needs."""
+"""Games counted by pairing, which is all that the likelihood needs, and the way back to rows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,47 +40,73 @@ class Pairings:
         return Pairings(*(column[rows] for column in vars(self).values()))
 
 
+class Inverse(NamedTuple):
+    """For each row, its pairing, and whether its first side is that pairing's second.
+
+    A row whose pairing has no game that counts has the pairing -1.
+    """
+
+    pairing: np.ndarray
+    swapped: np.ndarray
+
+    def totals(self, rows: Rows, size: int, weights: np.ndarray | float = 1) -> list[np.ndarray]:
+        """Each pairing's wins, losses and draws, with each row counted `weights` times."""
+        wins, losses = rows.first_wins, rows.second_wins
+        columns = np.where(self.swapped, losses, wins), np.where(self.swapped, wins, losses)
+        return [
+            constant(0, size)
+            if constant_value(values) == 0
+            else np.bincount(self.pairing + 1, values * weights, size + 1)[1:]
+            for values in (*columns, rows.draws)
+        ]
+
+    def only(self, kept: np.ndarray) -> "Inverse":
+        """The map to the pairings that are `kept`."""
+        numbers = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        return Inverse(numbers[self.pairing], self.swapped)
+
+
 def count_pairings(
-    rows: Rows, n_teams: int, home: np.ndarray | None, covariates: list[np.ndarray], draws: bool
-) -> Pairings:
-    """Add up the rows that the model cannot tell apart, leaving out draws unless `draws`."""
-    no_draws = not draws or constant_value(rows.draws) == 0
-    one_win_each = constant_value(rows.first_wins) == 1 and constant_value(rows.second_wins) == 0
-    plain = one_win_each and no_draws and home is None and not covariates
+    rows: Rows, n_teams: int, home: np.ndarray | None, covariates: list[np.ndarray]
+) -> tuple[Pairings, Callable[[], Inverse]]:
+    """Add up the rows that the model cannot tell apart. The way back is a call, as few need it."""
+    counts = [constant_value(c) for c in (rows.first_wins, rows.second_wins, rows.draws)]
+    plain = counts == [1, 0, 0] and home is None and not covariates
     if plain and _MANY_GAMES <= len(rows.first) < 2**31:
         first, second, wins, losses = count_wins(rows.first, rows.second, n_teams)
         size = len(first)
-        return Pairings(first, second, wins, losses, constant(0, size), np.empty((size, 0)))
+        pairings = Pairings(first, second, wins, losses, constant(0, size), np.empty((size, 0)))
+        return pairings, partial(_plain_inverse, rows, n_teams)
+    inverse, first, second, terms = _distinct(rows, n_teams, home, covariates)
+    wins, losses, draws = inverse.totals(rows, len(first))
+    pairings = Pairings(first, second, wins, losses, draws, terms)
+    played = pairings.games > 0
+    if not played.all():
+        pairings, inverse = pairings.take(played), inverse.only(played)
+    return pairings, partial(Inverse, *inverse)
+
+
+def _plain_inverse(rows: Rows, n_teams: int) -> Inverse:
+    return _distinct(rows, n_teams, None, [])[0]
+
+
+def _distinct(
+    rows: Rows, n_teams: int, home: np.ndarray | None, covariates: list[np.ndarray]
+) -> tuple[Inverse, np.ndarray, np.ndarray, np.ndarray]:
+    """The inverse map, then each distinct pairing's two sides and its terms."""
     swap = rows.first > rows.second
-    terms = [np.where(swap, -values, values) for values in covariates]
     if home is not None:
         swap = np.where(home == 0, swap, home < 0)
-        terms = [np.abs(home), *(np.where(swap, -values, values) for values in covariates)]
+    terms = [np.where(swap, -values, values) for values in covariates]
+    terms = terms if home is None else [np.abs(home), *terms]
     first = np.where(swap, rows.second, rows.first).astype(np.intp)
-    second = np.where(swap, rows.first, rows.second).astype(np.intp)
-    keys = [first * n_teams + second, *terms]
-    order = np.lexsort(keys[::-1]) if terms else np.argsort(keys[0])
-    starts = _run_starts(*(key[order] for key in keys))
-    leaders = order[starts]
-
-    def total(values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values[order], starts).astype(float, copy=False)
-
-    pairings = Pairings(
-        first[leaders],
-        second[leaders],
-        total(np.where(swap, rows.second_wins, rows.first_wins)),
-        total(np.where(swap, rows.first_wins, rows.second_wins)),
-        constant(0, len(starts)) if no_draws else total(rows.draws),
-        np.array([term[leaders] for term in terms]).reshape(len(terms), len(starts)).T + 0.0,
-    )
-    played = pairings.games > 0
-    return pairings if played.all() else pairings.take(played)
-
-
-def _run_starts(*keys: np.ndarray) -> np.ndarray:
-    new = np.zeros(len(keys[0]), dtype=bool)
+    pair = first * n_teams + np.where(swap, rows.first, rows.second)
+    order = np.lexsort([*terms[::-1], pair]) if terms else np.argsort(pair)
+    new = np.zeros(len(order), dtype=bool)
     new[0] = True
-    for key in keys:
+    for key in (key[order] for key in (pair, *terms)):
         new[1:] |= key[1:] != key[:-1]
-    return np.flatnonzero(new)
+    pairing, leaders = np.empty_like(order), order[new]
+    pairing[order] = np.cumsum(new) - 1
+    columns = np.array([term[leaders] for term in terms]).reshape(len(terms), len(leaders))
+    return Inverse(pairing, swap), *np.divmod(pair[leaders], n_teams), columns.T + 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from recession.errors import SolverError
+from recession.numerics.choices import Choices
 from recession.numerics.extreme import Programs
 from recession.numerics.families import Family, Logit, Poisson
 
@@ -47,13 +48,17 @@ def _loss(cp: Any, family: Family, predictor: Any) -> Any:
     if isinstance(family, Poisson):
         constant = (xlogy(family.count, family.count) - family.count).sum()
         return cp.sum(cp.exp(predictor)) - family.count @ predictor + constant
-    assert isinstance(family, Logit)
-    twins = family.twins
-    alone = np.setdiff1d(np.arange(len(family.count)), np.concatenate([twins, twins + 1]))
+    assert isinstance(family, Logit | Choices)
     loss = -family.count @ predictor
-    if alone.size:
-        loss += family.exposure[alone] @ cp.logistic(predictor[alone])
-    if twins.size:
-        outcomes = cp.vstack([np.zeros(len(twins)), predictor[twins], predictor[twins + 1]])
-        loss += family.exposure[twins] @ cp.log_sum_exp(outcomes, axis=0)
+    if isinstance(family, Logit):
+        return loss + family.exposure @ cp.logistic(predictor)
+    for events in family.by_length:
+        base = np.zeros(events.cells.shape[1])
+        utilities = [base]
+        for cells, nested in zip(events.cells, events.nested, strict=True):
+            utilities.append(base + predictor[cells])
+            base = base + cp.multiply(nested * 1.0, predictor[cells])
+        for slot in np.flatnonzero(events.trials.any(axis=1)):
+            sums = cp.log_sum_exp(cp.vstack(utilities[slot:]), axis=0)
+            loss += events.trials[slot] @ (sums - utilities[slot])
     return loss

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from recession.errors import SolverError
 from recession.numerics.design import column_scales
+from recession.wording import Option
 
 _TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 # Rows that are nearly parallel can defeat one algorithm and not the next.
@@ -75,6 +76,6 @@ def _solve(loose: Any, tight: Any) -> Any:
             return result
     cause = result.message if result.status else "its solution is not a vertex"
     raise SolverError(
-        f"HiGHS could not tell fixed rows from free ones: {cause}. For a diagnosis, try "
-        'method="exact", which works in rational arithmetic.'
+        f"HiGHS could not tell fixed rows from free ones: {cause}.",
+        *("For a diagnosis, try ", Option("method", "exact"), ", which works in rationals."),
     )

@@ -1,5 +1,6 @@
 """The information matrix Z' W Z: a Laplacian for the teams, bordered by the extra columns."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ class Information:
         self.n_teams, self.n_extras, self.rtol = design.n_teams, design.n_extras, rtol
         team_weights = weights if design.gain is None else weights * design.gain**2
         self.laplacian = Laplacian(design.network, team_weights) if design.n_teams else None
-        # How the abilities would mimic each extra column, in weighted least squares.
+        # Each extra column's projection on the teams' columns, in weighted least squares.
         self.projection = np.zeros((self.n_teams, self.n_extras))
         if self.n_extras:
             rest = design.extras
@@ -50,83 +51,61 @@ class Information:
 
     def variances(self, contrasts: Design) -> np.ndarray:
         """The variance of each contrast, all of which must be estimable."""
-        rest = contrasts.extras
-        if self.n_teams:
-            rest = rest - contrasts.differences(self.projection)
+        rest = self._beside_teams(contrasts)
         step = max(_CHUNK_ENTRIES // max(self.n_extras, 1), 1)
         result = np.zeros(len(contrasts))
         for start in range(0, len(contrasts) if self.n_extras else 0, step):
             whitened = self._whiten(dense(rest[start : start + step]))
             result[start : start + step] = np.square(whitened).sum(axis=0)
-        if self.laplacian:
-            resistances = _resistances(self.laplacian, contrasts.first, contrasts.second)
-            result += contrasts.gains**2 * resistances
+        for rows, part in self._by_component(contrasts, diagonal=True):
+            result[rows] += contrasts.gains[rows] ** 2 * np.maximum(part, 0)
         return result
 
-    def covariance(self, teams: np.ndarray, centre: np.ndarray) -> np.ndarray:
-        """The covariance of some teams' abilities less the mean of those in `centre`."""
-        result = self._centred(teams, centre, diagonal=False)
+    def covariance(self, contrasts: Design) -> np.ndarray:
+        """The covariance matrix of estimable contrasts."""
+        whitened = self._whiten(dense(self._beside_teams(contrasts)))
+        result = whitened.T @ whitened
+        for rows, part in self._by_component(contrasts, diagonal=False):
+            result[np.ix_(rows, rows)] += part * np.outer(*[contrasts.gains[rows]] * 2)
         return (result + result.T) / 2
 
-    def centred_variances(self, teams: np.ndarray, centre: np.ndarray) -> np.ndarray:
-        """The diagonal of `covariance`, without forming the rest."""
-        return np.maximum(self._centred(teams, centre, diagonal=True), 0)
+    def _beside_teams(self, contrasts: Design) -> Any:
+        if not self.n_teams:
+            return contrasts.extras
+        return contrasts.extras - contrasts.differences(self.projection)
 
     def _whiten(self, rows: np.ndarray) -> np.ndarray:
         if not self.n_extras:
             return rows.T
         return solve_triangular(self.cholesky, rows.T, trans="T", check_finite=False)
 
-    def _centred(self, teams: np.ndarray, centre: np.ndarray, diagonal: bool) -> np.ndarray:
-        assert self.laplacian
+    def _by_component(
+        self, contrasts: Design, diagonal: bool
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The rows in each component, and (e_i - e_j)' L^- (e_k - e_l) for their teams."""
+        if not self.laplacian:
+            return
         network = self.laplacian.network
-        mean = np.bincount(centre, minlength=self.n_teams) / len(centre)
-        extra = self._whiten(self.projection[teams] - mean @ self.projection)
-        component = network.labels[teams[0]]
-        if _solve_singly(len(teams), network.sizes[component]):
-            columns = []
-            for team in teams:
-                right = -mean
-                right[team] += 1
-                solution = self.laplacian.solve(right, EXACT_RTOL)
-                columns.append(solution[team if diagonal else teams] - mean @ solution)
-            own = np.array(columns)
-        else:
+        components = np.where(contrasts.gains == 0, -1, network.labels[contrasts.first])
+        for component in np.unique(components[components >= 0]):
+            rows, size = np.flatnonzero(components == component), network.sizes[component]
+            i, j = contrasts.first[rows], contrasts.second[rows]
+            if size > DENSE_INVERSE_LIMIT or len(rows) * 200 < size:  # One sparse solve each.
+                columns = []
+                for a, b in zip(i, j, strict=True):
+                    right = np.zeros(network.size)
+                    right[[a, b]] = 1, -1
+                    found = self.laplacian.solve(right, EXACT_RTOL)
+                    columns.append(found[a] - found[b] if diagonal else found[i] - found[j])
+                yield rows, np.array(columns)
+                continue
             inverse = self.laplacian.inverse(component)
-            nodes = np.flatnonzero(network.labels == component)
-            at, means = np.searchsorted(nodes, teams), inverse @ mean[nodes]
-            shift = means[at] - means @ mean[nodes] / 2
-            own = (
-                inverse[at, at] - 2 * shift
-                if diagonal
-                else inverse[np.ix_(at, at)] - shift - shift[:, None]
-            )
-        return own + (np.square(extra).sum(axis=0) if diagonal else extra.T @ extra)
-
-
-def _solve_singly(requests: int, size: int) -> bool:
-    return size > DENSE_INVERSE_LIMIT or requests * 200 < size
-
-
-def _resistances(laplacian: Laplacian, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """(e_i - e_j)' L^- (e_i - e_j) for pairs of nodes that share a component."""
-    network, result = laplacian.network, np.zeros(len(first))
-    components = np.where(first == second, -1, network.labels[first])
-    for component in np.unique(components[components >= 0]):
-        rows = np.flatnonzero(components == component)
-        if _solve_singly(len(rows), network.sizes[component]):
-            for row in rows:
-                right = np.zeros(network.size)
-                right[[first[row], second[row]]] = 1, -1
-                result[row] = right @ laplacian.solve(right, EXACT_RTOL)
-        else:
-            inverse, position = (
-                laplacian.inverse(component),
-                np.cumsum(network.labels == component) - 1,
-            )
-            i, j = position[first[rows]], position[second[rows]]
-            result[rows] = np.maximum(inverse[i, i] + inverse[j, j] - 2 * inverse[i, j], 0)
-    return result
+            i, j = (np.cumsum(network.labels == component) - 1)[[i, j]]
+            if diagonal:
+                yield rows, inverse[i, i] + inverse[j, j] - 2 * inverse[i, j]
+            else:
+                half = inverse[i] - inverse[j]
+                yield rows, half[:, i] - half[:, j]
 
 
 def _cholesky(matrix: Any, weights: np.ndarray) -> np.ndarray:

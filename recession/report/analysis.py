@@ -11,7 +11,8 @@ import pandas as pd
 
 from recession.arguments import check_whole, generator
 from recession.existence.diagnosis import Diagnosis
-from recession.fitting.fit import Fit, fit, lcm_of
+from recession.fitting.fit import fit
+from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import Games, index_of
 from recession.inference.goodness.departure_result import Departure
 from recession.inference.goodness.result import Subtractivity

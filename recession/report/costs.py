@@ -1,7 +1,7 @@
 """What a report computes unasked. Limits count work, not seconds, so that a run repeats."""
 
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fit import Fit
+from recession.fitting.fitted import Fit
 from recession.fitting.lcm import IntervalOptions
 from recession.report.choices import View
 

@@ -121,7 +121,7 @@ def test_rationals_settle_what_floats_cannot():
 
 @needs_exact
 def test_exact_refuses_past_its_size():
-    with pytest.raises(rc.InputError, match='up to 1,000 teams.*method="auto"'):
+    with pytest.raises(rc.InputError, match="up to 1,000 teams.*method='auto'"):
         rc.diagnose(rc.Games.from_results(range(2000), range(1, 2001)), "exact")
 
 

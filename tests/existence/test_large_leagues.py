@@ -9,7 +9,7 @@ from scipy.special import expit
 
 import recession as rc
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fit import lcm_of
+from recession.fitting.fitted import lcm_of
 
 
 def league(teams, spread, seed, games=60_000):

@@ -147,7 +147,7 @@ def test_a_team_with_only_dropped_draws_stays():
         (lambda f: f.contrast("ant", "cows"), "Did you mean 'ants'"),
         (lambda f: f.bounds(confidence_level=95), "strictly between 0 and 1"),
         (lambda f: f.contrast("ants", "cows", confidence_level=np.nan), "strictly between"),
-        (lambda f: f.bounds(method="wald"), "'geyer', 'profile'"),
+        (lambda f: f.bounds(method="score"), "'geyer', 'wald', 'profile'"),
         (lambda f: f.predict("ants", "cows", at="ants"), "no home advantage"),
         (lambda f: f.predict("ants", "cows", outcome="draw"), "davidson"),
         (lambda f: f.predict("ants", "cows", covariates={"x": 1}), "no covariate 'x'"),

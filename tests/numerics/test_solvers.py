@@ -6,17 +6,28 @@ from numpy.testing import assert_allclose
 from scipy.optimize import approx_fprime
 
 from recession.errors import SolverError
+from recession.fitting.covariance import InverseInformation
 from recession.numerics import laplacian, newton
+from recession.numerics.choices import Choices
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood, Logit, Poisson
 from recession.numerics.information import Information
+from recession.numerics.nullspace import null_space
 
 COUNT, BASE = np.array([0, 2, 1, 0, 3, 0.5]), np.array([1, 1, 2, 4, 4, 0])
-
-
-@pytest.mark.parametrize(
-    "family", [Logit(COUNT, BASE), Logit(COUNT, BASE, np.array([0, 3])), Poisson(COUNT)]
+DAVIDSON = Choices(
+    COUNT, np.array([2, 2, 2, 4, 4, 1]), np.array([0, 0, 1, 2, 2, 3]), np.zeros(6, dtype=bool)
 )
+# a > b = c > d > two that are not ranked, and a single game.
+RANKINGS = Choices(
+    np.array([0, 2, 0, 0, 0, 1]),
+    np.array([2, 2, 2, 2, 2, 3]),
+    np.array([0, 1, 1, 2, 2, 3]),
+    np.array([1, 0, 1, 0, 0, 0], dtype=bool),
+)
+
+
+@pytest.mark.parametrize("family", [Logit(COUNT, BASE), DAVIDSON, RANKINGS, Poisson(COUNT)])
 def test_derivatives_agree_with_finite_differences(family):
     cells, at = (
         Likelihood(Design.of_extras(np.eye(6)), family),
@@ -67,7 +78,11 @@ def test_every_route_gives_the_pseudo_inverse(route, monkeypatch):
     information, right = Information(design, weights), rows.T @ rng.normal(size=400)
     assert_allclose(design.dot(information.solve(right)), rows @ inverse @ right, atol=1e-8)
     assert_allclose(information.variances(design), np.diag(rows @ inverse @ rows.T), atol=1e-8)
-    assert_allclose(information.covariance(np.arange(5), np.arange(40)), inverse[:5, :5], atol=1e-8)
+    assert_allclose(information.covariance(design), rows @ inverse @ rows.T, atol=1e-8)
+    spokes = Design(81, np.arange(5), np.zeros(5, dtype=int), np.zeros((5, 2)))
+    shift = np.eye(83)[0] - (np.arange(83) < 40) / 40
+    centred = InverseInformation(information, null_space(design)).matrix(spokes, shift)
+    assert_allclose(centred, inverse[:5, :5], atol=1e-8)
 
 
 def test_newton_that_runs_out_of_steps_is_an_error(monkeypatch):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError, NotApplicableError, RecessionWarning, check_confidence
-from recession.fitting.fit import Fit
+from recession.fitting.fitted import Fit
 from recession.games.games import Games
 from recession.inference.goodness import measures
 from recession.inference.goodness.departure_result import Departure, TriadCounts, describe

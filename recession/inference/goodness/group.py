@@ -15,11 +15,12 @@ from recession.errors import InputError, NotApplicableError, TooLargeError
 from recession.existence.cone import Cone
 from recession.existence.diagnosis import Diagnosis, Existence, existence_of
 from recession.existence.linearity import find_linearity
-from recession.fitting.fit import Fit, model_of
+from recession.fitting.fitted import Fit, model_of
 from recession.fitting.lcm import LCM
 from recession.games.games import Games, index_of, whole
 from recession.inference.goodness.triads import NARROW, Triads, count_triads, find_triads
-from recession.models.model import Model, build_model
+from recession.models.build import build_model
+from recession.models.model import Model
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood, Logit
 from recession.numerics.nullspace import null_space

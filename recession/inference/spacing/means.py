@@ -11,7 +11,8 @@ import pandas as pd
 
 from recession.errors import InputError, NotApplicableError
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fit import Fit, fit, lcm_of, model_of
+from recession.fitting.fit import fit
+from recession.fitting.fitted import Fit, lcm_of, model_of
 from recession.fitting.matches import match
 from recession.games.games import Games, index_of
 from recession.games.labels import nearest_names
@@ -252,13 +253,7 @@ def _from_fits(fits: list[Fit], labels: Sequence[Any], teams: Sequence, groups: 
 
 def _joint_covariance(fitted: Fit, teams: np.ndarray) -> np.ndarray:
     """A covariance that is right for any contrasts within groups, even of different groups."""
-    information = lcm_of(fitted).information
-    assert information.laplacian
-    component = information.laplacian.network.labels[teams]
-    # Teams that no free game joins still covary, through home advantage and covariates.
-    shared = information._whiten(information.projection[teams])
-    covariance = shared.T @ shared
-    for label in np.unique(component):
-        at = np.flatnonzero(component == label)
-        covariance[np.ix_(at, at)] = information.covariance(teams[at], teams[at])
-    return covariance
+    of_team = existence_of(fitted.diagnosis).groups.of_team[teams]
+    _, leaders, which = np.unique(of_team, return_index=True, return_inverse=True)
+    spokes = model_of(fitted).advantage(teams, teams[leaders[which]])
+    return lcm_of(fitted).covariance.matrix(spokes)

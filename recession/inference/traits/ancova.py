@@ -12,7 +12,8 @@ import pandas as pd
 from recession import arguments
 from recession.display import Block, Displayed
 from recession.errors import InputError, TooLargeError, check_choice, warn
-from recession.fitting.fit import Fit, fit
+from recession.fitting.fit import fit
+from recession.fitting.fitted import Fit
 from recession.inference.spacing.level import check_alpha, tail
 from recession.inference.traits.flips import Buckets, exact_pvalues, pair_laws, sampled_pvalues
 from recession.inference.traits.judgements import Judgements, read_judgements

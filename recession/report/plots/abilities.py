@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from recession.existence.diagnosis import Diagnosis, existence_of
-from recession.fitting.fit import Fit, lcm_of
+from recession.fitting.fitted import Fit, lcm_of
 from recession.fitting.lcm import LCM
 from recession.report.analysis import Analysis
 from recession.report.blocks import level

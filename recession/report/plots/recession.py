@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from scipy.optimize import brentq
 
 from recession.existence.diagnosis import Diagnosis, existence_of
-from recession.fitting.fit import lcm_of
+from recession.fitting.fitted import lcm_of
 from recession.fitting.lcm import LCM
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, MUTED, VERMILION

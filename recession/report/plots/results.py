@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba
 from matplotlib.patches import Patch, Rectangle
 
 from recession.existence.diagnosis import Diagnosis, existence_of
-from recession.fitting.fit import lcm_of
+from recession.fitting.fitted import lcm_of
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, INK, MUTED, SMALL, VERMILION, tint
 from recession.report.plots.subjects import diagnosis_of, fit_in, penalty_note

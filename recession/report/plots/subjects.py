@@ -4,7 +4,7 @@ from typing import Any
 
 from recession.errors import InputError, NotApplicableError
 from recession.existence.diagnosis import Diagnosis
-from recession.fitting.fit import Fit, lcm_of
+from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import Games
 from recession.report.analysis import Analysis
 from recession.wording import counted

@@ -13,8 +13,8 @@ from scipy.special import expit
 
 from recession.errors import InputError, TooLargeError
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fit import Fit, interval_options, lcm_of, model_of
-from recession.fitting.outcomes import davidson_intervals
+from recession.fitting.fitted import Fit, interval_options, lcm_of, model_of
+from recession.fitting.outcomes import outcome_intervals
 from recession.games.games import index_of
 from recession.report import costs
 from recession.report.blocks import (
@@ -107,9 +107,9 @@ class Bounds(Section):
         if not costs.asked(self.view) and costs.slow_to_classify(self.fit, len(cells)):
             raise TooLargeError(costs.SLOW_BOUNDS)
         if self._davidson:
-            rows, outcomes = cells // 2, model.outcomes[cells // 2, 1 + cells % 2]
+            rows, outcomes = cells // 2, model.outcome_of_cell[cells]
             return expit(
-                davidson_intervals(limit, model.advantages.take(rows), outcomes, wanted).high
+                outcome_intervals(model, limit, model.advantages.take(rows), outcomes, wanted).high
             )
         leads = model.advantages.take(cells).scaled(model.likelihood.family.side[cells])
         return expit(limit.intervals(leads, wanted).low)

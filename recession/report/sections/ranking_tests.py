@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from recession.errors import NotApplicableError, TooLargeError
-from recession.fitting.fit import Fit
+from recession.fitting.fitted import Fit
 from recession.inference.goodness.departure import measure_departure
 from recession.inference.goodness.departure_result import Departure, Measure
 from recession.inference.goodness.group import GroupUnderTest, select_group

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from recession.errors import NotApplicableError
-from recession.fitting.fit import Fit, lcm_of
+from recession.fitting.fitted import Fit, lcm_of
 from recession.inference.spacing.ordered import SpacingResult, always_exact, spacing_test
 from recession.report.blocks import Block, Heading, Picture, Section, blocks_of
 from recession.report.sections.verdict import Verdict, headline_fields

@@ -12,7 +12,7 @@ from scipy.special import expit
 
 from recession.errors import TooLargeError
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fit import Fit, interval_options, lcm_of, model_of
+from recession.fitting.fitted import Fit, interval_options, lcm_of, model_of
 from recession.fitting.table import Abilities
 from recession.games.games import index_of
 from recession.report import costs

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from recession.fitting.fit import Fit, lcm_of
+from recession.fitting.fitted import Fit, lcm_of
 from recession.report.blocks import (
     Block,
     Column,
