@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,23 @@ import pandas as pd
 
 from recession.display import Block, Displayed
 from recession.errors import InputError, warn
-from recession.games.labels import TeamIndex, encode, nearest_names
+from recession.games.events import members, renumbered
+from recession.games.labels import TeamIndex, nearest_names, sort_order
+from recession.games.lists import listed_lineups, listed_rankings, listed_results
 from recession.games.numerals import to_numbers
 from recession.games.rows import Rows, row_name
 from recession.numerics.shortcuts.constants import constant, constant_value
 from recession.wording import Either, Option, Words, counted, listed
 
 SEE_SKIPPED = Either("see `skipped`", "--json lists the rows")
+# What one row and one competitor are called, for each kind of games.
+NOUNS = {"pairs": ("game", "team"), "rankings": ("ranking", "item"), "lineups": ("game", "player")}
 _SETTING = {"venue": "the venue", "neutral": "neutral sites", "date": "the date"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Games(Displayed):
-    """Results of paired comparisons. Make one with `read`, `from_results` or `from_matrix`.
+    """Results of paired comparisons. Make one with `read`, or a `from_` method.
 
     Attributes
     ----------
@@ -61,31 +66,89 @@ class Games(Displayed):
         counts : sequence of numbers, optional
             How often each result happened; once by default.
 
+        Returns
+        -------
+        Games
+            With the teams sorted.
+
+        Raises
+        ------
+        InputError
+            Where the lengths differ, a team is missing, or a count is negative.
+
         Examples
         --------
         >>> Games.from_results(["A", "A", "B"], ["B", "C", "C"], counts=[2, 1, 1])
         4 games, 3 teams
         """
-        winners, losers = _column("winners", winners), _column("losers", losers)
-        size = len(winners)
-        wins = constant(1, size) if counts is None else _counts(_column("counts", counts))
-        for name, column in (("losers", losers), ("counts", wins)):
-            if len(column) != size:
-                raise InputError(
-                    f"There are {size:,} winners but {len(column):,} {name}. Give one per game."
-                )
-        teams, first, second = encode(winners, losers)
-        for name, codes in (("winner", first), ("loser", second)):
-            if size and codes.min() < 0:
-                raise InputError(f"Row {codes.argmin()} has no {name}. Name the team or remove it.")
-        alone = np.flatnonzero(first == second)
-        skipped = [(int(row), "a team against itself") for row in alone]
+        return cls._listed(*listed_results(winners, losers, counts))
+
+    @classmethod
+    def from_rankings(cls, rankings: Any, counts: Any = None, *, among: Any = None) -> Games:
+        """Make games from rankings of any length, for the Plackett-Luce model.
+
+        Parameters
+        ----------
+        rankings : sequence of sequences of labels
+            Each lists its items, best first. A list or a set in one place is a tie. A ranking
+            that compares nothing is left out with a warning, and listed in `skipped`.
+        counts : sequence of numbers, optional
+            How often each ranking happened; once by default.
+        among : sequence of labels, optional
+            Every item on offer, where the rankings give only the top few: the rest are then
+            behind them, in no known order. By default a ranking says nothing of items it omits.
+
+        Returns
+        -------
+        Games
+            `n_games` counts the rankings. Rankings of two are plain games, and their ties draws.
+
+        Raises
+        ------
+        InputError
+            Where an item is missing, or is twice in one ranking.
+
+        Examples
+        --------
+        >>> Games.from_rankings([["a", "b", "c"], ["b", ["a", "c"]]], counts=[2, 1])
+        3 rankings, 3 items
+        """
+        return cls._listed(*listed_rankings(rankings, counts, among))
+
+    @classmethod
+    def from_lineups(cls, winners: Any, losers: Any, counts: Any = None) -> Games:
+        """Make games between sides of several players, each side as strong as their sum.
+
+        Parameters
+        ----------
+        winners, losers : sequences of sequences of labels
+            The players of each side. Sides may differ in size.
+        counts : sequence of numbers, optional
+            How often each result happened; once by default.
+
+        Returns
+        -------
+        Games
+            `teams` holds the players. Lineups of one are plain games.
+
+        Raises
+        ------
+        InputError
+            Where a side is empty, or a player is missing or is twice in one game.
+
+        Examples
+        --------
+        >>> Games.from_lineups([["a", "b"], ["a", "c"]], [["c", "d"], ["b", "d"]])
+        2 games between lineups, 4 players
+        """
+        return cls._listed(*listed_lineups(winners, losers, counts))
+
+    @classmethod
+    def _listed(cls, teams: tuple, rows: Rows, skipped: list[tuple[int, str]]) -> Games:
         if skipped:
-            left_out = f"Left out {counted(len(alone), 'row')} of a team against itself; "
+            left_out = f"Left out {counted(len(skipped), 'row')} of {skipped[0][1]}; "
             warn(Words(left_out, SEE_SKIPPED, "."))
-            first, second, wins = (np.delete(column, alone) for column in (first, second, wins))
-        none = constant(0, len(first))
-        return cls(teams, Rows(first, second, wins, none, none), skipped)
+        return cls(teams, rows, skipped)
 
     @classmethod
     def from_matrix(cls, wins: Any, teams: Iterable[Hashable] | None = None) -> Games:
@@ -99,6 +162,16 @@ class Games(Displayed):
         teams : labels, optional
             By default a frame's columns, or 0, 1, 2...
 
+        Returns
+        -------
+        Games
+            With the teams in the matrix's order.
+
+        Raises
+        ------
+        InputError
+            Where the matrix is not square, or a cell is not a count.
+
         Examples
         --------
         >>> Games.from_matrix([[0, 2], [1, 0]], teams=["A", "B"])
@@ -110,9 +183,14 @@ class Games(Displayed):
         none = constant(0, len(first))
         return cls(labels, Rows(first, second, counts, none, none), skipped)
 
+    @property
+    def kind(self) -> str:
+        """What was compared: "pairs" of teams, "rankings" of items or "lineups" of players."""
+        return self._rows.kind
+
     @cached_property
     def n_games(self) -> float:
-        """The number of games, draws included: an int unless counts are fractional."""
+        """The number of games with draws, or of rankings: an int unless counts are fractional."""
         rows = self._rows
         return whole(_total(rows.first_wins) + _total(rows.second_wins) + self.n_draws)
 
@@ -137,23 +215,76 @@ class Games(Displayed):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows as `first`, `second`, `first_wins`, `second_wins` and `draws`.
+        """Give the games as a table, with the input's other columns last.
 
-        Where the data have sides, `venue` is "home", "away" or "neutral" for the first team. The
-        input's other columns follow.
+        Returns
+        -------
+        DataFrame
+            `first`, `second`, `first_wins`, `second_wins` and `draws`, with a lineup as a tuple
+            of players. Where the data have sides, `venue` is "home", "away" or "neutral" for the
+            first team. Rankings have instead a row for each item of each: `event`, `item`, `rank`
+            (from 1, and missing where unranked) and `count`.
+
+        Examples
+        --------
+        >>> Games.from_results(["A"], ["B"]).to_frame()
+          first second  first_wins  second_wins  draws
+        0     A      B           1            0      0
+        """
+        rows, other = self._rows, self._rows.other
+        if (rankings := rows.rankings) is not None:
+            event = rankings.event
+            ranks = pd.Series(rankings.places[0] - rankings.starts[event] + 1, dtype="Int64")
+            columns = {
+                "event": event,
+                "item": self._index.labels[rankings.items],
+                "rank": ranks.where(np.isfinite(rankings.ranks)),
+                "count": whole_array(rows.first_wins)[event],
+            }
+            other = None if other is None else other.iloc[event]
+        else:
+            columns = {name: side_labels(self, getattr(rows, name)) for name in ("first", "second")}
+            for name in ("first_wins", "second_wins", "draws"):
+                columns[name] = whole_array(getattr(rows, name))
+            if rows.home is not None:
+                columns["venue"] = np.array(["neutral", "home", "away"])[rows.home]
+        frame = pd.DataFrame(columns)
+        if other is None:
+            return frame
+        other = other.rename(columns=lambda name: f"{name}_input" if name in frame else name)
+        return pd.concat([frame, other.reset_index(drop=True)], axis=1)
+
+    def split(self, column: str) -> dict[Any, Games]:
+        """Split the games by the values of a column, such as a season or a category.
+
+        Parameters
+        ----------
+        column : str
+            One of the input's other columns.
+
+        Returns
+        -------
+        dict
+            For each value, in order, its games among the teams that appear in them.
+
+        Raises
+        ------
+        InputError
+            Where there is no such column, or a row has no value in it.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> table = {"winner": ["A", "B", "C"], "loser": ["B", "A", "A"], "year": [1, 1, 2]}
+        >>> rc.read(pd.DataFrame(table)).split("year")[2].teams
+        ('A', 'C')
         """
         rows = self._rows
-        frame = pd.DataFrame(
-            {"first": self._index.labels[rows.first], "second": self._index.labels[rows.second]}
-        )
-        for name in ("first_wins", "second_wins", "draws"):
-            frame[name] = whole_array(getattr(rows, name))
-        if rows.home is not None:
-            frame["venue"] = np.array(["neutral", "home", "away"])[rows.home]
-        if rows.other is None:
-            return frame
-        other = rows.other.rename(columns=lambda name: f"{name}_input" if name in frame else name)
-        return pd.concat([frame, other.reset_index(drop=True)], axis=1)
+        values, codes = levels_of(column_of(self, column, "to split by"))
+        played = np.flatnonzero(rows.first_wins + rows.second_wins + rows.draws)
+        order = played[np.argsort(codes[played], kind="stable")]
+        parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        return {values[codes[part[0]]]: subset(self, part) for part in parts}
 
     @cached_property
     def _left_out(self) -> str:
@@ -172,7 +303,9 @@ class Games(Displayed):
         draws = f" ({counted(self.n_draws, 'draw')})" if self.n_draws else ""
         main = [str(name) for role, name in self.columns.items() if role not in _SETTING]
         read = f" (read {', '.join(main)})" if main else ""
-        yield f"{counted(self.n_games, 'game')}{draws}, {counted(len(self.teams), 'team')}{read}"
+        game, team = NOUNS[self.kind]
+        games = counted(self.n_games, game) + " between lineups" * (self.kind == "lineups")
+        yield f"{games}{draws}, {counted(len(self.teams), team)}{read}"
         setting = [
             f"{_SETTING[role]} from {name}"
             for role, name in self.columns.items()
@@ -198,8 +331,27 @@ def skipped_of(games: Games) -> Sequence[tuple[Any, str]]:
     return games._skipped  # noqa: SLF001
 
 
-def covariate_of(games: Games, name: str) -> np.ndarray:
-    """One of the other columns as finite numbers, row for row."""
+def subset(games: Games, positions: np.ndarray) -> Games:
+    """Some of the rows, among the teams that appear in them."""
+    rows = rows_of(games).take(positions)
+    kept = np.flatnonzero(np.bincount(members(rows)[1]))
+    teams = tuple(games.teams[team] for team in kept.tolist())
+    return replace(games, teams=teams, _rows=renumbered(rows, kept, len(games.teams)), _skipped=())
+
+
+def side_labels(games: Games, sides: np.ndarray) -> pd.Index:
+    """The name of each side: its team, or the tuple of its players."""
+    lineups = rows_of(games).lineups
+    if lineups is None:
+        return index_of(games).labels[sides]
+    chosen = lineups[sides]
+    names = [games.teams[player] for player in chosen.indices.tolist()]
+    tuples = [tuple(names[start:end]) for start, end in pairwise(chosen.indptr.tolist())]
+    return pd.Index(tuples, dtype=object, tupleize_cols=False)
+
+
+def column_of(games: Games, name: str, purpose: str) -> pd.Series:
+    """One of the other columns, indexed by each row's number in the input."""
     if name in games._dropped:  # noqa: SLF001
         raise InputError(
             f"These games were counted by pairing, without the column {name!r}.",
@@ -212,12 +364,39 @@ def covariate_of(games: Games, name: str) -> np.ndarray:
         fix = (
             f"Try {listed(map(repr, hint), 10)}." if hint else "These games have no other columns."
         )
-        raise InputError(f"There is no column {name!r} to use as a covariate. {fix}")
-    values = to_numbers(other[name])
+        raise InputError(f"There is no column {name!r} {purpose}. {fix}")
+    return other[name]
+
+
+def levels_of(column: pd.Series) -> tuple[list[Any], np.ndarray]:
+    """A column's distinct values in order, and each row's place among them. None may be blank."""
+    try:
+        codes, found = pd.factorize(column)
+    except (TypeError, NotImplementedError):
+        raise InputError(f"The column {column.name!r} must hold names or numbers.") from None
+    values = found.tolist()
+    blank = np.array([*(isinstance(v, str) and not v.strip() for v in values), True])[codes]
+    if blank.any():
+        raise InputError(
+            f"{row_name(column.index[blank.argmax()])} has no value in {column.name!r}. "
+            "Fill it in or filter it out."
+        )
+    numbers = to_numbers(pd.Series(values, dtype=object))
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        order = sort_order(column.cat.categories.get_indexer(values).tolist())
+    else:
+        order = sort_order(numbers.tolist() if np.isfinite(numbers).all() else values)
+    return [values[at] for at in order], np.argsort(order)[codes]
+
+
+def covariate_of(games: Games, name: str) -> np.ndarray:
+    """One of the other columns as finite numbers, row for row."""
+    column = column_of(games, name, "to use as a covariate")
+    values = to_numbers(column)
     if not np.isfinite(values).all():
         at = int(np.isfinite(values).argmin())
         raise InputError(
-            f"{row_name(other.index[at])} has {other[name].iloc[[at]].tolist()[0]!r} in the "
+            f"{row_name(column.index[at])} has {column.iloc[[at]].tolist()[0]!r} in the "
             f"covariate {name!r}, which must be a finite number. Fill it in or filter it out."
         )
     return values
@@ -237,26 +416,3 @@ def whole_array(values: np.ndarray) -> np.ndarray:
 def _total(values: np.ndarray) -> float:
     value = constant_value(values)
     return float(values.sum()) if value is None else value * values.size
-
-
-def _column(name: str, values: Any) -> Any:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-        raise InputError(f"{name} must be a list with an entry for each game; got {values!r}.")
-    if getattr(values, "ndim", 1) != 1:
-        raise InputError(f"{name} must have one dimension; got the shape {values.shape}.")  # type: ignore[attr-defined]
-    if isinstance(values, list | tuple | np.ndarray | pd.Series | pd.Index):
-        return values
-    return values.to_pylist() if hasattr(values, "to_pylist") else list(values)
-
-
-def _counts(values: Any) -> np.ndarray:
-    given = pd.Series(values)
-    counts = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan, copy=True)
-    good = np.isfinite(counts) & (counts >= 0)
-    if not good.all():
-        row = int(good.argmin())
-        raise InputError(
-            f"Row {row} has the count {given.iloc[[row]].tolist()[0]!r}. "
-            "A count must be a finite number, 0 or more."
-        )
-    return counts

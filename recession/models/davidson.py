@@ -45,6 +45,10 @@ class Davidson(Model):
         logits[self.pairing_of_cell, self.outcome_of_cell] = predictor
         return softmax(logits, axis=1)
 
+    def _cell_scores(self, pairing: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, ...]:
+        cells = 2 * pairing[:, None] + np.arange(2)
+        return cells, np.take_along_axis(excess, self.outcome_of_cell[cells], axis=1)
+
     @cached_property
     def _base(self) -> np.ndarray:
         return self.counts.argmax(axis=1)

@@ -9,8 +9,10 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 from scipy.special import expit
 
+from recession.errors import NotApplicableError
 from recession.games.games import Games, index_of, rows_of, whole_array
 from recession.games.labels import TeamIndex
 from recession.games.rows import Rows
@@ -56,6 +58,22 @@ class Model:
     @property
     def n_teams(self) -> int:
         return len(self.games.teams)
+
+    @property
+    def n_own(self) -> int:
+        """How many coefficients, the first ones, are abilities that a ridge or a prior shrinks."""
+        return self.n_teams
+
+    @property
+    def paired(self) -> bool:
+        """Whether every game is one team against another, each with an ability of its own."""
+        return self.games.kind == "pairs"
+
+    def require_pairs(self, procedure: str) -> None:
+        """Refuse a procedure that suits no other model."""
+        if not self.paired:
+            what = "team covariates" if self.games.kind == "pairs" else self.games.kind
+            raise NotApplicableError(f"{procedure} does not suit {what}.")
 
     @property
     def davidson(self) -> bool:
@@ -142,6 +160,24 @@ class Model:
     def chances(self, predictor: np.ndarray) -> np.ndarray:
         """For each pairing, the probability of each of `OUTCOMES`, given the cells' predictors."""
         return np.column_stack([expit(predictor), np.zeros(len(predictor)), expit(-predictor)])
+
+    def row_scores(self, predictor: np.ndarray) -> sparse.csr_array:
+        """The derivative of each row's weighted log likelihood by each cell's predictor."""
+        rows, (pairing, swapped) = self.rows, self.inverse
+        wins = np.where(swapped, rows.second_wins, rows.first_wins)
+        losses = np.where(swapped, rows.first_wins, rows.second_wins)
+        counts = np.column_stack([wins, rows.draws * (self.ties != "drop"), losses])
+        at = np.flatnonzero(pairing >= 0)
+        counts = counts[at] if self.weights is None else counts[at] * self.weights[at, None]
+        excess = counts - counts.sum(axis=1)[:, None] * self.chances(predictor)[pairing[at]]
+        cells, scores = self._cell_scores(pairing[at], excess)
+        starts = np.append(0, np.cumsum(pairing >= 0)) * cells.shape[1]
+        shape = len(rows), len(self.likelihood)
+        return sparse.csr_array((scores.ravel(), cells.ravel(), starts), shape=shape)
+
+    def _cell_scores(self, pairing: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Each row's cells and their scores, from its counts of `OUTCOMES` less those expected."""
+        return pairing[:, None], excess[:, 0] + excess[:, 1] / 2
 
     def possible(self, free: np.ndarray) -> np.ndarray:
         """Whether each pairing keeps each of `OUTCOMES`, given the free cells."""
