@@ -23,9 +23,9 @@ from recession.io.layouts.match import Plan
 from recession.io.layouts.outcomes import Reader
 from recession.io.layouts.teams import clean_label
 from recession.io.layouts.venue import could_be_venue
-from recession.io.request import Request, option
+from recession.io.request import Request
 from recession.io.sheet import Sheet
-from recession.wording import listed
+from recession.wording import Message, Option, listed
 
 WEIGHT = "__weight__"
 _WHOLE = "[0-9]{1,9}"
@@ -128,8 +128,8 @@ class Grouping:
         """Read a counted sheet."""
         sheet.reduced = (*(name for names in self.scores for name in names),)
         lost = f", without {listed(map(repr, self.dropped), 4)}" if self.dropped else ""
-        fix = f" To keep a column, give {option('keep', ['NAME'])}." if self.dropped else ""
-        request.note(f"The games were counted by pairing{lost}.{fix}")
+        fix = ("To keep a column, give ", Option("keep", ["NAME"]), ".") if self.dropped else ()
+        request.note(Message(f"The games were counted by pairing{lost}.", *fix))
         return build_games(sheet, self.plan, request, self.dropped)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from recession.errors import InputError
 from recession.games.cells import Column, is_missing, quoted
 from recession.games.rows import row_name
-from recession.io.request import option
+from recession.wording import Option
 
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:n]: i for i, name in enumerate(_NAMES.split(), 1) for n in (3, 4, 9)}
@@ -50,14 +50,17 @@ def parse_dates(
     if failures[best].any():
         cell = column.texts[column.codes[failures[best][column.codes].argmax()]]
         raise InputError(
-            f"{example(failures[best])}, which is not a date like the others. Write it as "
-            f"2024-01-31, or leave it out with {option('where', [f'{cells.name}!={cell}'])}."
+            f"{example(failures[best])}, which is not a date like the others.",
+            "Write it as 2024-01-31, or leave it out with ",
+            Option("where", [f"{cells.name}!={cell}"]),
+            ".",
         )
     differ = readings[0].view(np.int64) != readings[-1].view(np.int64)
     if differ.any() and not any(failed.any() for failed in failures):
         raise InputError(
-            f"{example(differ)}, where day and month could be swapped, and no other row settles "
-            f"it. Give {option('date_order', 'dmy')} for day first, or 'mdy' for month first."
+            f"{example(differ)}, where day and month could be swapped, and no row settles it.",
+            *("Give ", Option("date_order", "dmy"), " for day first, or "),
+            *(Option("date_order", "mdy"), " for month first."),
         )
     return readings[best][column.codes], orders[best] if order or differ.any() else None
 

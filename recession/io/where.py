@@ -154,8 +154,8 @@ def _parse(written: str, request: Request) -> Condition:
     found = _FILTER.fullmatch(written)
     if not found or not found[1].strip():
         raise InputError(
-            f"The filter {written!r} must be a column, then one of = != < <= > >=, then a value, "
-            "as in 'season=2007'."
+            f"The filter {written!r} must be a column, then one of = != < <= > >=, then a value.",
+            "An example is 'season=2007'.",
         )
     name, sign, value = text(found[1]), found[2].replace("==", "="), text(found[3])
     if len(value) > 1 and value[0] == value[-1] and value[0] in "'\"":
@@ -165,8 +165,8 @@ def _parse(written: str, request: Request) -> Condition:
     condition = Condition(written, name, sign, values, request)
     if not condition.days and sign in ORDERINGS and np.isnan(to_number(values[0])):
         raise InputError(
-            f"The filter {written!r} needs a number, or a date such as 2024-01-31, after {sign}. "
-            "Give each condition as a filter of its own."
+            f"The filter {written!r} needs a number, or a date such as 2024-01-31, after {sign}.",
+            "Give each condition as a filter of its own.",
         )
     return condition
 
@@ -197,9 +197,10 @@ def nothing_matched(conditions: Sequence[Condition]) -> InputError:
                 return InputError("There are no games: the table has a header but no rows.")
             return InputError(
                 f"No row matches the filter {condition.written!r}. "
-                f"{condition.hint(condition.values[0])}; change the filter or leave it out."
+                f"{condition.hint(condition.values[0])}.",
+                "Change the filter or leave it out.",
             )
     return InputError(
-        f"No row matches all of the filters {listed(repr(c.written) for c in conditions)} at once. "
-        "Leave one out; to allow either of two values, write 'season=2007|2008'."
+        f"No row matches all of the filters {listed(repr(c.written) for c in conditions)} at once.",
+        "Leave one out; to allow either of two values, write 'season=2007|2008'.",
     )

@@ -56,7 +56,7 @@ def test_typed_dates():
 def test_day_and_month_matter_only_where_dates_are_used():
     games = dated("01/02/2024", "03/03/2024")
     assert games.n_games == 2
-    with pytest.raises(rc.InputError, match="Row 2 has '01/02/2024'.*--date-order dmy"):
+    with pytest.raises(rc.InputError, match="Row 2 has '01/02/2024'.*date_order='dmy'"):
         days(games)
     with pytest.raises(rc.InputError, match="could be swapped"):
         dated("01/02/2024", where="date>=2024-01-15")

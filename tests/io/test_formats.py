@@ -20,6 +20,7 @@ import recession as rc
 from recession.games.games import covariate_of
 from recession.io import limits
 from recession.io.formats import decoding
+from recession.wording import Option, options_in
 from tests.io.helpers import days, read, results, skipped
 
 pytestmark = pytest.mark.filterwarnings("error::recession.RecessionWarning")
@@ -145,7 +146,7 @@ def test_code_pages(encoding, names):
     data = "winner,loser\n{},{}\n{},{}\n".format(*names).encode(encoding)
     games = read(data)
     assert games.teams == tuple(sorted(names))
-    assert "--encoding" in games.notes[0]
+    assert options_in(games.notes[0]) == [Option("encoding", "cp1250")]
     assert read(data, encoding=encoding).notes == ()
 
 
@@ -206,7 +207,7 @@ def test_workbook_cells_and_sheets():
     games = read(workbook(One=rows))
     assert (games.teams, days(games)) == (("1860", "B"), ["2024-01-02"])
     two = workbook(One=rows, Two=ROWS)
-    with pytest.raises(rc.InputError, match="'One' and 'Two'.*--sheet One"):
+    with pytest.raises(rc.InputError, match="'One' and 'Two'.*sheet='One'"):
         read(two)
     assert results(read(two, sheet="two")) == SEASON
     with pytest.raises(rc.InputError, match="Row 3 .*spreadsheet"):
@@ -243,7 +244,7 @@ def test_pgn():
         ('winner,loser\nA,B\n"C,D\nE,F\n', "Line 3 opens a quote"),
         ('winner,loser\n"A,B\nC,D\n"E,F\nA,B', "Line 2 opens a quote"),
         ("winner,loser\nA,B\nSmith, J,A\n", "Row 3 .*more cells than the header"),
-        ('[{"winner": "A",', "not valid JSON"),
+        ('[{"winner": "A",', "not JSON"),
         ('{"winner": "A", "loser": "B"}\n{"winner": "A"}\n[1]', "Row 3 .*not an object"),
         ('[White "A"]\n[Black "B\n', "Line 2 is not a PGN tag"),
         ('[Event "1"]\n\n{ open\n\n[Event "2"]\n', "Line 3 opens a comment"),

@@ -62,8 +62,8 @@ class Aligned:
         ):
             return [word[0] for word in words]
         raise InputError(
-            f"Line {number} does not line up with the header. Put two or more spaces between its "
-            "cells, or separate all columns with commas or tabs."
+            f"Line {number} does not line up with the header.",
+            "Put two or more spaces between its cells, or separate columns with commas or tabs.",
         )
 
     def _placed(self, cells: list[re.Match[str]]) -> list[str] | None:

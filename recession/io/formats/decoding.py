@@ -9,7 +9,8 @@ from typing import IO, Any
 from recession.errors import InputError
 from recession.games.cells import quoted
 from recession.io import limits
-from recession.io.request import Request, option
+from recession.io.request import Request
+from recession.wording import Message, Option, Words
 
 BLOCK = 1 << 24
 
@@ -22,6 +23,7 @@ _MARKS = (
 _CODE_PAGES = [
     f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)
 ]
+_NAME_IT = Words("name the encoding, as in ", Option("encoding", "cp1250"), ".")
 _STRAY = re.compile("[\udc80-\udcff]")
 _PROPER = re.compile("[^\x00-\x7f\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(r"[A-Za-z ]{0,12}[^\x00-\x7f][^,;\t|\"\r\n]{0,30}")
@@ -79,8 +81,9 @@ def _pieces(stream: IO[Any], request: Request) -> Iterator[str]:
             piece = decoder.decode(block, final=not block)
         except UnicodeError as error:
             raise InputError(
-                f"The file is not valid {encoding} text ({getattr(error, 'reason', error)}). Save "
-                f"it as UTF-8, or name its encoding, as in {option('encoding', 'cp1250')}."
+                f"The file is not valid {encoding} text ({getattr(error, 'reason', error)}).",
+                "Save it as UTF-8, or ",
+                _NAME_IT,
             ) from None
         if not encoding and not piece.isascii():
             stray = len(_STRAY.findall(piece))
@@ -101,7 +104,7 @@ def _decoder(encoding: str, errors: str = "strict") -> codecs.IncrementalDecoder
         b"a".decode(encoding, "ignore")
         return codecs.getincrementaldecoder(encoding)(errors)
     except (LookupError, TypeError, ValueError):
-        raise InputError(f"{encoding!r} is not an encoding. Try 'utf-8' or 'cp1252'.") from None
+        raise InputError(f"{encoding!r} is not an encoding.", "Try 'utf-8' or 'cp1252'.") from None
 
 
 def _wide_encoding(block: bytes) -> str | None:
@@ -134,8 +137,6 @@ def _code_page(block: bytes, request: Request) -> str:
         found = chardet.detect(sample, include_encodings=_CODE_PAGES)["encoding"]
         encoding = codecs.lookup(found or encoding).name
     example = quoted(words[0].encode("latin-1").decode(encoding, "ignore")) if words else "its text"
-    request.note(
-        f"The file is not UTF-8, and was read as Windows {encoding}. If {example} is misspelled, "
-        f"name the encoding, as in {option('encoding', 'cp1250')}."
-    )
+    cause = f"The file is not UTF-8, and was read as Windows {encoding}."
+    request.note(Message(cause, f"If {example} is misspelled, ", _NAME_IT))
     return encoding

@@ -74,7 +74,7 @@ def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
         delimiter = ranked[0]
         at = likely_header(tables[delimiter])
     if at is None:
-        raise InputError("There are no games: the file is empty. Give a header and a row per game.")
+        raise InputError("There are no games: the file is empty.", "Give a row per game.")
     rows = tables[delimiter]
     return delimiter, Grid.under(rows[at], rows[at + 1 :], delimiter == ";"), at + 1
 
@@ -169,4 +169,4 @@ def _check_quotes(lines: list[str], line: int, delimiter: str) -> None:
 
 
 def _open_quote(line: int) -> InputError:
-    return InputError(f'Line {line} opens a quote (") that is not closed. Close it or remove it.')
+    return InputError(f'Line {line} opens a quote (") that is not closed.', "Close or remove it.")

@@ -55,8 +55,8 @@ def _to_arrow(source: Any) -> pa.Table:
     if isinstance(frame, nw.DataFrame):
         return frame.to_arrow()
     raise InputError(
-        f"The source must be a path, an open file or a data frame; got {type(source).__name__}. "
-        "For lists of teams use Games.from_results, and for an array Games.from_matrix."
+        f"The source must be a path, an open file or a data frame; got {type(source).__name__}.",
+        "For lists of teams use Games.from_results, and for an array Games.from_matrix.",
     )
 
 
@@ -140,7 +140,7 @@ def parquet_sheets(stream: IO[bytes], request: Request) -> Iterator[Sheet]:
                 yield from_arrow(pa.table(batch), row)
                 row += batch.num_rows
     except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise InputError(f"The Parquet file cannot be read ({error}). Write it again.") from None
+        raise InputError(f"The Parquet file cannot be read ({error}).", "Write it again.") from None
 
 
 def _runs(file: Any, size: int) -> Iterator[list[int]]:

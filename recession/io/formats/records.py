@@ -45,8 +45,8 @@ def json_sheet(pieces: Iterator[str], request: Request) -> Sheet:
         size += len(piece)
         if size > limits.JSON_CHARACTERS:
             raise TooLargeError(
-                f"The JSON document has more than {limits.JSON_CHARACTERS:,} characters, the "
-                "limit. Write it as JSON Lines, which has none."
+                f"The JSON has more than {limits.JSON_CHARACTERS:,} characters, the limit.",
+                "Write it as JSON Lines, which has none.",
             )
     return _table(_parse("".join(parts), 1), request)
 
@@ -67,18 +67,18 @@ def _parse(document: str, line: int) -> Any:
         raise _too_deep() from None
     except json.JSONDecodeError as error:
         raise InputError(
-            f"Line {line + error.lineno - 1}, column {error.colno} is not valid JSON "
-            f"({error.msg}). Correct it, or check that the file is complete."
+            f"Line {line + error.lineno - 1}, column {error.colno} is not JSON ({error.msg}).",
+            "Correct it, or check that the file is complete.",
         ) from None
 
 
 def _too_deep() -> TooLargeError:
-    return TooLargeError(f"The JSON nests more than {limits.JSON_DEPTH} deep, the limit. {_SHAPES}")
+    return TooLargeError(f"The JSON nests more than {limits.JSON_DEPTH} deep, the limit.", _SHAPES)
 
 
 def _flat(record: Any, row: int, prefix: str = "", depth: int = 1) -> dict[str, str]:
     if not isinstance(record, dict):
-        raise InputError(f"Row {row} of the JSON is not an object. {_SHAPES}")
+        raise InputError(f"Row {row} of the JSON is not an object.", _SHAPES)
     if depth > limits.JSON_DEPTH:
         raise _too_deep()
     if not prefix and all(type(value) is str for value in record.values()):
@@ -125,12 +125,12 @@ def _table(document: Any, request: Request) -> Sheet:
         values = list(document.values())
         if _all(values, list) and not any(_all(column, dict) for column in values):
             if len({len(column) for column in values}) > 1:
-                raise InputError("The JSON's lists differ in length. Give each an entry per game.")
+                raise InputError("The JSON's lists differ in length.", "Give each one per game.")
             return _from_rows(list(document), list(zip(*values, strict=True)), 1)
     tables = {path: _listed(records) for path, records in _record_lists(document, "", 1).items()}
     games = {path: sheet for path, sheet in tables.items() if recognises(sheet.names, request)}
     if len(games) > 1:
-        raise InputError(f"The JSON has games under {listed(map(repr, games))}. Keep one list.")
+        raise InputError(f"The JSON has games under {listed(map(repr, games))}.", "Keep one list.")
     if games:
         return next(iter(games.values()))
     if isinstance(document, dict) and _all(document.values(), dict):
@@ -140,7 +140,7 @@ def _table(document: Any, request: Request) -> Sheet:
     if tables:
         return max(tables.values(), key=len)
     if not document:
-        raise InputError(f"There are no games: the JSON is empty. {_SHAPES}")
+        raise InputError("There are no games: the JSON is empty.", _SHAPES)
     return _listed(document if isinstance(document, list) else [document])
 
 
@@ -175,8 +175,8 @@ def _keyed(document: dict[str, dict[str, Any]], request: Request) -> Sheet:
     index = list(dict.fromkeys(chain.from_iterable(document.values())))
     if set(index) & set(document):
         raise InputError(
-            "In this JSON win matrix, the outer names could be the winners or the losers. Write "
-            'a list of rows, such as [["", "A", "B"], ["A", 0, 2], ["B", 1, 0]].'
+            "In this JSON win matrix, the outer names could be the winners or the losers.",
+            'Write a list of rows, such as [["", "A", "B"], ["A", 0, 2], ["B", 1, 0]].',
         )
     limits.check_shape(len(index), len(document), sum(map(len, document.values())))
     rows = [[column.get(key) for column in document.values()] for key in index]
@@ -188,7 +188,7 @@ def _split_form(document: dict[str, Any]) -> Sheet:
     if _all(rows, dict):
         return _listed(rows)
     if rows and not _all(rows, list):
-        raise InputError(f"The JSON's 'data' is not a list of rows. {_SHAPES}")
+        raise InputError("The JSON's 'data' is not a list of rows.", _SHAPES)
     names = [_cell(name) for name in index] if isinstance(index, list) else []
     if len(names) == len(rows) and set(names) & set(map(_cell, header)):
         header, rows = ["", *header], [[name, *row] for name, row in zip(names, rows, strict=True)]

@@ -29,6 +29,7 @@ from recession.io.formats.workbook import workbook_sheet
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 from recession.progress import progress
+from recession.wording import Either
 
 _PACKED: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -43,6 +44,8 @@ _REFUSED = {
     b"ARROW1": "an Arrow file",
 }
 _FORMATS = "Save the results as CSV, xlsx, Parquet, JSON or PGN."
+_SAVE_FIRST = Either("Save it to a file, or give io.StringIO(text).", "Save it to a file first.")
+_OR_LAZY = Either(", or give a lazy frame over it", "")
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|$))')
 _ABOVE_JSON = re.compile(r'(?:\s*+(?://|#).*\n)++(?=\s*+(?:\[\s*+)?\{\s*+")')
 _MARKUP = re.compile(r"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
@@ -68,10 +71,12 @@ def open_sheets(source: Any, request: Request) -> Iterator[Sheet]:
         except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(
-                f"The file cannot be read ({cause}). Check that it is complete and readable."
+                f"The file cannot be read ({cause}).", "Check that it is complete and readable."
             ) from None
         except UnicodeError as error:
-            raise InputError(f"The open file cannot be decoded ({error}). Give its path.") from None
+            raise InputError(
+                f"The open file cannot be decoded ({error}).", "Give its path."
+            ) from None
 
 
 def _is_file(source: Any) -> bool:
@@ -87,19 +92,16 @@ def _open(source: Any, stack: ExitStack) -> tuple[IO[Any], int]:
         return getattr(sys.stdin, "buffer", sys.stdin), 0
     name = os.fsdecode(source)
     if "://" in name or "\n" in name or "\0" in name:
-        raise InputError(
-            f"{name[:60]!r} is not a path. Save the results to a file first, or give text as "
-            "io.StringIO(text)."
-        )
+        raise InputError(f"{name[:60]!r} is not a path.", _SAVE_FIRST)
     path = Path(os.path.expanduser(name))
     if path.is_dir():
-        raise InputError(f"{name!r} is a folder. Name a file in it, or give a lazy frame over it.")
+        raise InputError(f"{name!r} is a folder.", "Name a file in it", _OR_LAZY, ".")
     if not path.exists():
         nearest = nearest_names(path.name, os.listdir(path.parent)) if path.parent.is_dir() else []
         hint = (
             f"Did you mean {str(path.with_name(nearest[0]))!r}?" if nearest else "Check the path."
         )
-        raise InputError(f"There is no file {name!r}. {hint}")
+        raise InputError(f"There is no file {name!r}.", hint)
     return stack.enter_context(path.open("rb")), path.stat().st_size if path.is_file() else 0
 
 
@@ -123,7 +125,7 @@ def _sheets(stream: IO[Any], request: Request, stack: ExitStack, depth: int) -> 
     if isinstance(stream.read(0), str):
         return _text_sheets(stream, request)
     if depth > _MOST_WRAPPINGS:
-        raise InputError("The file is packed several times over. Unpack it first.")
+        raise InputError("The file is packed several times over.", "Unpack it first.")
     start = stream.read(16)
     whole: IO[bytes] = io.BufferedReader(_Replayed(start, stream))
     for mark, unpack in _PACKED.items():
@@ -131,7 +133,7 @@ def _sheets(stream: IO[Any], request: Request, stack: ExitStack, depth: int) -> 
             return _sheets(stack.enter_context(unpack(whole)), request, stack, depth + 1)
     for mark, kind in _REFUSED.items():
         if start.startswith(mark):
-            raise InputError(f"The file is {kind}. {_FORMATS}")
+            raise InputError(f"The file is {kind}.", _FORMATS)
     if not start.startswith((b"PAR1\x15", b"PK\x03\x04")):
         return _text_sheets(whole, request)
     # These two formats keep their index at the end.
@@ -153,14 +155,14 @@ def _archive_sheets(
         if len(members) == 1:
             return _sheets(stack.enter_context(archive.open(members[0])), request, stack, depth + 1)
     except RuntimeError as error:
-        raise InputError(f"The archive cannot be opened ({error}). Unpack it first.") from None
+        raise InputError(f"The archive cannot be opened ({error}).", "Unpack it first.") from None
     if not any(member.filename.startswith("xl/") for member in members):
-        raise InputError(f"The file is an archive of {len(members)} files, and no xlsx. {_FORMATS}")
+        raise InputError(f"The file is an archive of {len(members)} files, and no xlsx.", _FORMATS)
     size = sum(member.file_size for member in members)
     if size > limits.UNPACKED_BYTES:
         raise TooLargeError(
-            f"The workbook unpacks to {size:,} bytes; the limit is {limits.UNPACKED_BYTES:,}. "
-            "Save the sheet as CSV."
+            f"The workbook unpacks to {size:,} bytes; the limit is {limits.UNPACKED_BYTES:,}.",
+            "Save the sheet as CSV.",
         )
     return iter([workbook_sheet(stream, request)])
 
@@ -177,11 +179,9 @@ def _text_sheets(stream: IO[Any], request: Request) -> Iterator[Sheet]:
     if remarks := _ABOVE_JSON.match(start):
         start = "\n" * remarks[0].count("\n") + start[remarks.end() :]
     if _MARKUP.match(start):
-        raise InputError(
-            f"The file is a web page or XML, perhaps from a failed download. {_FORMATS}"
-        )
+        raise InputError("The file is a web page or XML, perhaps from a failed download.", _FORMATS)
     if len(_CONTROL.findall(start[:4096])) > len(start[:4096]) / 20 + 2:
-        raise InputError(f"The file is not text, nor any format that is known here. {_FORMATS}")
+        raise InputError("The file is not text, nor any format that is known here.", _FORMATS)
     pieces = chain([start], pieces)
     if is_pgn(start):
         return pgn_sheets(whole_lines(pieces))

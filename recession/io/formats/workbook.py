@@ -11,9 +11,9 @@ from recession.errors import InputError, TooLargeError
 from recession.games.cells import text
 from recession.io import limits
 from recession.io.formats.grid import HEAD_ROWS, Grid, known_header, likely_header
-from recession.io.request import Request, option
+from recession.io.request import Request
 from recession.io.sheet import Sheet
-from recession.wording import listed
+from recession.wording import Option, listed
 
 _LAST_ROW = 1 << 20
 
@@ -72,8 +72,8 @@ def _choose(worksheets: list[Any], request: Request) -> Any:
     choices = known or [title for title in filled if max(map(len, heads[title])) > 1] or filled
     if len(choices) > 1:
         raise InputError(
-            f"The workbook has tables in the sheets {listed(map(repr, choices), 15)}. "
-            f"Choose one, as in {option('sheet', choices[0])}."
+            f"The workbook has tables in the sheets {listed(map(repr, choices), 15)}.",
+            *("Choose one, as in ", Option("sheet", choices[0]), "."),
         )
     if len(filled) > 1:
         request.note(f"Read the sheet {choices[0]!r}.")

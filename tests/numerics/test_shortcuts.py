@@ -1,11 +1,16 @@
-"""Every route through long lists of labels, against a plain dictionary."""
+"""Each trick that only saves time or memory, against a plain version."""
+
+from collections import Counter
 
 import numpy as np
 import pytest
 
+import recession as rc
 from recession.errors import InputError
 from recession.games.labels import encode
 from recession.numerics.shortcuts import numbering
+from recession.numerics.shortcuts.constants import constant, constant_value
+from recession.numerics.shortcuts.tallies import count_wins
 
 SIZE = 60_000
 NAMES = ["", " ", "a", "a ", "A", "Zoë", "東京", "\ud800", "x" * 300, *map(str, range(500))]
@@ -66,3 +71,26 @@ def test_one_odd_entry_of_a_long_list_is_seen(copy):
     first[40_000] = ["a"]
     with pytest.raises(InputError, match="unhashable"):
         encode(first, second)
+
+
+@pytest.mark.parametrize(("n_teams", "size"), [(2, 1), (5, 25), (5, 24), (40, 300), (70_000, 500)])
+def test_packed_counts_agree_with_a_counter(n_teams, size):
+    rng = np.random.default_rng(size)
+    winners = rng.choice(rng.integers(n_teams, size=20, dtype=np.int32), size)
+    losers = (winners + rng.choice([1, n_teams - 1], size).astype(np.int32)) % n_teams
+    wins = Counter(zip(winners.tolist(), losers.tolist(), strict=True))
+    pairs = sorted({(min(pair), max(pair)) for pair in wins})
+    found = zip(*count_wins(winners, losers, n_teams), strict=True)
+    assert list(found) == [(a, b, wins[a, b], wins[b, a]) for a, b in pairs]
+
+
+@pytest.mark.parametrize("ties", ["half", "davidson"])
+def test_constant_counts_fit_as_full_arrays_do(ties):
+    winners, losers = list("AABBCCDA"), list("BCCADAAD")
+    assert constant_value(constant(1, 8)) == 1
+    assert constant_value(np.ones(8)) is None
+    tricked, plain = (
+        rc.fit(rc.Games.from_results(winners, losers, counts), ties=ties)
+        for counts in (None, np.ones(8))
+    )
+    assert tricked.ratings().to_dict() == pytest.approx(plain.ratings().to_dict(), abs=1e-10)
