@@ -23,10 +23,10 @@ def progress(description: str, total: float) -> Iterator[Callable[[float], None]
     def advance(amount: float) -> None:
         nonlocal done, show
         done += amount
-        if show is None and done < total and time.monotonic() > due:
+        if show is None and max(done, 0) < total and time.monotonic() > due:
             show = _display(stack, description, total)
         if show is not None:
-            show(done)
+            show(min(max(done, 0), total))  # Work measured in digits gained can go backwards.
 
     _busy = True
     try:
@@ -51,7 +51,7 @@ def _display(stack: ExitStack, description: str, total: float) -> Callable[[floa
     def log(done: float) -> None:
         nonlocal due
         if time.monotonic() > due:
-            print(f"{description}: {min(done / total, 1):.0%}", file=sys.stderr)
+            print(f"{description}: {done / total:.0%}", file=sys.stderr)
             due = time.monotonic() + _LOG_SECONDS
 
     return log

@@ -8,42 +8,48 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from recession.errors import InputError, SolverError, TooLargeError
+from recession.errors import InputError, NotApplicableError, TooLargeError
 from recession.existence.cone import Cone
 from recession.existence.linearity import Linearity, find_linearity
 from recession.fitting.covariance import Covariance, InverseInformation
 from recession.fitting.lcm import LCM, IntervalOptions
 from recession.numerics.choices import Choices
 from recession.numerics.design import Design
-from recession.numerics.families import Family, Likelihood, Logit
-from recession.numerics.information import Information
-from recession.numerics.newton import steps
+from recession.numerics.families import Family, Likelihood
+from recession.numerics.firth import firth_estimate
 from recession.numerics.nullspace import NullSpace
-from recession.progress import progress
-from recession.wording import Option
+from recession.wording import Either, Option, Words
 
-FIRTH_LIMIT = 3000  # Teams that are linked by games: each step inverts their information matrix.
+FIRTH_LIMIT = 3000  # Coefficients that the data link: each step inverts their information matrix.
 _LEAST_RIDGE = 1e-10  # The pull of a far lighter one is lost in the rounding of the likelihood.
-_FIRTH_STEPS, _FIRTH_DIGITS = 5000, 10
 
 
 def check_penalty(penalty: Any) -> str | float | None:
-    if penalty is None or (isinstance(penalty, str) and penalty == "firth"):
+    """The `penalty` of `fit`: None, "auto", "firth" or a ridge's weight as a float."""
+    if penalty is None or (isinstance(penalty, str) and penalty in ("auto", "firth")):
         return penalty
     number = isinstance(penalty, Real) and not isinstance(penalty, bool)
     if number and _LEAST_RIDGE <= penalty < np.inf:
         return float(penalty)
     raise InputError(
-        f'The penalty must be None, "firth" or a positive ridge weight of {_LEAST_RIDGE:g} or '
-        f"more; got {penalty!r}."
+        Words(
+            "The penalty must be ",
+            Either("None, ", ""),
+            f'"auto", "firth" or a positive ridge weight of {_LEAST_RIDGE:g} or more; '
+            f"got {penalty!r}.",
+        )
     )
 
 
 class Penalised(LCM):
-    """Penalised estimates with Wald intervals. Every other interval is the likelihood's own."""
+    """Penalised estimates with Wald intervals. Every other interval is the likelihood's own.
 
-    def __init__(self, cone: Cone, penalty: str | float) -> None:
+    A ridge shrinks the first `n_own` coefficients, which by default are the design's teams.
+    """
+
+    def __init__(self, cone: Cone, penalty: str | float, n_own: int | None = None) -> None:
         self.original = cone
         if penalty == "firth":
             self.label = "Firth penalty"
@@ -51,7 +57,7 @@ class Penalised(LCM):
             super().__init__(everything, _firth(everything))
         else:
             self.label = f"ridge penalty {penalty:g}"
-            super().__init__(_with_ridge(cone, float(penalty)))
+            super().__init__(_with_ridge(cone, float(penalty), n_own))
 
     @cached_property
     def unpenalised(self) -> LCM:  # type: ignore[override]
@@ -127,61 +133,56 @@ def _nothing_fixed(cells: Likelihood) -> Linearity:
 
 
 def _firth(cone: Cone) -> np.ndarray:
-    """Maximise the log likelihood plus half the log determinant of the information.
-
-    That determinant's logarithm is convex in the log weights, so its tangent lies below it. The
-    tangent adds half of each row's leverage to the counts of its two outcomes, and a Newton step
-    on those counts therefore always climbs.
-    """
     cells = cone.likelihood.with_extras(cone.constancy.kept)
-    largest = cells.design.network.sizes.max()
-    if largest > FIRTH_LIMIT:
-        raise TooLargeError(
-            f"Firth's penalty takes up to {FIRTH_LIMIT:,} linked teams; got {largest:,}.",
-            *("A ridge, such as ", Option("penalty", 0.1), ", works at any size."),
+    design, ridge = cells.design, Words("A ridge, such as ", Option("penalty", 0.1), ", works")
+    if isinstance(cells.family, Choices) and cells.family.nested.any():
+        raise NotApplicableError(
+            "Firth's penalty does not suit rankings of three or more.",
+            *(ridge, ", and so does ", Option("penalty", "auto"), "."),
         )
-    family = cells.family
-    assert isinstance(family, Logit | Choices)
-    coefficients, digits = np.zeros(cells.design.width), 0.0
-    with progress("Fitting with Firth's penalty", _FIRTH_DIGITS) as advance:
-        for _ in range(_FIRTH_STEPS):
-            weights = family.derivatives(cells.predictor(coefficients))[1]
-            halves = weights * Information(cells.curvature, weights).variances(cells.curvature) / 2
-            padded = Likelihood(cells.design, family.padded(halves))
-            step = next(steps(padded, coefficients, rtol=1e-8))
-            coefficients, reached = step.coefficients, -np.log10(step.size + 1e-99)
-            if (
-                reached >= _FIRTH_DIGITS or digits > reached > _FIRTH_DIGITS - 3
-            ):  # Or only rounding is left.
-                estimate = np.zeros(cone.likelihood.design.width)
-                estimate[cone.constancy.columns] = coefficients
-                return estimate
-            advance(reached - digits)
-            digits = reached
-    raise SolverError(f"The fit with Firth's penalty did not converge in {_FIRTH_STEPS:,} steps.")
+    largest = max(design.network.sizes.max(initial=0), design.n_extras)
+    if largest > FIRTH_LIMIT:
+        what = "linked teams" if design.n_teams else "independent coefficients"
+        raise TooLargeError(
+            f"Firth's penalty takes up to {FIRTH_LIMIT:,} {what}; got {largest:,}.",
+            *(ridge, " at any size."),
+        )
+    estimate = np.zeros(cone.likelihood.design.width)
+    estimate[cone.constancy.columns] = firth_estimate(cells)
+    return estimate
 
 
-def _with_ridge(cone: Cone, weight: float) -> Cone:
-    """Add a quadratic cell between each team and a hub for the teams that it is linked to.
+def _with_ridge(cone: Cone, weight: float, n_own: int | None) -> Cone:
+    """Add a quadratic cell for each coefficient that is shrunk.
 
-    The hub settles at their mean, so this is the ridge, and the information stays a Laplacian.
+    A team's cell joins it to a hub for the teams that it is linked to. The hub settles at their
+    mean, so this is the ridge, and the information stays a Laplacian.
     """
-    design, null = cone.likelihood.design, cone.original_constancy
-    n_teams = design.n_teams + null.n_components
-    spokes = Design(
-        n_teams,
-        np.arange(design.n_teams),
-        design.n_teams + null.labels,
-        np.zeros((design.n_teams, design.n_extras)),
-    )
+    design = cone.likelihood.design
+    if design.n_teams:
+        null = cone.original_constancy
+        spokes = Design(
+            design.n_teams + null.n_components,
+            np.arange(design.n_teams),
+            design.n_teams + null.labels,
+            np.zeros((design.n_teams, design.n_extras)),
+        )
+    elif n_own:
+        own = sparse.eye_array(n_own, design.n_extras, format="csr")
+        spokes = Design.of_extras(own if sparse.issparse(design.extras) else own.toarray())
+    else:
+        raise NotApplicableError(
+            "A ridge shrinks the teams' own abilities, and here their covariates stand for all.",
+            *("Use ", Option("penalty", "firth"), " or ", Option("penalty", "auto"), "."),
+        )
     cells = Likelihood(
-        replace(design, n_teams=n_teams).above(spokes),
-        _Ridged(cone.likelihood.family, design.n_teams, weight),
+        replace(design, n_teams=spokes.n_teams).above(spokes),
+        _Ridged(cone.likelihood.family, len(spokes), weight),
     )
     # Home advantage and the other terms bear no penalty, so they can still be infinite.
     verdict = (
         find_linearity(cells.design, cells.family.side, "auto")
-        if design.n_extras
+        if design.width > len(spokes)
         else _nothing_fixed(cells)
     )
     return Cone(cells, verdict)
