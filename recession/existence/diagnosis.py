@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from recession.errors import InputError, check_choice
 from recession.existence.cone import Cone
 from recession.existence.explain import explain
 from recession.existence.fragility import fragile_games
-from recession.existence.groups import Groups, find_groups
+from recession.existence.groups import Groups, comparable_sets, find_groups
 from recession.existence.linearity import find_linearity
 from recession.existence.repair import repair
 from recession.existence.timeline import estimable_from, timeline
@@ -72,6 +72,10 @@ class Existence:
         """For each pairing, whether the limiting model keeps more than one of its outcomes."""
         return self.model.free_pairings(self.cone.linearity.free)
 
+    @cached_property
+    def games_fitted_and_fixed(self) -> tuple[float, float]:
+        return self.model.games_fitted_and_fixed(self.cone.linearity.free)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Displayed):
@@ -112,9 +116,9 @@ class Diagnosis(Displayed):
     @property
     def identifiable(self) -> bool:
         """False where some teams never met, even through others, or a term is aliased."""
-        return (
-            self._existence.cone.original_constancy.rank
-            == self._existence.cone.likelihood.design.width - 1
+        model, constancy = self._existence.model, self._existence.cone.original_constancy
+        return not (
+            comparable_sets(model, constancy).any() or constancy.sees(model.term_rows).any()
         )
 
     @cached_property
@@ -132,18 +136,18 @@ class Diagnosis(Displayed):
 
     @property
     def main_group(self) -> tuple[Hashable, ...]:
-        """The group with most teams; then most games inside it, highest level and first name."""
+        """The group with most teams; then most games, highest in the win graph and first name."""
         return self.groups[self._existence.groups.main]
 
     @property
     def n_free(self) -> float:
         """The number of games that the limiting model fits."""
-        return whole(self._existence.model.pairings.games[self._existence.free].sum())
+        return whole(self._existence.games_fitted_and_fixed[0])
 
     @property
     def n_fixed(self) -> float:
-        """The number of games that are fixed at their results."""
-        return whole(self._existence.model.pairings.games[~self._existence.free].sum())
+        """The number of games that are fixed at their results; of rankings, those wholly fixed."""
+        return whole(self._existence.games_fitted_and_fixed[1])
 
     @cached_property
     def explanation(self) -> str:
@@ -299,13 +303,12 @@ class Diagnosis(Displayed):
 
     def _wins(self, nodes: np.ndarray) -> Iterable[tuple[int, int, float]]:
         """The wins of one node over another, where each team belongs to one of `nodes`."""
-        pairings = self._existence.model.pairings
-        first, second = nodes[pairings.first], nodes[pairings.second]
-        wins = (
-            np.concatenate([pairings.first_wins, pairings.second_wins])
-            + np.tile(pairings.draws, 2) / 2
-        )
-        totals = sparse.coo_array((wins, (np.append(first, second), np.append(second, first))))
+        model = self._existence.model
+        halves = model.pairings.draws / 2
+        wins = model.between_teams(
+            model.pairings.first_wins + halves, model.pairings.second_wins + halves
+        ).tocoo()
+        totals = sparse.coo_array((wins.data, (nodes[wins.row], nodes[wins.col])), wins.shape)
         totals.sum_duplicates()
         kept = (totals.data > 0) & (totals.row != totals.col)
         columns = totals.row[kept], totals.col[kept], whole_array(totals.data[kept])
@@ -333,6 +336,19 @@ def verify_cone(cone: Cone, direction: Any, weights: Any) -> bool:
     return verify(cells.design.matrix(), cells.family.side, cone.linearity.free, direction, weights)
 
 
+def team_table(source: Any) -> pd.DataFrame | None:
+    """Team covariates as a frame, from any frame or file."""
+    if source is None or isinstance(source, pd.DataFrame):
+        return source
+    if isinstance(source, pd.Series):
+        return source.to_frame("covariate" if source.name is None else source.name)
+    if isinstance(source, Mapping):
+        return pd.DataFrame(source)
+    from recession.io.table import read_table
+
+    return read_table(source)
+
+
 def diagnose(
     games: Games,
     method: str = "auto",
@@ -340,12 +356,14 @@ def diagnose(
     ties: str = "half",
     home: bool = False,
     covariates: Iterable[str] = (),
+    team_covariates: Any = None,
 ) -> Diagnosis:
     """Find whether the Bradley-Terry maximum likelihood estimate exists, and what stops it.
 
     Parameters
     ----------
     games : Games
+        Between two teams, between lineups, or rankings.
     method : {"auto", "graph", "lp", "exact"}
         "graph" takes linear time, but serves only the plain model. "lp" solves one linear program
         over all the pairings. "auto" uses the graph, then a fit's own weights, and the linear
@@ -354,8 +372,29 @@ def diagnose(
         A draw is half a win for each side, is left out, or is a third outcome.
     home : bool
         Whether the home side has an advantage. Neutral games have none.
-    covariates : names of numeric columns
-        Each is read as an advantage to the first team.
+    covariates : names of columns
+        Each is read as an advantage to the first team. A column of text is a category.
+    team_covariates : data frame or path, optional
+        A row for each team, named in the index or in a column. A team's ability is then its
+        properties times slopes, unless it lacks a value: that team keeps an ability of its own.
+
+    Returns
+    -------
+    Diagnosis
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or the games lack a column that it needs.
+    NotApplicableError
+        If a term needs two sides and the games are rankings.
+    SolverError
+        If no route gives a verdict that can be certified.
+
+    Notes
+    -----
+    An estimate that does not exist is known as separation; for the plain model it exists exactly
+    where Ford's condition holds, that the win graph is strongly connected.
 
     References
     ----------
@@ -372,10 +411,10 @@ def diagnose(
     ([2, 1, 1, 1, 1, 1, 0, 0], True)
     """
     check_choice("method", method, ("auto", "graph", "lp", "exact"))
-    model = build_model(games, ties, home, covariates)
-    if method == "graph" and model.extra_names:
+    model = build_model(games, ties, home, covariates, team_table(team_covariates))
+    if method == "graph" and model.likelihood.design.n_extras:
         raise InputError(
-            "The win graph does not decide existence with home advantage, covariates or "
+            "The win graph does not decide existence with home advantage, covariates, lineups or "
             "Davidson's draws.",
             *("Use ", Option("method", "auto"), "."),
         )

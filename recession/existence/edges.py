@@ -6,6 +6,7 @@ import numpy as np
 
 from recession.errors import warn
 from recession.models.model import Model
+from recession.models.rankings import PlackettLuce
 from recession.numerics.forest import adjacency
 from recession.wording import Either
 
@@ -24,8 +25,10 @@ class Edges:
     rows: np.ndarray
 
 
-def game_edges(model: Model) -> Edges:
+def game_edges(model: Model, procedure: str) -> Edges:
     """The arrows of a model's games, with a warning where they do not decide existence."""
+    if model.strengths is not None:
+        model.require_pairs(f"{procedure} reads the win graph, so it")
     if model.extra_names:
         warn(
             "This answer is for the plain model, from its win graph. With home advantage, "
@@ -34,7 +37,9 @@ def game_edges(model: Model) -> Edges:
             Either("Call diagnose", "Run `recession diagnose`"),
             " on the changed games to be sure.",
         )
-    rows = model.rows
+    rows, source = model.rows, np.arange(len(model.rows))
+    if isinstance(model, PlackettLuce):  # Its links have the same fields as rows have.
+        rows, source = model.pairings, model.row_of_pairing  # type: ignore[assignment]
     kinds = [
         (rows.first, rows.second, rows.first_wins),
         (rows.second, rows.first, rows.second_wins),
@@ -44,7 +49,7 @@ def game_edges(model: Model) -> Edges:
     parts = []
     for kind, (tails, heads, counts) in enumerate(kinds):
         at = np.flatnonzero(counts)
-        parts.append((tails[at], heads[at], counts[at], np.full(len(at), kind > 1), at))
+        parts.append((tails[at], heads[at], counts[at], np.full(len(at), kind > 1), source[at]))
     return Edges(*map(np.concatenate, zip(*parts, strict=True)))
 
 

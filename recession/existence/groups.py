@@ -27,10 +27,14 @@ class Groups:
         return np.split(np.argsort(self.of_team, kind="stable"), np.cumsum(self.sizes)[:-1])
 
 
-def comparable_sets(null: NullSpace) -> np.ndarray:
+def comparable_sets(model: Model, constancy: NullSpace) -> np.ndarray:
     """A label, from 0, that two teams share where no null vector changes their difference."""
-    labels = null.labels
-    for values in null.vectors[: len(labels)].T:
+    labels = constancy.labels if len(constancy.labels) else np.zeros(model.n_teams, dtype=np.intp)
+    if not constancy.vectors.size:
+        return labels
+    # Against a team of the same component, so that what is zero but for rounding becomes zero.
+    leaders = np.unique(labels, return_index=True)[1][labels]
+    for values in constancy.reduce(model.advantage(np.arange(model.n_teams), leaders)).extras.T:
         order = np.lexsort([values, labels])
         apart = np.diff(values[order]) > 1e-10 * (
             np.abs(values[order][1:]) + np.abs(values[order][:-1])
@@ -41,33 +45,55 @@ def comparable_sets(null: NullSpace) -> np.ndarray:
 
 
 def find_groups(model: Model, cone: Cone) -> Groups:
-    labels = comparable_sets(cone.constancy)
+    labels = comparable_sets(model, cone.constancy)
     sizes = np.bincount(labels)
     if len(sizes) == 1:
         return Groups(labels, np.zeros(1, dtype=int), sizes, 0)
-    levels = _levels(cone, labels, len(sizes))
+    heights, decisive = _heights(cone, labels)
+    levels = heights if decisive else _along_direction(model, cone, labels)
     first_name = np.full(len(sizes), len(labels))
     np.minimum.at(first_name, labels[sort_order(model.games.teams)], np.arange(len(labels)))
-    first, second = labels[model.pairings.first], labels[model.pairings.second]
-    inside = np.bincount(first, model.pairings.games * (first == second), len(sizes))
     order = np.lexsort([first_name, -sizes, -levels])
     number = np.argsort(order)
-    main = np.lexsort([first_name, -levels, -inside, -sizes])[0]
+    # A direction is one of many, so the choice of the main group must not rest on it.
+    lead = np.zeros(len(sizes)) if decisive else np.bincount(labels, model.records @ [1, 0, -1])
+    main = np.lexsort([first_name, -lead, -heights, -_games_inside(model, labels), -sizes])[0]
     return Groups(number[labels], levels[order], sizes[order], int(number[main]))
 
 
-def _levels(cone: Cone, labels: np.ndarray, count: int) -> np.ndarray:
-    """Heights in the win graph where that gives the groups; otherwise ranks along the direction."""
-    design, side = cone.likelihood.design, cone.likelihood.family.side
-    values = np.zeros(count)
-    values[labels] = cone.linearity.direction[: design.n_teams]
+def _games_inside(model: Model, labels: np.ndarray) -> np.ndarray:
+    pairings, count = model.pairings, labels.max() + 1
+    if model.rows.lineups is not None:
+        return np.bincount(labels, model.records.sum(axis=1), count)
+    first, second = labels[pairings.first], labels[pairings.second]
+    return np.bincount(first, pairings.games * (first == second), count)
+
+
+def _heights(cone: Cone, labels: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Each group's height in the win graph, and whether that graph's components are the groups."""
+    design = cone.likelihood.design
+    heights = np.zeros(labels.max() + 1, dtype=int)
+    if not design.n_teams:
+        return heights, False
     if cone.linearity.method == "graph":
-        return values.astype(int)
-    components = cone.linearity.components
-    if (graph.components(design, side) if components is None else components).max() + 1 == count:
-        across = np.flatnonzero(labels[design.first] != labels[design.second])
-        return graph.Condensation.between_components(
-            labels, design.take(across), side[across]
-        ).heights
+        heights[labels] = cone.linearity.direction[: design.n_teams]
+        return heights, True
+    components, order = win_order(cone)
+    heights[labels] = order.heights[components]
+    return heights, order.size == len(heights)
+
+
+def win_order(cone: Cone) -> tuple[np.ndarray, graph.Condensation]:
+    """Each team's strong component in the win graph, and the order of those components."""
+    design, side = cone.likelihood.design, cone.likelihood.family.side
+    labels = cone.linearity.components
+    labels = graph.components(design, side) if labels is None else labels
+    across = np.flatnonzero(labels[design.first] != labels[design.second])
+    return labels, graph.Condensation.between_components(labels, design.take(across), side[across])
+
+
+def _along_direction(model: Model, cone: Cone, labels: np.ndarray) -> np.ndarray:
+    values = np.zeros(labels.max() + 1)
+    values[labels] = model.abilities(cone.linearity.direction.astype(float))
     spread = np.ptp(values) or 1.0
     return np.unique(np.round((values - values.min()) / spread, 12), return_inverse=True)[1]

@@ -24,9 +24,10 @@ from recession.numerics.forest import strong_components
 
 def repair(model: Model) -> pd.DataFrame:
     """The results to add, as `winner` and `loser`, with the winners' best records first."""
-    edges, rows, played = game_edges(model), model.rows, played_rows(model)
+    edges, rows, played = game_edges(model, "The repair"), model.rows, played_rows(model)
     best, worst = _standings(model, edges)
-    met = np.column_stack([rows.first[played], rows.second[played]])
+    ends = (rows.first[played], rows.second[played]) if model.paired else (edges.tails, edges.heads)
+    met = np.column_stack(ends)
     league = _League(edges.tails, edges.heads, best, worst)
     if league.is_sink.sum() >= league.is_source.sum():
         winners, losers = league.connect(met).T

@@ -7,20 +7,20 @@ from scipy.sparse import csgraph
 
 from recession.errors import InputError, NotApplicableError
 from recession.existence.edges import game_edges, played_rows
+from recession.games.events import members
 from recession.models.model import Model
 from recession.numerics.forest import strong_components
+from recession.wording import Option
 
 
 def timeline(model: Model) -> pd.DataFrame:
     """A row for each day of play, describing the games up to and including that day."""
-    rows, size, played = model.rows, model.n_teams, played_rows(model)
-    days = np.zeros(len(rows.first), dtype=np.intp)
-    dates, days[played] = np.unique(_dates(model, played), return_inverse=True)
-    never = len(dates)
-    debuts = np.full(size, never)
-    for side in (rows.first, rows.second):
-        np.minimum.at(debuts, side[played], days[played])
-    edges = game_edges(model)
+    size, played = model.n_teams, played_rows(model)
+    dates, played_on = np.unique(_dates(model, played), return_inverse=True)
+    edges, never = game_edges(model, "The timeline"), len(dates)
+    days, debuts = np.full(len(model.rows), never), np.full(size, never)
+    days[played], (row, team) = played_on, members(model.rows)
+    np.minimum.at(debuts, team, days[row])
     tails, heads, arrivals = _earliest(size, edges.tails, edges.heads, days[edges.rows])
     closings = _closing_days(size, tails, heads, arrivals, never)
 
@@ -52,8 +52,9 @@ def _dates(model: Model, played: np.ndarray) -> np.ndarray:
     rows = model.rows
     if rows.dates is None:
         raise NotApplicableError(
-            "These games have no dates, so there is no timeline. Read them from a table with a "
-            'date column, naming it if need be: columns={"date": NAME}, or --column date=NAME.'
+            "These games have no dates, so there is no timeline.",
+            "Read them from a table with a date column, naming it if need be: ",
+            *(Option("columns", {"date": "NAME"}), "."),
         )
     dates = rows.dates()[played].astype("datetime64[D]")
     if np.isnat(dates).any():

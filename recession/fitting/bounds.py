@@ -15,9 +15,7 @@ def fixed_bounds(
     """A row for each fixed cell in which one of `teams` plays."""
     cells = limit.cone.fixed
     rows = model.pairing_of_cell[cells]
-    chosen = np.zeros(model.n_teams, dtype=bool)
-    chosen[teams] = True
-    involved = chosen[model.pairings.first[rows]] | chosen[model.pairings.second[rows]]
+    involved = model.involves(teams)[rows]
     cells, rows = cells[involved], rows[involved]
     advantages, outcome = model.advantages.take(rows), model.outcome_of_cell[cells]
     if model.davidson:

@@ -1,6 +1,7 @@
 """`fit`: the limiting conditional model, which is the ordinary fit wherever that exists."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from recession.existence.diagnosis import diagnose, existence_of
 from recession.fitting.fitted import Fit
@@ -16,6 +17,7 @@ def fit(
     ties: str = "half",
     home: bool = False,
     covariates: Iterable[str] = (),
+    team_covariates: Any = None,
     method: str = "auto",
 ) -> Fit:
     """Diagnose the games, and fit the limiting conditional model (Geyer, section 7).
@@ -29,7 +31,7 @@ def fit(
     penalty : None, "firth" or float
         For finite abilities in every case: Firth's penalty, or a ridge that takes ``penalty / 2``
         times the summed squared abilities off the log likelihood.
-    ties, home, covariates, method
+    ties, home, covariates, team_covariates, method
         As for `diagnose`.
 
     Examples
@@ -42,7 +44,9 @@ def fit(
     [inf, 1.63, inf]
     """
     penalty = check_penalty(penalty)
-    diagnosis = diagnose(games, method, ties=ties, home=home, covariates=covariates)
+    diagnosis = diagnose(
+        games, method, ties=ties, home=home, covariates=covariates, team_covariates=team_covariates
+    )
     limit = (
         LCM(existence_of(diagnosis).cone)
         if penalty is None

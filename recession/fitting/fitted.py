@@ -21,7 +21,6 @@ from recession.fitting.replay import replay
 from recession.fitting.table import Abilities, labelled
 from recession.games.games import Games, index_of
 from recession.models.model import OUTCOMES, Model
-from recession.numerics.design import Design
 from recession.results import Estimate, copied
 from recession.wording import Option
 
@@ -97,8 +96,7 @@ class Fit(Displayed):
         self, confidence_level: float = 0.95, method: str = "geyer", simultaneous: bool = False
     ) -> pd.DataFrame:
         """A row for "home", each covariate and "draw": `estimate`, `se`, `low` and `high`."""
-        names = self._model.extra_names
-        contrasts = Design.of_extras(np.eye(len(names)), self._model.n_teams)
+        names, contrasts = self._model.extra_names, self._model.term_rows
         found = self._limit.intervals(
             contrasts, self._level(confidence_level, method, simultaneous)
         )
@@ -198,6 +196,8 @@ class Fit(Displayed):
                 "With Davidson's draws the bounds are on outcomes, not wins. Use bounds()."
             )
         games = self._model.games
+        if games.kind != "pairs":
+            raise NotApplicableError(f"A matrix of wins does not suit {games.kind}. Use bounds().")
         chosen = index_of(games).locate_all(teams)
         check_matrix_size(len(chosen))
         labels = index_of(games).labels[

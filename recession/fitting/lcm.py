@@ -118,8 +118,7 @@ class LCM:
 
     @cached_property
     def information(self) -> Information:
-        weights = self.likelihood.family.derivatives(self.predictor[self.cone.free])[1]
-        return Information(self.likelihood.curvature, weights)
+        return self.likelihood.information(self.predictor[self.cone.free])
 
     def values(self, contrasts: Design) -> np.ndarray:
         """Each contrast's estimate: finite, infinite, or nan where it is not identified."""

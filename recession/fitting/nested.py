@@ -14,6 +14,7 @@ from recession.fitting.glm import GLMFit, regression_of
 from recession.fitting.lcm import LCM
 from recession.models.build import build_model
 from recession.models.model import Model
+from recession.numerics.design import dense
 from recession.numerics.families import Likelihood
 from recession.numerics.nullspace import null_space
 from recession.results import TestResult
@@ -67,15 +68,16 @@ def _limit(cells: Likelihood) -> LCM:
 
 def _spans(large: Likelihood, small: Likelihood) -> bool:
     """Whether every predictor of `small` is one of `large`."""
-    parts = [large.design.extras, small.design.extras]
+    shared = small.design.n_teams in (0, large.design.n_teams)
+    parts = [large.design.extras, small.design.extras if shared else small.design.matrix()]
     if small.offset is not None and large.offset is not None:
         equal = np.isclose(small.offset, large.offset, rtol=1e-13, atol=1e-13)  # But for rounding.
         parts.append(np.where(equal, 0, small.offset - large.offset)[:, None])
-    any_sparse = any(map(sparse.issparse, parts))
+    any_sparse = any(map(sparse.issparse, parts)) and not large.design.n_teams
     extras = (
         sparse.hstack([sparse.csr_array(part) for part in parts], format="csr")
         if any_sparse
-        else np.hstack(parts)
+        else np.hstack([dense(part) for part in parts])
     )
     both = replace(large.design, extras=extras)
     return null_space(both).rank == null_space(large.design).rank
@@ -106,11 +108,15 @@ def _paired_cells(smaller: Fit, larger: Fit) -> tuple[Likelihood, Likelihood]:
     union = build_model(
         two.games, two.ties, one.home or two.home, dict.fromkeys(two.covariates + one.covariates)
     )
-    small, large = (
-        union.likelihood.with_extras(np.flatnonzero(np.isin(union.extra_names, model.extra_names)))
-        for model in (one, two)
-    )
-    return small, large
+    return _on_rows_of(union, one), _on_rows_of(union, two)
+
+
+def _on_rows_of(union: Model, model: Model) -> Likelihood:
+    """A model's likelihood on the pairings of one that has all its terms of the game."""
+    wide = replace(union, strengths=model.strengths)
+    dropped = np.flatnonzero(~np.isin(wide.extra_names, model.extra_names))
+    columns = np.arange(wide.likelihood.design.n_extras)
+    return wide.likelihood.with_extras(np.delete(columns, dropped - len(wide.extra_names)))
 
 
 def _same_games(one: Model, two: Model) -> bool:

@@ -19,7 +19,8 @@ def rank_ends(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best and worst rank of some teams, given who is surely above and below each."""
     size = model.n_teams
-    if limit.likelihood.design.network.sizes.max() > DENSE_INVERSE_LIMIT:
+    design = limit.likelihood.design
+    if design.network.sizes.max(initial=design.n_extras) > DENSE_INVERSE_LIMIT:
         raise TooLargeError(
             f"Rank intervals take groups of up to {DENSE_INVERSE_LIMIT:,} teams.",
             "Compare chosen pairs with ",

@@ -104,7 +104,7 @@ class Abilities:
     @cached_property
     def _within_group(self) -> np.ndarray:
         groups = existence_of(self.diagnosis).groups
-        abilities = self.limit.unpenalised.estimate[: len(groups.of_team)]
+        abilities = existence_of(self.diagnosis).model.abilities(self.limit.unpenalised.estimate)
         return (
             abilities - (np.bincount(groups.of_team, abilities) / groups.sizes)[groups.of_team]
         )[self.teams]
@@ -156,8 +156,10 @@ class Abilities:
 
 def linked_size(limit: LCM, team: int) -> int:
     """The number of teams whose information matrix is solved together with this team's."""
-    network = limit.likelihood.design.network
-    return int(network.sizes[network.labels[team]])
+    design = limit.likelihood.design
+    if not design.n_teams:
+        return design.n_extras
+    return int(design.network.sizes[design.network.labels[team]])
 
 
 def labelled(frame: pd.DataFrame, limit: LCM) -> pd.DataFrame:

@@ -71,8 +71,9 @@ def listed_rankings(rankings: Any, counts: Any, among: Any) -> Listed:
     kept = (ranked > 0) & (np.bincount(event, minlength=size) > 1)
     skipped = [(int(row), "a ranking that compares nothing") for row in np.flatnonzero(~kept)]
     if skipped:
-        event, codes, rank = (values[kept[event]] for values in (event, codes, rank))
-        event, times = (np.cumsum(kept) - 1)[event], times[kept]
+        present = kept[event]
+        event, codes, rank = event[present], codes[present], rank[present]
+        event, times = (np.cumsum(kept, dtype=np.intp) - 1)[event], times[kept]
     return teams, ranking_rows(event, codes, rank, times), skipped
 
 

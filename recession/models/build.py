@@ -1,20 +1,31 @@
 """From games and options to the model that they call for."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from recession.errors import InputError, check_choice
-from recession.games.games import Games, covariate_of, rows_of
+from recession.errors import InputError, NotApplicableError, check_choice
+from recession.games.games import Games, rows_of
 from recession.models.davidson import Davidson
 from recession.models.model import Model
 from recession.models.pairings import count_pairings
+from recession.models.rankings import PlackettLuce, link_pairings, link_rankings
+from recession.models.strengths import Strengths, explained_strengths
+from recession.models.terms import game_covariates
 from recession.numerics.shortcuts.constants import constant
 from recession.wording import Option
 
 
-def build_model(games: Games, ties: str, home: bool, covariates: Iterable[str]) -> Model:
+def build_model(
+    games: Games,
+    ties: str,
+    home: bool,
+    covariates: Iterable[str],
+    team_covariates: pd.DataFrame | None = None,
+) -> Model:
     """Check the model arguments against the games, and count the pairings."""
     if not isinstance(games, Games):
         raise InputError(
@@ -29,26 +40,64 @@ def build_model(games: Games, ties: str, home: bool, covariates: Iterable[str]) 
     given = () if covariates is None else covariates
     names = (given,) if isinstance(given, str) else tuple(given)
     kind = Davidson if ties == "davidson" else Model
-    taken = ["home"] * bool(home) + list(kind.own_terms)
-    for name in names:
-        if name in taken:
-            raise InputError(
-                f"The model has two terms called {name!r}. Drop or rename the covariate."
-            )
-        taken.append(name)
+    _check_distinct(["home"] * bool(home) + [*kind.own_terms, *names])
+    strengths = Strengths.free(games.teams) if games.kind == "lineups" else None
+    if team_covariates is not None:
+        strengths = explained_strengths(games.teams, team_covariates)
+    if games.kind == "rankings":
+        model: Model = _of_rankings(games, ties, bool(home), names, strengths)
+    else:
+        model = _of_games(kind, games, ties, bool(home), names, strengths)
+    _check_distinct(model.extra_names)
+    if not len(model.pairings):
+        raise InputError(
+            "Every game is a draw, so dropping draws leaves none.",
+            *("Use ", Option("ties", "half"), "."),
+        )
+    return model
+
+
+def _of_games(
+    kind: type[Model],
+    games: Games,
+    ties: str,
+    home: bool,
+    names: tuple[str, ...],
+    strengths: Strengths | None,
+) -> Model:
     rows = rows_of(games)
     if home and rows.home is None:
         raise InputError(
             "These games do not say who was at home, so home advantage cannot be fitted. A win "
             "matrix has no sides, and a list of winners and losers needs a venue column."
         )
-    values = [covariate_of(games, name) for name in names]
+    covariates, values = game_covariates(games, names, home)
     if ties == "drop":
-        rows = replace(rows, draws=constant(0, len(rows.first)))
-    pairings, invert = count_pairings(rows, len(games.teams), rows.home if home else None, values)
-    if not len(pairings):
-        raise InputError(
-            "Every game is a draw, so dropping draws leaves none.",
-            *("Use ", Option("ties", "half"), "."),
-        )
-    return kind(games, ties, bool(home), names, pairings, invert)
+        rows = replace(rows, draws=constant(0, len(rows)))
+    n_sides = len(games.teams) if rows.lineups is None else rows.lineups.shape[0]
+    pairings, invert = count_pairings(rows, n_sides, rows.home if home else None, values)
+    return kind(games, ties, home, covariates, pairings, invert, strengths)
+
+
+def _of_rankings(
+    games: Games, ties: str, home: bool, names: tuple[str, ...], strengths: Strengths | None
+) -> PlackettLuce:
+    for asked, term in (
+        (ties == "davidson", "Davidson's model of draws"),
+        (home, "Home advantage"),
+        (names, "A covariate of the game"),
+    ):
+        if asked:
+            raise NotApplicableError(f"{term} needs two sides, so it does not suit rankings.")
+    rows = rows_of(games)
+    links = link_rankings(rows, ties, rows.first_wins > 0)
+    pairings, invert = link_pairings(rows, links)
+    return PlackettLuce(games, ties, False, (), pairings, invert, strengths, links=links)
+
+
+def _check_distinct(names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(
+                f"The model has two terms called {name!r}. Drop or rename the covariate."
+            )

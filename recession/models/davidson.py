@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 from scipy.special import softmax
 
 from recession.models.model import Model
@@ -57,4 +58,6 @@ class Davidson(Model):
 def _log_odds(advantages: Design, outcome: np.ndarray, against: np.ndarray) -> Design:
     result = advantages.scaled(_ADVANTAGE[outcome] - _ADVANTAGE[against])
     draw = (_DRAW[outcome] - _DRAW[against])[:, None]
+    if sparse.issparse(result.extras):
+        return replace(result, extras=sparse.hstack([result.extras[:, :-1], draw], format="csr"))
     return replace(result, extras=np.hstack([result.extras[:, :-1], draw]))

@@ -13,10 +13,12 @@ from scipy import sparse
 from scipy.special import expit
 
 from recession.errors import NotApplicableError
-from recession.games.games import Games, index_of, rows_of, whole_array
+from recession.games.games import Games, index_of, rows_of, side_labels, whole_array
 from recession.games.labels import TeamIndex
 from recession.games.rows import Rows
 from recession.models.pairings import Inverse, Pairings
+from recession.models.strengths import Strengths
+from recession.models.terms import Covariate
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood, Logit
 from recession.numerics.shortcuts.constants import constant_value
@@ -32,7 +34,8 @@ _RESERVED = {
 class Model:
     """Bradley-Terry: a game is a choice between two sides. Other models are built on it.
 
-    The coefficients are the teams' abilities, then home, the covariates and `own_terms`.
+    The coefficients are the teams' abilities, then home, the covariates and `own_terms`. With
+    `strengths`, its coefficients replace the abilities, and the design has no columns of teams.
     `weights`, one for each row of the games, change the likelihood and no count of games.
     """
 
@@ -42,9 +45,10 @@ class Model:
     games: Games
     ties: str
     home: bool
-    covariates: tuple[str, ...]
+    game_covariates: tuple[Covariate, ...]
     pairings: Pairings
     invert: Callable[[], Inverse]
+    strengths: Strengths | None = None
     weights: np.ndarray | None = None
 
     @property
@@ -62,12 +66,12 @@ class Model:
     @property
     def n_own(self) -> int:
         """How many coefficients, the first ones, are abilities that a ridge or a prior shrinks."""
-        return self.n_teams
+        return self.n_teams if self.strengths is None else len(self.strengths.own)
 
     @property
     def paired(self) -> bool:
         """Whether every game is one team against another, each with an ability of its own."""
-        return self.games.kind == "pairs"
+        return self.games.kind == "pairs" and self.strengths is None
 
     def require_pairs(self, procedure: str) -> None:
         """Refuse a procedure that suits no other model."""
@@ -80,29 +84,102 @@ class Model:
         return "draw" in self.outcomes
 
     @property
+    def covariates(self) -> tuple[str, ...]:
+        return tuple(covariate.name for covariate in self.game_covariates)
+
+    @property
+    def slopes(self) -> tuple[str, ...]:
+        """The names of the team covariates' coefficients."""
+        return () if self.strengths is None else self.strengths.slopes
+
+    @property
+    def term_names(self) -> tuple[str, ...]:
+        """Of the columns of `Pairings.terms`."""
+        return ("home",) * self.home + tuple(n for c in self.game_covariates for n in c.names)
+
+    @property
     def extra_names(self) -> tuple[str, ...]:
-        return ("home",) * self.home + self.covariates + self.own_terms
+        """Of the coefficients after the first `n_own`."""
+        return self.slopes + self.term_names + self.own_terms
 
     @cached_property
     def names(self) -> pd.Index:
         """Of all the coefficients."""
         if not self.extra_names:
-            return index_of(self.games).labels
-        return pd.Index([*self.games.teams, *self.extra_names], tupleize_cols=False, dtype=object)
+            return self.index.labels
+        own = self.games.teams if self.strengths is None else self.strengths.own
+        return pd.Index([*own, *self.extra_names], tupleize_cols=False, dtype=object)
+
+    @property
+    def term_rows(self) -> Design:
+        """The contrast that is each of `extra_names`."""
+        size = len(self.extra_names)
+        if self.strengths is None:
+            return Design.of_extras(np.eye(size), self.n_teams)
+        return Design.of_extras(sparse.eye_array(size, self.n_own + size, k=self.n_own).tocsr())
+
+    def abilities(self, coefficients: np.ndarray) -> np.ndarray:
+        """Each team's ability at some coefficients."""
+        if self.strengths is None:
+            return coefficients[: self.n_teams]
+        loadings = self.strengths.loadings
+        return (loadings @ coefficients[: loadings.shape[1]])[: self.n_teams]
+
+    def with_random_effects(self) -> Model:
+        """The model for the hierarchical fit: team covariates leave each team an effect too."""
+        if self.strengths is None or not self.slopes or self.strengths.random:
+            return self
+        return replace(self, strengths=self.strengths.with_random_effects(self.games.teams))
 
     @cached_property
     def advantages(self) -> Design:
-        """For each pairing, the first team's log odds of a win against a loss."""
-        return self.advantage(self.pairings.first, self.pairings.second, self.pairings.terms)
+        """For each pairing, the first side's log odds of a win against a loss."""
+        pairings, lineups = self.pairings, self.rows.lineups
+        if lineups is None:
+            return self.advantage(pairings.first, pairings.second, pairings.terms)
+        return self.combination(lineups[pairings.first] - lineups[pairings.second], pairings.terms)
 
     def advantage(
         self, first: np.ndarray, second: np.ndarray, terms: np.ndarray | None = None
     ) -> Design:
         """The same for any teams; without `terms`, the difference of their abilities."""
-        extras = np.zeros((len(first), len(self.extra_names)))
-        if terms is not None:
-            extras[:, : terms.shape[1]] = terms
-        return Design(self.n_teams, first, second, extras)
+        if self.strengths is None:
+            return Design(self.n_teams, first, second, self._all_terms(len(first), terms))
+        each = sparse.eye_array(self.strengths.loadings.shape[0], format="csr")
+        return self.combination(each[first] - each[second], terms)
+
+    def combination(self, mix: sparse.csr_array, terms: np.ndarray | None = None) -> Design:
+        """The same for weighted sums of teams, a row of `mix` for each. It needs `strengths`."""
+        assert self.strengths is not None
+        shape = mix.shape[0], self.strengths.loadings.shape[0]
+        rows = self.strengths.of(sparse.csr_array((mix.data, mix.indices, mix.indptr), shape))
+        rest = sparse.csr_array(self._all_terms(shape[0], terms))
+        return Design.of_extras(sparse.hstack([rows, rest], format="csr"))
+
+    def _all_terms(self, size: int, terms: np.ndarray | None) -> np.ndarray:
+        width = len(self.term_names) + len(self.own_terms)
+        if terms is None:
+            return np.zeros((size, width))
+        return (
+            terms
+            if terms.shape[1] == width
+            else np.pad(terms, ((0, 0), (0, width - terms.shape[1])))
+        )
+
+    def involves(self, teams: np.ndarray) -> np.ndarray:
+        """Whether one of some teams plays in each pairing."""
+        chosen = np.zeros(self.n_teams)
+        chosen[teams] = 1
+        sides = chosen if self.rows.lineups is None else self.rows.lineups @ chosen
+        return sides[self.pairings.first] + sides[self.pairings.second] > 0
+
+    def between_teams(self, forward: np.ndarray, back: np.ndarray) -> sparse.csr_array:
+        """Values for each pairing, added up from each team of one side to each of the other."""
+        pairings, lineups = self.pairings, self.rows.lineups
+        at = np.append(pairings.first, pairings.second), np.append(pairings.second, pairings.first)
+        size = self.n_teams if lineups is None else lineups.shape[0]
+        totals = sparse.csr_array((np.append(forward, back), at), shape=(size, size))
+        return totals if lineups is None else (lineups.T @ totals @ lineups).tocsr()
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -189,14 +266,21 @@ class Model:
         """The pairings that keep more than one outcome."""
         return np.bincount(self.pairing_of_cell, free, len(self.pairings)) > 0
 
+    def games_fitted_and_fixed(self, free: np.ndarray) -> tuple[float, float]:
+        """How many games the limiting model fits and how many it fixes, given the free cells."""
+        games, fitted = self.pairings.games, self.free_pairings(free)
+        return games[fitted].sum(), games[~fitted].sum()
+
     @cached_property
     def records(self) -> np.ndarray:
         """Each team's wins, draws and losses, with draws shown even where they are dropped."""
-        rows = rows_of(self.games)
+        rows, lineups = self.rows, self.rows.lineups
+        size = self.n_teams if lineups is None else lineups.shape[0]
 
         def total(as_first: np.ndarray, as_second: np.ndarray) -> np.ndarray:
-            first = np.bincount(rows.first, as_first, self.n_teams)
-            return first + np.bincount(rows.second, as_second, self.n_teams)
+            sides = np.bincount(rows.first, as_first, size)
+            sides += np.bincount(rows.second, as_second, size)
+            return sides if lineups is None else sides @ lineups
 
         wins, losses = (
             total(rows.first_wins, rows.second_wins),
@@ -211,19 +295,19 @@ class Model:
         swap: np.ndarray | bool = False,
     ) -> pd.DataFrame:
         """Name some pairings: the two teams, swapped where asked, then venue, covariates, games."""
-        pairings, labels = self.pairings.take(rows), index_of(self.games).labels
+        pairings = self.pairings.take(rows)
+        ends = (
+            np.where(swap, pairings.second, pairings.first),
+            np.where(swap, pairings.first, pairings.second),
+        )
         frame = pd.DataFrame(
-            {
-                sides[0]: labels[np.where(swap, pairings.second, pairings.first)],
-                sides[1]: labels[np.where(swap, pairings.first, pairings.second)],
-            }
+            {name: side_labels(self.games, end) for name, end in zip(sides, ends, strict=True)}
         )
         if self.home:
-            hosts = np.where(
-                pairings.terms[:, 0] == 1, labels.to_numpy(object)[pairings.first], None
-            )  # type: ignore[call-overload]
+            hosts = side_labels(self.games, pairings.first).to_numpy(object, copy=True)
+            hosts[pairings.terms[:, 0] == 0] = None
             frame["home_team"] = pd.Series(hosts, dtype=object)
-        for name, values in zip(self.covariates, pairings.terms.T[self.home :], strict=True):
+        for name, values in list(zip(self.term_names, pairings.terms.T, strict=True))[self.home :]:
             frame[f"{name}_covariate" if name in _RESERVED else name] = (
                 np.where(swap, -values, values) + 0.0
             )

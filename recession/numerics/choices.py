@@ -81,7 +81,7 @@ class Choices:
         return -(self.count == 0).astype(np.int8)
 
     @cached_property
-    def _leads(self) -> np.ndarray:
+    def leads(self) -> np.ndarray:
         """Whether each cell is the first of its choice."""
         return np.diff(self.choice, prepend=self.choice[:1] - 1) != 0
 
@@ -91,7 +91,7 @@ class Choices:
 
     @cached_property
     def events(self) -> np.ndarray:
-        return np.cumsum(self._leads & ~np.roll(self.nested, 1)) - 1
+        return np.cumsum(self.leads & ~np.roll(self.nested, 1)) - 1
 
     @cached_property
     def by_length(self) -> list[Events]:
@@ -100,7 +100,7 @@ class Choices:
         for length in np.unique(lengths):
             places = np.arange(length)[:, None]
             cells = starts[lengths == length] + places
-            leads = self._leads[cells]
+            leads = self.leads[cells]
             bases = np.maximum.accumulate(places * leads)
             result.append(Events(cells, self.nested[cells], self.exposure[cells] * leads, bases))
         return result
@@ -137,6 +137,9 @@ class Choices:
         upper, lower = self._coupled
         if not len(upper):
             return design
+        if not design.n_teams:
+            utilities = self._paths() @ design.extras
+            return design.above(Design.of_extras(utilities[lower] - utilities[upper]))
         # The alternatives of a choice are about the same two teams, or else each is one team.
         size, teams = len(design), np.append(design.first, design.second)
         own = upper % size
@@ -156,12 +159,12 @@ class Choices:
 
     def least_loss(self) -> float:
         counts = xlogy(self.count, self.count / self.exposure)
-        return float(-counts.sum() - xlogy(self.base, self.base / self.exposure)[self._leads].sum())
+        return float(-counts.sum() - xlogy(self.base, self.base / self.exposure)[self.leads].sum())
 
     def take(self, cells: np.ndarray, block: np.ndarray | None = None) -> Choices:
         choice = self.choice[cells]
         together = np.diff(choice, prepend=-1) == 0
-        follows = np.diff(np.cumsum(self._leads)[cells], append=-1) == 1
+        follows = np.diff(np.cumsum(self.leads)[cells], append=-1) == 1
         if block is not None:
             together &= np.diff(block, prepend=-1) == 0
             follows &= np.diff(block, append=-1) == 0
@@ -177,7 +180,7 @@ class Choices:
         )
 
     def _over_choice(self, values: np.ndarray) -> np.ndarray:
-        number = np.cumsum(self._leads) - 1
+        number = np.cumsum(self.leads) - 1
         return np.bincount(number, values)[number]
 
     def _slots(self, events: Events) -> np.ndarray:

@@ -14,7 +14,9 @@ import numpy as np
 from scipy.special import xlogy
 
 from recession.numerics.blocks import blocks
+from recession.numerics.chains import Chains
 from recession.numerics.design import Design
+from recession.numerics.information import Information
 
 _EXP_LIMIT = 600.0  # exp() of this, times any plausible count, is still a float.
 
@@ -165,6 +167,16 @@ class Likelihood:
     def curvature(self) -> Design:
         """The rows Z for which the information is Z' diag(weights) Z."""
         return self.family.curvature(self.design)
+
+    @cached_property
+    def chains(self) -> Chains | None:
+        """Where the cells are rankings whose pairs are too many to list, the way round them."""
+        return Chains.of(self.design, self.family)
+
+    def information(self, predictor: np.ndarray) -> Information:
+        if self.chains is not None:
+            return Information(*self.chains.pooled(predictor))
+        return Information(self.curvature, self.family.derivatives(predictor)[1])
 
     def predictor(self, coefficients: np.ndarray) -> np.ndarray:
         result = self.design.dot(coefficients)

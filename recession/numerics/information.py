@@ -1,6 +1,7 @@
 """The information matrix Z' W Z: a Laplacian for the teams, bordered by the extra columns."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import sparse
 from scipy.linalg import cho_solve, lapack, qr, solve_triangular
 
 from recession.numerics.design import Design, dense
+from recession.numerics.gram import Gram, is_wide
 from recession.numerics.laplacian import DAMPINGS, Laplacian
 
 EXACT_RTOL = 1e-12
@@ -28,18 +30,25 @@ class Information:
         self.laplacian = Laplacian(design.network, team_weights) if design.n_teams else None
         # Each extra column's projection on the teams' columns, in weighted least squares.
         self.projection = np.zeros((self.n_teams, self.n_extras))
-        if self.n_extras:
-            rest = design.extras
-            if self.laplacian:
-                for k, column in enumerate(rest.T):
-                    self.projection[:, k] = self.laplacian.solve(
-                        design.totals(weights * column), rtol
-                    )
-                rest = rest - design.differences(self.projection)
+        rest = design.extras
+        if self.laplacian and self.n_extras:
+            for k, column in enumerate(rest.T):
+                self.projection[:, k] = self.laplacian.solve(design.totals(weights * column), rtol)
+            rest = rest - design.differences(self.projection)
+        self.gram = Gram(rest, weights) if is_wide(rest) else None
+        if self.n_extras and self.gram is None:
             self.cholesky = _cholesky(rest, weights)
+
+    @cached_property
+    def cholesky(self) -> np.ndarray:
+        """Of the extras' block. Many sparse columns need it only for many variances at once."""
+        assert self.gram is not None
+        return _cholesky(self.gram.rows, np.ones(self.gram.rows.shape[0])) / self.gram.scale.T
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """A solution for a right-hand side in the span of the design's rows."""
+        if self.gram is not None:
+            return self.gram.solve(right, self.rtol)
         teams, extras = right[: self.n_teams], right[self.n_teams :]
         abilities = self.laplacian.solve(teams, self.rtol) if self.laplacian else teams
         if not self.n_extras:
@@ -55,16 +64,16 @@ class Information:
         step = max(_CHUNK_ENTRIES // max(self.n_extras, 1), 1)
         result = np.zeros(len(contrasts))
         for start in range(0, len(contrasts) if self.n_extras else 0, step):
-            whitened = self._whiten(dense(rest[start : start + step]))
-            result[start : start + step] = np.square(whitened).sum(axis=0)
+            left, right = self._halves(rest[start : start + step], len(contrasts))
+            result[start : start + step] = np.einsum("ij,ij->j", left, right)
         for rows, part in self._by_component(contrasts, diagonal=True):
             result[rows] += contrasts.gains[rows] ** 2 * np.maximum(part, 0)
         return result
 
     def covariance(self, contrasts: Design) -> np.ndarray:
         """The covariance matrix of estimable contrasts."""
-        whitened = self._whiten(dense(self._beside_teams(contrasts)))
-        result = whitened.T @ whitened
+        left, right = self._halves(self._beside_teams(contrasts), len(contrasts))
+        result = left.T @ right
         for rows, part in self._by_component(contrasts, diagonal=False):
             result[np.ix_(rows, rows)] += part * np.outer(*[contrasts.gains[rows]] * 2)
         return (result + result.T) / 2
@@ -74,10 +83,14 @@ class Information:
             return contrasts.extras
         return contrasts.extras - contrasts.differences(self.projection)
 
-    def _whiten(self, rows: np.ndarray) -> np.ndarray:
-        if not self.n_extras:
-            return rows.T
-        return solve_triangular(self.cholesky, rows.T, trans="T", check_finite=False)
+    def _halves(self, rows: Any, wanted: int) -> tuple[np.ndarray, np.ndarray]:
+        """Two matrices whose columns' inner products are the covariances of the extras' rows."""
+        columns = dense(rows).T
+        if self.gram and (self.n_extras > DENSE_INVERSE_LIMIT or wanted * 50 < self.n_extras):
+            return columns, self.gram.solve(columns, EXACT_RTOL)
+        if self.n_extras:
+            columns = solve_triangular(self.cholesky, columns, trans="T", check_finite=False)
+        return columns, columns
 
     def _by_component(
         self, contrasts: Design, diagonal: bool

@@ -219,7 +219,7 @@ class Laplacian:
             if network.band.size * network.band.bandwidth**2 <= _BAND_WORK / 100:
                 return network.band.nodes, self._banded(network.band)
             if network.sizes.max() <= _SMALL_COMPONENT:
-                return network.unknowns.nodes, _eliminate(self._sparse(network.unknowns))
+                return network.unknowns.nodes, eliminate(self._sparse(network.unknowns))
             if network.band.size * network.band.bandwidth**2 <= _BAND_WORK:
                 return network.band.nodes, self._banded(network.band)
             if network.band.size > _DENSE_IF_SLOW:
@@ -259,7 +259,7 @@ class Laplacian:
         return (lower + lower.T + diagonal).tocsr()
 
 
-def _eliminate(matrix: Any) -> Solve:
+def eliminate(matrix: Any) -> Solve:
     try:
         options = {"SymmetricMode": True}
         return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve

@@ -99,6 +99,8 @@ def maximise(cells: Likelihood, start: np.ndarray | None = None) -> np.ndarray:
     """The coefficients at the maximum. The extra columns must be independent of all others."""
     if not len(cells):
         return np.zeros(cells.design.width)
+    if cells.offset is None and cells.chains and (found := cells.chains.maximise()) is not None:
+        return found
     previous = np.inf
     start = starting_point(cells) if start is None else start
     for step in islice(steps(cells, start), _MAX_STEPS):

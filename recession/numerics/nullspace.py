@@ -6,11 +6,15 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import qr, solve_triangular
 
+from recession.errors import TooLargeError
 from recession.numerics.design import Design, dense
 from recession.numerics.forest import spanning_forest
+from recession.numerics.gram import Gram, is_wide
 from recession.numerics.information import triangle
 
 _RANK_RTOL = 1e-11  # A column this close to the span of the others is aliased with them.
+_SPARE_PROBES = 4
+_MOST_ENTRIES = 250_000_000  # Of the null vectors, which are dense: 2 GB.
 _ZERO_RTOL = 1e-10  # A sum this small beside its terms is a rounded zero.
 
 
@@ -90,6 +94,8 @@ def null_space(design: Design) -> NullSpace:
     if not n_extras or not len(design):
         vectors = np.eye(design.width, n_extras, -design.n_teams)
         return NullSpace(labels, n_components, np.arange(0), vectors)
+    if not design.n_teams and is_wide(design.extras) and (found := _probed(design.extras)):
+        return NullSpace(labels, n_components, *found)
     projection = _potentials(design)
     rest = design.extras - design.differences(projection) if design.n_teams else design.extras
     scales = np.maximum(
@@ -107,6 +113,52 @@ def null_space(design: Design) -> NullSpace:
     teams = -projection @ extras
     teams[np.abs(teams) < _ZERO_RTOL * (scales @ np.abs(extras))] = 0
     return NullSpace(labels, n_components, np.sort(order[:rank]), np.vstack([teams, extras]))
+
+
+def _probed(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:
+    """The kept columns and the null vectors of a wide matrix, or None if rounding hides them.
+
+    What is left of a random vector, less its projection on the rows, is a random null vector. Once
+    some of those are dependent they span the null space.
+    """
+    used = np.flatnonzero(abs(matrix).sum(axis=0))
+    scales = np.exp2(np.rint(np.log2(dense(abs(matrix[:, used]).max(axis=0)).ravel())))
+    scaled = sparse.csr_array(matrix[:, used] @ sparse.diags_array(1 / scales))
+    gram, random = Gram(scaled, np.ones(scaled.shape[0])), np.random.default_rng(0)
+    probes, wanted = np.empty((len(used), 0)), max(len(used) - scaled.shape[0], 0) + _SPARE_PROBES
+    while True:
+        _check_size(matrix.shape[1], matrix.shape[1] - len(used) + wanted)
+        new = random.standard_normal((len(used), wanted - probes.shape[1]))
+        for rtol in (1e-10, 1e-4):  # The second pass removes what the first one left.
+            new -= gram.solve(scaled.T @ (scaled @ new), rtol)
+        probes = np.hstack([probes, new])
+        upper, order = qr(probes.T, mode="r", pivoting=True)
+        sizes = np.abs(np.diag(upper))
+        nullity = int((sizes > 1e-9).sum())
+        if nullity <= wanted - _SPARE_PROBES // 2:
+            break
+        wanted *= 4
+    found = np.zeros((len(used), nullity))
+    found[order] = solve_triangular(upper[:nullity, :nullity], upper[:nullity]).T
+    nearest = np.rint(found)
+    found = np.where(np.abs(found - nearest) < _ZERO_RTOL, nearest, found)
+    if (sizes[:nullity] < 1e-3).any() or np.abs(scaled @ found).max(initial=0) > _RANK_RTOL:
+        return None
+    dependent = np.union1d(np.delete(np.arange(matrix.shape[1]), used), used[order[:nullity]])
+    vectors = np.zeros((matrix.shape[1], len(dependent)))
+    own = np.searchsorted(dependent, used[order[:nullity]])
+    vectors[np.ix_(used, own)] = found * scales[order[:nullity]] / scales[:, None]
+    vectors[dependent, np.arange(len(dependent))] = 1
+    return np.delete(np.arange(matrix.shape[1]), dependent), vectors
+
+
+def _check_size(width: int, nullity: int) -> None:
+    if width * nullity > _MOST_ENTRIES:
+        raise TooLargeError(
+            f"About {nullity:,} of the {width:,} coefficients are infinite or not identified, "
+            "which is more than can be listed.",
+            "Leave out the players or levels with fewest observations.",
+        )
 
 
 def _potentials(design: Design) -> np.ndarray:
