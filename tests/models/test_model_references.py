@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 import recession as rc
 
@@ -15,8 +14,9 @@ def test_nascar_matches_coxph(data_dir):
     f = rc.fit(rc.Games.from_rankings([list(race["driver"]) for _, race in races]))
     last = {"Andy Hillenburg", "Gary Bradberry", "Jason Hedlesky", "Randy Renfrow"}
     assert set(f.table.index[f.table["ability"] == -np.inf]) == last
-    assert len(f.diagnosis.main_group) == 83 and f.diagnosis.verify()
-    assert f.loglik == approx(-4191.097285, abs=1e-6)
+    assert len(f.diagnosis.main_group) == 83
+    assert f.diagnosis.verify()
+    assert f.loglik == pytest.approx(-4191.097285, abs=1e-6)
     for driver, estimate, se in [
         ("PJ Jones", 4.147661, 1.567628),
         ("Scott Pruett", 3.616173, 1.525186),
@@ -24,7 +24,7 @@ def test_nascar_matches_coxph(data_dir):
         ("Tony Stewart", 1.832239, 1.054091),
     ]:
         found = f.contrast(driver, "Austin Cameron")
-        assert (found.estimate, found.se) == approx((estimate, se), abs=1e-6)
+        assert (found.estimate, found.se) == pytest.approx((estimate, se), abs=1e-6)
     assert np.isfinite(f.table.loc[list(last), "high"]).all()
     assert all(driver in f.diagnosis.explanation for driver in last)
 
@@ -35,9 +35,11 @@ def test_netflix_matches_choix(data_dir):
     orders, counts = [order.split(",") for _, order in ballots], [int(n) for n, _ in ballots]
     f = rc.fit(rc.Games.from_rankings(orders, counts))
     assert f.diagnosis.games.n_games == 1256
-    assert f.loglik == approx(-3564.090468, abs=1e-6)
+    assert f.loglik == pytest.approx(-3564.090468, abs=1e-6)
     ratings = f.ratings("logit", anchor="1")
-    assert ratings[["2", "3", "4"]].tolist() == approx([0.683969, 0.552579, 1.583151], abs=1e-6)
+    assert ratings[["2", "3", "4"]].tolist() == pytest.approx(
+        [0.683969, 0.552579, 1.583151], abs=1e-6
+    )
 
 
 def test_doubles_fix_163_matches(data_dir):
@@ -47,8 +49,9 @@ def test_doubles_fix_163_matches(data_dir):
     f = rc.fit(rc.Games.from_lineups(*(frame[side].to_numpy().tolist() for side in sides)))
     d = f.diagnosis
     assert (d.games.n_games, len(d.games.teams), d.n_fixed) == (1361, 369, 163)
-    assert 369 - d.constancy.limiting.shape[0] == 206 and d.verify()
-    assert f.loglik == approx(-658.206767, abs=1e-6)
+    assert 369 - d.constancy.limiting.shape[0] == 206
+    assert d.verify()
+    assert f.loglik == pytest.approx(-658.206767, abs=1e-6)
     assert "never played apart" in d.explanation
 
 
@@ -61,10 +64,10 @@ def lizards(data_dir):
 def test_lizards_by_length_match_bradleyterry2(lizards):
     games, path = lizards
     f = rc.fit(games, team_covariates=pd.read_csv(path, index_col=0)[["SVL"]])
-    assert f.coefficients.loc["SVL", ["estimate", "se"]].tolist() == approx(
+    assert f.coefficients.loc["SVL", ["estimate", "se"]].tolist() == pytest.approx(
         [0.205075, 0.076408], abs=1e-6
     )
-    assert f.loglik == approx(-65.27629, abs=1e-5)
+    assert f.loglik == pytest.approx(-65.27629, abs=1e-5)
 
 
 def test_a_lizard_that_lacks_values_is_infinite(lizards):
@@ -78,5 +81,5 @@ def test_a_lizard_that_lacks_values_is_infinite(lizards):
         "SVL": (0.188262, 0.098522),
     }
     found = f.coefficients.loc[list(expected), ["estimate", "se"]].to_numpy()
-    assert found == approx(np.array(list(expected.values())), abs=2e-6)
-    assert f.loglik == approx(-47.68069, abs=1e-5)
+    assert found == pytest.approx(np.array(list(expected.values())), abs=2e-6)
+    assert f.loglik == pytest.approx(-47.68069, abs=1e-5)
