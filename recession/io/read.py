@@ -94,6 +94,8 @@ def read(
             rows, size = rows + len(batch), size + batch.frame.memory_usage().sum()
     table = concatenate(held)
     del held, batch
+    if table.games:
+        return table.games(table, request)
     return _read_whole(table, conditions, request)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -41,6 +41,8 @@ class Sheet:
         In a counted sheet, how many input rows each row stands for, and their summed counts.
     reduced : tuple of str
         Score columns that, in a counted sheet, only say who scored more.
+    games : callable or None
+        Makes `Games` of the sheet and the request, where the format itself fixes the layout.
     """
 
     frame: pd.DataFrame
@@ -52,6 +54,7 @@ class Sheet:
     repeats: np.ndarray | None = None
     weights: np.ndarray | None = None
     reduced: tuple[str, ...] = ()
+    games: Callable[[Sheet, Any], Any] | None = None
     _columns: dict[str, Column] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:

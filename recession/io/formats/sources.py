@@ -24,6 +24,7 @@ from recession.io.formats.decoding import decoded, whole_lines
 from recession.io.formats.delimited import delimited_sheets
 from recession.io.formats.frames import frame_sheet, parquet_sheets
 from recession.io.formats.pgn import is_pgn, pgn_sheets
+from recession.io.formats.preflib import is_preflib, preflib_sheet
 from recession.io.formats.records import is_json_lines, json_lines_sheets, json_sheet
 from recession.io.formats.workbook import workbook_sheet
 from recession.io.request import Request
@@ -183,6 +184,8 @@ def _text_sheets(stream: IO[Any], request: Request) -> Iterator[Sheet]:
     if len(_CONTROL.findall(start[:4096])) > len(start[:4096]) / 20 + 2:
         raise InputError("The file is not text, nor any format that is known here.", _FORMATS)
     pieces = chain([start], pieces)
+    if is_preflib(start):
+        return iter([preflib_sheet(whole_lines(pieces), request)])
     if is_pgn(start):
         return pgn_sheets(whole_lines(pieces))
     if is_json_lines(start):
