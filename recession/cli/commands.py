@@ -1,13 +1,20 @@
-"""Each command's arguments and help. The work is in `jobs`, imported only when a command runs."""
+"""Each command's options and help. Its job is imported only when it runs."""
 
-from types import SimpleNamespace
-from typing import Annotated
+import dataclasses
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from recession import __version__
 from recession.cli import options as o
+from recession.cli.options import Texts, argument, method_flag, one_or_none, option
 from recession.cli.running import run
+from recession.errors import InputError
+from recession.wording import listed
+
+Command = TypeVar("Command", bound=type)
 
 app = typer.Typer(
     add_completion=False,
@@ -34,297 +41,185 @@ def _root(
     """Rank teams from paired results, even where the maximum likelihood estimate does not exist."""
 
 
-@app.command()
-def analyze(
-    file: o.File = None,
-    example: o.Example = None,
-    where: o.Where = None,
-    columns: o.Columns = None,
-    labels: o.Labels = None,
-    keep: o.Keep = None,
-    date_order: o.DateOrder = None,
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
-    ties: o.Ties = "half",
-    home: o.Home = False,
-    covariates: o.Covariates = None,
-    penalty: o.Penalty = None,
+def command(name: str, job: str) -> Callable[[Command], Command]:
+    """Make a class of options a command. `job` is the "module.function" here that takes them."""
+
+    def register(kind: Command) -> Command:
+        def call(**given: Any) -> None:
+            run(job, kind(**given))
+
+        call.__signature__ = inspect.signature(kind)  # type: ignore[attr-defined]
+        call.__annotations__ = {field.name: field.type for field in dataclasses.fields(kind)}
+        app.command(name, help=kind.__doc__)(call)
+        return kind
+
+    return register
+
+
+# The help lists the options of the last base first.
+@command("analyze", "jobs.analyze")
+class Analyze(o.Output, o.Resamples, o.Standings, o.Source):
+    """The verdict, ranking, bounds and tests. Start here."""
+
     methods: Annotated[
-        list[str] | None,
-        o.methods(
+        Texts,
+        method_flag(
             "For intervals: geyer (the default) or profile. For existence: graph, lp or exact. For "
             "the tests: conditional, bootstrap or kuriki. Repeat it to choose several."
         ),
-    ] = None,
-    confidence_level: o.Confidence = 0.95,
-    simultaneous: o.Simultaneous = False,
-    teams: o.Teams = None,
-    scale: o.Scale = "logit",
-    anchor: o.Anchor = None,
-    ranks: o.Ranks = False,
-    n_resamples: o.Resamples = None,
-    seed: o.Seed = 0,
-    everything: o.All = False,
-    json: o.Json = False,
-    csv: o.Csv = None,
-    html: o.Html = None,
-) -> None:
-    """The verdict, ranking, bounds and tests. Start here."""
-    run("analyze", SimpleNamespace(**locals()))
+    ] = None
 
 
-@app.command()
-def diagnose(
-    file: o.File = None,
-    example: o.Example = None,
-    where: o.Where = None,
-    columns: o.Columns = None,
-    labels: o.Labels = None,
-    keep: o.Keep = None,
-    date_order: o.DateOrder = None,
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
-    ties: o.Ties = "half",
-    home: o.Home = False,
-    covariates: o.Covariates = None,
-    methods: o.ExistenceMethods = None,
-    check: Annotated[
-        bool, o.option("--check", "Exit with 1 where the estimate does not exist.")
-    ] = False,
-    repair: Annotated[
-        bool, o.option("--repair", "The fewest further results that would mend it.")
-    ] = False,
-    fragile: Annotated[
-        bool, o.option("--fragile", "Single games on which the estimate hangs.")
-    ] = False,
-    timeline: Annotated[bool, o.option("--timeline", "The number of groups, day by day.")] = False,
-    everything: o.All = False,
-    json: o.Json = False,
-    csv: o.Csv = None,
-    html: o.Html = None,
-) -> None:
+@command("diagnose", "jobs.diagnose")
+class Diagnose(o.Output, o.Terms, o.Source):
     """Whether the estimate exists, and if not, why."""
-    run("diagnose", SimpleNamespace(**locals()))
+
+    check: Annotated[bool, option("--check", "Exit with 1 where the estimate does not exist.")] = (
+        False
+    )
+    repair: Annotated[
+        bool, option("--repair", "The fewest further results that would mend it.")
+    ] = False
+    fragile: Annotated[bool, option("--fragile", "Single games on which the estimate hangs.")] = (
+        False
+    )
+    timeline: Annotated[bool, option("--timeline", "The number of groups, day by day.")] = False
 
 
-@app.command()
-def fit(
-    file: o.File = None,
-    example: o.Example = None,
-    where: o.Where = None,
-    columns: o.Columns = None,
-    labels: o.Labels = None,
-    keep: o.Keep = None,
-    date_order: o.DateOrder = None,
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
-    ties: o.Ties = "half",
-    home: o.Home = False,
-    covariates: o.Covariates = None,
-    penalty: o.Penalty = None,
-    methods: o.FitMethods = None,
-    confidence_level: o.Confidence = 0.95,
-    simultaneous: o.Simultaneous = False,
-    teams: o.Teams = None,
-    scale: o.Scale = "logit",
-    anchor: o.Anchor = None,
-    ranks: o.Ranks = False,
-    bounds: Annotated[
-        bool, o.option("--bounds", "Add a one-sided bound for each fixed pairing.")
-    ] = False,
-    win_probabilities: Annotated[
-        bool, o.option("--win-probabilities", "Add each team's chance against each.")
-    ] = False,
-    everything: o.All = False,
-    json: o.Json = False,
-    csv: o.Csv = None,
-    html: o.Html = None,
-) -> None:
+@command("fit", "jobs.fit")
+class Fit(o.Output, o.Standings, o.Source):
     """Every team's ability, with its interval or bound."""
-    run("fit", SimpleNamespace(**locals()))
+
+    bounds: Annotated[bool, option("--bounds", "Add a one-sided bound for each fixed pairing.")] = (
+        False
+    )
+    win_probabilities: Annotated[
+        bool, option("--win-probabilities", "Add each team's chance against each.")
+    ] = False
 
 
-@app.command()
-def predict(
+@command("predict", "jobs.predict")
+class Predict(o.Output, o.Intervals, o.Reading):
+    """The chance that A beats B, whether or not they met."""
+
     words: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="FILE A B",
-            help="The results and two teams. With --example, only the teams.",
-            show_default=False,
-        ),
-    ] = None,
-    example: o.Example = None,
-    where: o.Where = None,
-    columns: o.Columns = None,
-    labels: o.Labels = None,
-    keep: o.Keep = None,
-    date_order: o.DateOrder = None,
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
-    ties: o.Ties = "half",
-    home: o.Home = False,
+        Texts, argument("FILE A B", "The results and two teams. With --example, only the teams.")
+    ] = None
+    example: o.Example = None
     at: Annotated[
-        str | None,
-        o.option("--at", "The home team; implies --home. Neutral by default.", "TEAM"),
-    ] = None,
+        str | None, option("--at", "The home team; implies --home. Neutral by default.", "TEAM")
+    ] = None
     covariates: Annotated[
-        list[str] | None,
-        o.option(
+        Texts,
+        option(
             "--covariate",
-            "A numeric column to fit, and A's advantage in this game (0 by default). Repeatable.",
+            "A column to fit, and its value for A in this game (0 by default). Repeatable.",
             "NAME[=VALUE]",
         ),
-    ] = None,
-    penalty: o.Penalty = None,
-    methods: o.FitMethods = None,
-    confidence_level: o.Confidence = 0.95,
-    simultaneous: o.Simultaneous = False,
-    json: o.Json = False,
-    csv: o.Csv = None,
-    html: o.Html = None,
-) -> None:
-    """The chance that A beats B, whether or not they met."""
-    run("predict", SimpleNamespace(**locals()))
+    ] = None
+
+    @property
+    def sources(self) -> tuple[Sequence[str], Sequence[str]]:
+        words = self.words or []
+        if len(words) != (3 if self.example is None else 2):
+            raise InputError(
+                "Give a file and two teams, as in `recession predict games.csv NE DAL`, or "
+                f"--example and two teams; got {listed(map(repr, words)) or 'nothing'}.",
+                "Quote names with spaces.",
+            )
+        return words[:-2], one_or_none(self.example)
 
 
-@app.command("test")
-def ranking_test(
-    file: o.File = None,
-    example: o.Example = None,
-    where: o.Where = None,
-    columns: o.Columns = None,
-    labels: o.Labels = None,
-    keep: o.Keep = None,
-    date_order: o.DateOrder = None,
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
-    ties: o.Ties = "half",
-    home: o.Home = False,
-    covariates: o.Covariates = None,
+@command("test", "jobs.ranking_test")
+class Test(o.Output, o.Resamples, o.Confidence, o.Tested, o.Source):
+    """Whether one ranking explains the results."""
+
     methods: Annotated[
-        list[str] | None,
-        o.methods("auto (the default), conditional, bootstrap, or kuriki for his published tests."),
-    ] = None,
-    group: o.Group = None,
-    teams: o.TestedTeams = None,
-    confidence_level: o.Confidence = 0.95,
+        Texts,
+        method_flag(
+            "auto (the default), conditional, bootstrap, or kuriki for his published tests."
+        ),
+    ] = None
     lambdas: Annotated[
         list[float] | None,
-        o.option("--lambda", "Add the power divergence for this value. Repeatable.", "NUMBER"),
-    ] = None,
-    n_resamples: o.Resamples = None,
-    seed: o.Seed = 0,
-    everything: o.All = False,
-    json: o.Json = False,
-    csv: o.Csv = None,
-    html: o.Html = None,
-) -> None:
-    """Whether one ranking explains the results."""
-    run("ranking_test", SimpleNamespace(**locals()))
+        option("--lambda", "Add the power divergence for this value. Repeatable.", "NUMBER"),
+    ] = None
 
 
-@app.command()
-def spacing(
+@command("spacing", "jobs.spacing")
+class Spacing(o.Output, o.Level, o.Tested, o.Reading):
+    """Whether abilities or means are evenly, or alike, spaced."""
+
     files: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="FILE",
-            help="Results, or samples with --value. With several, do their spacings match?",
-            show_default=False,
+        Texts,
+        argument(
+            "FILE", "Results, or samples with --value. With several, do their spacings match?"
         ),
-    ] = None,
+    ] = None
     examples: Annotated[
-        list[str] | None,
-        o.option("--example", "A bundled league in place of FILE. Repeatable.", "NAME"),
-    ] = None,
+        Texts, option("--example", "A bundled league in place of FILE. Repeatable.", "NAME")
+    ] = None
     hypothesis: Annotated[
         str | None,
-        o.option(
+        option(
             "--hypothesis",
             "equal (the default for one set), symmetric, normal, or ratios of the gaps such as "
             "1,2,1. For several sets the default is any spacing that they share.",
             "PATTERN",
         ),
-    ] = None,
+    ] = None
     by: Annotated[
         str | None,
-        o.option("--by", "Make a set of each value of this column, and match them.", "NAME"),
-    ] = None,
+        option("--by", "Make a set of each value of this column, and match them.", "NAME"),
+    ] = None
     sample: Annotated[
-        str | None, o.option("--sample", "For raw samples: the column of their labels.", "NAME")
-    ] = None,
+        str | None, option("--sample", "For raw samples: the column of their labels.", "NAME")
+    ] = None
     values: Annotated[
-        list[str] | None,
-        o.option(
+        Texts,
+        option(
             "--value",
             "For raw samples: the column of numbers. Repeat it where each column is a sample.",
             "NAME",
         ),
-    ] = None,
-    where: o.Where = None,
-    columns: o.Columns = None,
-    labels: o.Labels = None,
-    keep: o.Keep = None,
-    date_order: o.DateOrder = None,
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
-    ties: o.Ties = "half",
-    home: o.Home = False,
-    covariates: o.Covariates = None,
-    methods: o.ExistenceMethods = None,
-    group: o.Group = None,
-    teams: o.TestedTeams = None,
-    alpha: o.Alpha = 0.05,
-    everything: o.All = False,
-    json: o.Json = False,
-    csv: o.Csv = None,
-    html: o.Html = None,
-) -> None:
-    """Whether abilities or means are evenly, or alike, spaced."""
-    run("spacing", SimpleNamespace(**locals()))
+    ] = None
+
+    @property
+    def sources(self) -> tuple[Sequence[str], Sequence[str]]:
+        return self.files or (), self.examples or ()
 
 
-@app.command()
-def traits(
+@command("traits", "jobs.traits")
+class Traits(o.Output, o.Resamples, o.Level, o.Cells):
+    """Whether items judged on several traits differ."""
+
     file: Annotated[
         str,
-        typer.Argument(
-            metavar="FILE",
-            help="A row for each comparison and a column for each trait; - is standard input.",
+        argument(
+            "FILE", "A row for each comparison and a column for each trait; - is standard input."
         ),
-    ],
-    primary: Annotated[
-        list[str] | None, o.option("--primary", "A trait of interest. Repeatable.", "NAME")
-    ] = None,
+    ]
+    primary: Annotated[Texts, option("--primary", "A trait of interest. Repeatable.", "NAME")] = (
+        None
+    )
     concomitant: Annotated[
-        list[str] | None, o.option("--concomitant", "A trait to adjust for. Repeatable.", "NAME")
-    ] = None,
+        Texts, option("--concomitant", "A trait to adjust for. Repeatable.", "NAME")
+    ] = None
     columns: Annotated[
-        list[str] | None,
-        o.option(
+        Texts,
+        option(
             "--column",
             "Name the column for first, second, pair (both items in one) or count. Repeatable.",
             "ROLE=NAME",
         ),
-    ] = None,
-    where: o.Where = None,
-    labels: o.Labels = None,
-    date_order: o.DateOrder = None,
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
+    ] = None
     method: Annotated[
-        str, o.methods("For conditional p-values: auto (the default), exact or sampled.")
-    ] = "auto",
-    alpha: o.Alpha = 0.05,
+        str, method_flag("For conditional p-values: auto (the default), exact or sampled.")
+    ] = "auto"
     n_resamples: Annotated[
-        int, o.option("--n-resamples", "For a sampled p-value; 9999 by default.", "N")
-    ] = 9999,
-    seed: o.Seed = 0,
-    everything: o.All = False,
-    json: o.Json = False,
-    csv: o.Csv = None,
-    html: o.Html = None,
-) -> None:
-    """Whether items judged on several traits differ."""
-    run("traits", SimpleNamespace(**locals()))
+        int, option("--n-resamples", "For a sampled p-value; 9999 by default.", "N")
+    ] = 9999
+
+    @property
+    def sources(self) -> tuple[Sequence[str], Sequence[str]]:
+        return [self.file], ()

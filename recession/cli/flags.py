@@ -9,6 +9,7 @@ from recession.wording import Either, Option, Part, spell
 _FLAGS = {
     "columns": "column",
     "covariates": "covariate",
+    "examples": "example",
     "labels": "label",
     "lam": "lambda",
     "rng": "seed",

@@ -4,21 +4,20 @@ import math
 import re
 from collections.abc import Container, Hashable, Iterable
 from dataclasses import replace
-from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
+from recession.cli import commands as c
 from recession.cli.loading import (
-    check_source,
     fit_games,
     load_games,
-    model_options,
     pairs,
     resampling_of,
     table_options,
     view_of,
 )
+from recession.cli.options import Output
 from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
 from recession.errors import InputError, check_choice, check_confidence
@@ -45,7 +44,7 @@ from recession.report.sections.verdict import GroupList, Verdict
 from recession.wording import listed
 
 
-def analyze(given: SimpleNamespace) -> Outcome:
+def analyze(given: c.Analyze) -> Outcome:
     methods = sort_methods(given.methods or (), "existence", "intervals", "test")
     view, how = view_of(given, methods["intervals"]), resampling_of(given, methods["test"])
     found = fit_games(given, load_games(given), methods["existence"])
@@ -53,11 +52,11 @@ def analyze(given: SimpleNamespace) -> Outcome:
     return Outcome(analysis._report, analysis._standings)
 
 
-def diagnose(given: SimpleNamespace) -> Outcome:
+def diagnose(given: c.Diagnose) -> Outcome:
     method = sort_methods(given.methods or (), "existence")["existence"]
     _check_one_table(given, "repair", "fragile", "timeline")
     games = load_games(given, ["date"] * given.timeline)
-    found = diagnosis.diagnose(games, method, **model_options(given))
+    found = diagnosis.diagnose(games, method, **given.terms)
     sections: list[Section] = [GroupList(found, given.everything)]
     if given.repair:
         sections.append(Repair(found))
@@ -70,7 +69,7 @@ def diagnose(given: SimpleNamespace) -> Outcome:
     return Outcome(report, sections[-1], int(given.check and not found.mle_exists))
 
 
-def fit(given: SimpleNamespace) -> Outcome:
+def fit(given: c.Fit) -> Outcome:
     methods = sort_methods(given.methods or (), "existence", "intervals")
     _check_one_table(given, "bounds", "win_probabilities")
     view = view_of(given, methods["intervals"])
@@ -90,17 +89,10 @@ def fit(given: SimpleNamespace) -> Outcome:
     return Outcome(report, sections[-1])
 
 
-def predict(given: SimpleNamespace) -> Outcome:
+def predict(given: c.Predict) -> Outcome:
     methods = sort_methods(given.methods or (), "existence", "intervals")
-    words = given.words or []
-    if len(words) != (3 if given.example is None else 2):
-        raise InputError(
-            "Give a file and two teams, as in `recession predict games.csv NE DAL`, or --example "
-            f"and two teams; got {listed(map(repr, words)) or 'nothing'}. Quote names with spaces."
-        )
-    given.file = words[0] if given.example is None else None
-    values = dict(map(_covariate_value, given.covariates or ()))
-    given.covariates, given.home = list(values), given.home or given.at is not None
+    words, values = given.words or [], dict(map(_covariate_value, given.covariates or ()))
+    given = replace(given, covariates=list(values), home=given.home or given.at is not None)
     view, games = view_of(given, methods["intervals"]), load_games(given)
     index_of(games).locate_all(words[-2:])
     found = fit_games(given, games, methods["existence"])
@@ -109,7 +101,7 @@ def predict(given: SimpleNamespace) -> Outcome:
     return Outcome(Report("predict", [verdict, prediction]), prediction)
 
 
-def ranking_test(given: SimpleNamespace) -> Outcome:
+def ranking_test(given: c.Test) -> Outcome:
     method = sort_methods(given.methods or (), "test")["test"]
     how, lambdas = resampling_of(given, method), given.lambdas or ()
     check_confidence(given.confidence_level)
@@ -119,10 +111,9 @@ def ranking_test(given: SimpleNamespace) -> Outcome:
     return Outcome(Report("test", [Verdict(found.diagnosis), tests]), tests)
 
 
-def spacing(given: SimpleNamespace) -> Outcome:
+def spacing(given: c.Spacing) -> Outcome:
     existence = sort_methods(given.methods or (), "existence")["existence"]
     hypothesis, teams = _hypothesis(given.hypothesis), given.teams or None
-    check_source(given, given.files or (), given.examples or ())
     sets, notes = load_sets(given, existence)
     if len(sets) == 1:
         (data,) = sets.values()
@@ -141,14 +132,13 @@ def spacing(given: SimpleNamespace) -> Outcome:
     return Outcome(Report("spacing", [Sets(sets, notes), section]), section)
 
 
-def traits(given: SimpleNamespace) -> Outcome:
+def traits(given: c.Traits) -> Outcome:
     columns: dict[str, Any] = pairs("--column", given.columns, "pair=options", str.partition)
     for role in columns:
         check_choice("The role in --column", role, ("first", "second", "pair", "count"))
     if not given.primary:
         raise InputError("Name a trait to test with --primary: a column that says which item won.")
     how = resampling_of(given)
-    check_source(given, [given.file])
     table = read_table(given.file, given.where or (), **table_options(given))
     result = traits_test(
         _at_row_numbers(table),
@@ -203,7 +193,7 @@ def _covariate_value(entry: str) -> tuple[str, float]:
     raise InputError(f"--covariate takes NAME or NAME=NUMBER, as in rest=2; got {entry!r}.")
 
 
-def _check_one_table(given: SimpleNamespace, *names: str) -> None:
+def _check_one_table(given: Output, *names: str) -> None:
     flags = ["--" + name.replace("_", "-") for name in names if getattr(given, name)]
     if given.csv is not None and len(flags) > 1:
         raise InputError(f"--csv holds one table, but {listed(flags)} make one each. Choose one.")

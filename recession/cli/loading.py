@@ -1,77 +1,59 @@
 """From a command's arguments to games, a fit and a view."""
 
-import os
 from collections.abc import Sequence
-from types import SimpleNamespace
+from dataclasses import fields
 from typing import Any
 
 from recession.arguments import check_whole
-from recession.cli.output import check_outputs
+from recession.cli import options as o
+from recession.cli.flags import for_shell
 from recession.errors import InputError
 from recession.fitting.fit import fit
 from recession.fitting.fitted import Fit
 from recession.games.examples import example
 from recession.games.games import Games, index_of
 from recession.io.read import read
+from recession.io.request import Needed
 from recession.report.choices import View
 from recession.report.sections.ranking_tests import Resampling
-
-_READING = {
-    "where": "--where",
-    "columns": "--column",
-    "labels": "--label",
-    "keep": "--keep",
-    "date_order": "--date-order",
-    "sheet": "--sheet",
-    "encoding": "--encoding",
-}
+from recession.wording import Option
 
 
-def check_source(
-    given: SimpleNamespace, files: Sequence[str], examples: Sequence[str] = ()
-) -> None:
-    """Check that there is one kind of input and that no output clashes with it, and name it."""
+def check_source(given: o.Cells) -> None:
+    """Check that there is one kind of input."""
+    files, examples = given.sources
     if not files and not examples:
         raise InputError("Name a results FILE, or - for standard input, or try --example league.")
-    if examples:
-        if files:
-            raise InputError(f"Got both the file {files[0]!r} and --example. Give one of them.")
-        for name, flag in _READING.items():
-            if getattr(given, name, None):
-                raise InputError(f"{flag} is for reading a file. Leave it out with --example.")
-    check_outputs(given, files)
-    names = ["standard input" if file == "-" else os.path.basename(file) for file in files]
-    given.title = ", ".join([*(names or examples), *(given.where or ())])
+    if files and examples:
+        raise InputError(f"Got both the file {files[0]!r} and --example. Give one of them.")
+    for field in fields(o.Reading) if examples else ():
+        if getattr(given, field.name):
+            flag = for_shell(Option(field.name))
+            raise InputError(f"{flag} is for reading a file. Leave it out with --example.")
 
 
-def load_games(given: SimpleNamespace, keep: Sequence[str] = ()) -> Games:
-    files, examples = ([] if name is None else [name] for name in (given.file, given.example))
-    check_source(given, files, examples)
-    return example(given.example) if examples else read_games(given, given.file, keep)
+def load_games(given: o.Reading, keep: Sequence[str] = ()) -> Games:
+    files, examples = given.sources
+    return example(examples[0]) if examples else read_games(given, files[0], keep)
 
 
-def read_games(given: SimpleNamespace, file: str, keep: Sequence[str] = ()) -> Games:
+def read_games(given: o.Reading, file: str, keep: Sequence[str] = ()) -> Games:
     """`keep` names columns that the command needs, in case the file is counted by pairing."""
-    needed = list(dict.fromkeys([*(given.keep or ()), *(given.covariates or ()), *keep]))
-    try:
-        return read(
-            file,
-            pairs("--column", given.columns, "winner=w_name", str.partition),
-            given.where or (),
-            labels=pairs("--label", given.labels, "split=draw", str.rpartition),
-            keep=needed,
-            **table_options(given),
-        )
-    except InputError as error:
-        # The user asked for these columns by another flag than --keep.
-        purposes = dict.fromkeys(given.covariates or (), "for a covariate")
-        for name, purpose in (purposes | dict.fromkeys(keep, "to split by")).items():
-            error.args = (str(error).replace(f"{name!r} to keep.", f"{name!r} {purpose}."),)
-        raise
+    needed = [*(given.keep or ()), *keep]
+    if isinstance(given, o.Terms):
+        needed += [Needed(name, "for a covariate") for name in given.covariates or ()]
+    return read(
+        file,
+        pairs("--column", given.columns, "winner=w_name", str.partition),
+        given.where or (),
+        labels=pairs("--label", given.labels, "split=draw", str.rpartition),
+        keep=list(dict.fromkeys(needed)),
+        **table_options(given),
+    )
 
 
-def table_options(given: SimpleNamespace) -> dict[str, Any]:
-    return {name: getattr(given, name) for name in ("date_order", "sheet", "encoding")}
+def table_options(given: o.Cells) -> dict[str, Any]:
+    return {"date_order": given.date_order, "sheet": given.sheet, "encoding": given.encoding}
 
 
 def pairs(flag: str, entries: Sequence[str] | None, sample: str, split: Any) -> dict[str, str]:
@@ -86,19 +68,15 @@ def pairs(flag: str, entries: Sequence[str] | None, sample: str, split: Any) -> 
     return found
 
 
-def resampling_of(given: SimpleNamespace, method: str = "auto") -> Resampling:
+def resampling_of(given: o.Resamples, method: str = "auto") -> Resampling:
     for flag, value in (("--seed", given.seed), ("--n-resamples", given.n_resamples)):
         if value is not None:
             check_whole(flag, value, 0)
     return Resampling(method, given.n_resamples, given.seed)
 
 
-def model_options(given: SimpleNamespace) -> dict[str, Any]:
-    return {"ties": given.ties, "home": given.home, "covariates": given.covariates or ()}
-
-
-def penalty_of(given: SimpleNamespace) -> str | float | None:
-    text = getattr(given, "penalty", None)
+def penalty_of(given: o.Penalty) -> str | float | None:
+    text = given.penalty
     if text is None or text.lower() == "firth":
         return text and "firth"
     try:
@@ -111,14 +89,29 @@ def penalty_of(given: SimpleNamespace) -> str | float | None:
     )
 
 
-def fit_games(given: SimpleNamespace, games: Games, existence: str) -> Fit:
-    """Unknown teams are refused before the fit, which may take a while."""
-    named = [getattr(given, name, None) for name in ("anchor", "group", "at")]
-    index_of(games).locate_all([*(getattr(given, "teams", None) or ()), *filter(None, named)])
-    return fit(games, penalty_of(given), method=existence, **model_options(given))
+def model_options(given: o.Terms, existence: str) -> dict[str, Any]:
+    """The keywords of `fit` that the command has."""
+    model = given.terms | {"method": existence}
+    if isinstance(given, o.Penalty):
+        model["penalty"] = penalty_of(given)
+    return model
 
 
-def view_of(given: SimpleNamespace, method: str) -> View:
-    shown = {k: v for k, v in vars(given).items() if k in ("scale", "anchor", "everything")}
-    teams = tuple(getattr(given, "teams", None) or ()) or None
-    return View(given.confidence_level, method, given.simultaneous, teams, **shown)
+def check_teams(given: o.Terms, games: Games) -> None:
+    """Refuse unknown teams before the fit, which may take a while."""
+    if isinstance(given, o.Standings | o.Tested):
+        one = given.anchor if isinstance(given, o.Standings) else given.group
+        index_of(games).locate_all([*(given.teams or ()), *o.one_or_none(one)])
+
+
+def fit_games(given: o.Terms, games: Games, existence: str) -> Fit:
+    check_teams(given, games)
+    return fit(games, **model_options(given, existence))
+
+
+def view_of(given: o.Intervals, method: str) -> View:
+    shown: dict[str, Any] = {"everything": isinstance(given, o.Output) and given.everything}
+    if isinstance(given, o.Standings):
+        teams = tuple(given.teams) if given.teams else None
+        shown |= {"teams": teams, "scale": given.scale, "anchor": given.anchor}
+    return View(given.confidence_level, method, given.simultaneous, **shown)

@@ -7,10 +7,10 @@ import shutil
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import TextIO
 from warnings import WarningMessage
 
+from recession.cli.options import Output, Terms, one_or_none
 from recession.cli.spelling import as_flags
 from recession.errors import InputError, RecessionWarning
 from recession.report.blocks import Section
@@ -31,12 +31,14 @@ class Outcome:
     exit_code: int = 0
 
 
-def check_outputs(given: SimpleNamespace, inputs: Sequence[str]) -> None:
+def check_outputs(given: Output) -> None:
     """Refuse, before any work, outputs that would overwrite an input or each other."""
     if given.json + (given.csv == "-") + (given.html == "-") > 1:
         raise InputError("Only one output can go to standard output. Give --csv or --html a path.")
+    inputs = [*given.sources[0]]
+    inputs += one_or_none(given.team_covariates) if isinstance(given, Terms) else []
     named = {"--csv": given.csv, "--html": given.html}
-    paths = {flag: path for flag, path in named.items() if path not in (None, "-")}
+    paths = {flag: path for flag, path in named.items() if path is not None and path != "-"}
     for flag, path in paths.items():
         if path.startswith("--"):
             raise InputError(f"{flag} needs a path, but the option {path} follows it.")
@@ -67,9 +69,7 @@ def notes(caught: Sequence[WarningMessage]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def deliver(
-    outcome: Outcome, given: SimpleNamespace, caught: Sequence[WarningMessage]
-) -> list[str]:
+def deliver(outcome: Outcome, given: Output, caught: Sequence[WarningMessage]) -> list[str]:
     """Make everything before writing anything, and return the notes for standard error."""
     report, made = outcome.report, {}
     left_out = {name: as_flags(why) for name, why in report.left_out().items()}
@@ -89,7 +89,7 @@ def deliver(
         set_up(sys.stdout, encoding="utf-8")
     else:
         told = [note for note in notes(caught) if not any(note in w for w in left_out.values())]
-        made["-"] = _text(report, getattr(given, "everything", False), told) + "\n"
+        made["-"] = _text(report, given.everything, told) + "\n"
     for path in sorted(made, key=lambda path: path == "-"):
         with contextlib.suppress(BrokenPipeError):  # The reader has all that it wants, like `head`.
             if path == "-":

@@ -5,10 +5,11 @@ import sys
 import traceback
 import warnings
 from collections.abc import Iterable
-from types import SimpleNamespace
+from importlib import import_module
 
 import typer
 
+from recession.cli.options import Output
 from recession.cli.spelling import as_flags
 from recession.errors import InputError, RecessionError, RecessionWarning, message_of
 from recession.wording import printable
@@ -16,16 +17,19 @@ from recession.wording import printable
 BAD_INPUT, SOLVER_FAILURE, OWN_FAULT = 2, 3, 70
 
 
-def run(command: str, given: SimpleNamespace) -> None:
+def run(job: str, given: Output) -> None:
     """Notes follow the results, so that the first lines on a terminal are the answer."""
-    from recession.cli import jobs, output
+    from recession.cli import loading, output
 
+    module, function = job.split(".")
     output.set_up(sys.stdout)
     output.set_up(sys.stderr)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RecessionWarning)
-            outcome = getattr(jobs, command)(given)
+            loading.check_source(given)
+            output.check_outputs(given)
+            outcome = getattr(import_module(f"recession.cli.{module}"), function)(given)
             notes = output.deliver(outcome, given, caught)
     except RecessionError as error:
         _tell("Error", [as_flags(message_of(error))])

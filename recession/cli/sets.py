@@ -2,31 +2,30 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from recession.cli.commands import Spacing
+from recession.cli.flags import for_shell
 from recession.cli.loading import fit_games, read_games, table_options
 from recession.errors import InputError, warn
 from recession.games.cells import text
 from recession.games.examples import example
-from recession.games.games import Games, rows_of
+from recession.games.games import Games, rows_of, subset
 from recession.games.numerals import to_numbers
-from recession.io.request import find_column
+from recession.io.request import Needed, find_column
 from recession.io.table import read_table
-from recession.wording import counted, listed
+from recession.wording import Option, counted, listed
 
 _MOST_SETS = 200
-_FOR_GAMES = {"examples": "--example", "columns": "--column", "labels": "--label"}
-_FOR_GAMES |= {"home": "--home", "covariates": "--covariate", "group": "--group"}
+_FOR_GAMES = ("examples", "columns", "labels", "home", "covariates", "team_covariates", "group")
 
 
-def load_sets(given: SimpleNamespace, existence: str) -> tuple[dict[str, Any], list[str]]:
+def load_sets(given: Spacing, existence: str) -> tuple[dict[str, Any], list[str]]:
     """Each set by name, and any notes on how a table of samples was read."""
-    sources = given.files or given.examples
+    sources = given.files or given.examples or []
     names = [os.path.basename(source) for source in sources]
     names = names if len(set(names)) == len(names) else sources
     if len(set(names)) < len(names):
@@ -38,7 +37,7 @@ def load_sets(given: SimpleNamespace, existence: str) -> tuple[dict[str, Any], l
     if given.examples:
         sets = {name: example(name) for name in names}
     else:
-        keep = [] if given.by is None else [given.by]
+        keep = [] if given.by is None else [Needed(given.by, "to split by")]
         sets = {n: read_games(given, file, keep) for n, file in zip(names, sources, strict=True)}
     if given.by is not None:
         sets = _split_games(sets[names[0]], given.by)
@@ -63,30 +62,23 @@ def _rows_by_value(table: pd.DataFrame, wanted: str) -> dict[str, np.ndarray]:
 
 
 def _split_games(games: Games, by: str) -> dict[str, Games]:
-    """Games of their own for each value of a column. Notes on the reading go with the first."""
-    rows, sets = rows_of(games), dict[str, Games]()
-    if rows.other is None or rows.other.columns.empty:
+    """The sets stand in the order of the file. The rows left out go with the first."""
+    other = rows_of(games).other
+    if other is None or other.columns.empty:
         raise InputError(f"There is no column {by!r} to split by: these games have no others.")
-    for name, at in _rows_by_value(rows.other, by).items():
-        present, codes = np.unique([rows.first[at], rows.second[at]], return_inverse=True)
-        first, second = codes.reshape(2, -1)
-        counts = {k: getattr(rows, k)[at] for k in ("first_wins", "second_wins", "draws")}
-        home, other = None if rows.home is None else rows.home[at], rows.other.iloc[at]
-        own = replace(
-            rows, first=first, second=second, home=home, dates=None, other=other, **counts
-        )
-        teams = tuple(games.teams[i] for i in present)
-        sets[name] = Games(teams, own) if sets else replace(games, teams=teams, _rows=own)
-    return sets
+    parts = enumerate(_rows_by_value(other, by).items())
+    return {name: subset(games, at, with_reading=not k) for k, (name, at) in parts}
 
 
-def _sample_sets(given: SimpleNamespace, files: dict[str, str]) -> tuple[dict[str, Any], list[str]]:
-    for name, flag in _FOR_GAMES.items():
+def _sample_sets(given: Spacing, files: dict[str, str]) -> tuple[dict[str, Any], list[str]]:
+    values = given.values or []
+    for name in _FOR_GAMES:
         if getattr(given, name):
+            flag = for_shell(Option(name))
             raise InputError(f"{flag} is for games, not for raw samples. Leave it out.")
-    if given.sample is not None and len(given.values or ()) != 1:
+    if given.sample is not None and len(values) != 1:
         raise InputError("With --sample, name the one column of numbers with --value.")
-    if given.sample is None and len(given.values) == 1:
+    if given.sample is None and len(values) == 1:
         raise InputError(
             "Name the column that labels the samples with --sample, or give a --value for each "
             "column that holds one."
@@ -99,7 +91,7 @@ def _sample_sets(given: SimpleNamespace, files: dict[str, str]) -> tuple[dict[st
     if given.by is not None:
         (whole,) = tables.values()
         tables = {name: whole.iloc[at] for name, at in _rows_by_value(whole, given.by).items()}
-    return {name: _samples(t, given.sample, given.values) for name, t in tables.items()}, notes
+    return {name: _samples(t, given.sample, values) for name, t in tables.items()}, notes
 
 
 def _samples(table: pd.DataFrame, sample: str | None, wanted: Sequence[str]) -> dict[str, Any]:

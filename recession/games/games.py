@@ -331,12 +331,19 @@ def skipped_of(games: Games) -> Sequence[tuple[Any, str]]:
     return games._skipped  # noqa: SLF001
 
 
-def subset(games: Games, positions: np.ndarray) -> Games:
-    """Some of the rows, among the teams that appear in them."""
+def subset(games: Games, positions: np.ndarray, with_reading: bool | None = None) -> Games:
+    """Some of the rows, among the teams that appear in them.
+
+    By default they keep the notes on the reading, and not the rows that it left out.
+    `with_reading` keeps both or neither.
+    """
     rows = rows_of(games).take(positions)
     kept = np.flatnonzero(np.bincount(members(rows)[1]))
     teams = tuple(games.teams[team] for team in kept.tolist())
-    return replace(games, teams=teams, _rows=renumbered(rows, kept, len(games.teams)), _skipped=())
+    part = replace(games, teams=teams, _rows=renumbered(rows, kept, len(games.teams)))
+    if with_reading is None:
+        return replace(part, _skipped=())
+    return part if with_reading else replace(part, _skipped=(), columns={}, notes=())
 
 
 def side_labels(games: Games, sides: np.ndarray) -> pd.Index:

@@ -102,7 +102,11 @@ def read(
 def _plan(names: Sequence[str], request: Request) -> Plan:
     plan = make_plan(names, request)
     dates = plan.extras["date"][:1]
-    kept = [find_column(name, names, "to keep") for name in request.keep if name != "date"]
+    kept = [
+        find_column(name, names, getattr(name, "purpose", "to keep"))
+        for name in request.keep
+        if name != "date"
+    ]
     request.keep = (*kept, *(dates if "date" in request.keep else ()))
     return plan
 

@@ -61,6 +61,17 @@ class Request:
             warn(message)
 
 
+class Needed(str):
+    """The name of a column to keep, which knows what it is for, should it be missing."""
+
+    purpose: str
+
+    def __new__(cls, name: str, purpose: str) -> "Needed":
+        needed = super().__new__(cls, name)
+        needed.purpose = purpose
+        return needed
+
+
 def strings(name: str, values: Any) -> tuple[str, ...]:
     """An argument that is one string or several, as a tuple."""
     given = () if values is None else values
