@@ -28,9 +28,13 @@ def rankings(count, length, size):
     return np.take_along_axis(entrants, np.argsort(-scores), axis=1).tolist()
 
 
-def lineups(count, side, size, spread):
+def lineups(count, side, size, spread, skew=0.0):
+    """With `skew`, the sd of the logarithm of how often a player plays."""
     rng = np.random.default_rng(0)
-    players = fields(rng, count, 2 * side, size).reshape(count, 2, side)
+    shares = np.exp(rng.normal(0, skew, size))
+    players = rng.choice(size, (2 * count, 2 * side), p=shares / shares.sum())
+    distinct = np.diff(np.sort(players), axis=1).all(axis=1)
+    players = players[distinct][:count].reshape(count, 2, side)
     lead = rng.normal(0, spread, size)[players].sum(axis=2) @ [1, -1]
     players = np.where((rng.logistic(size=count) < lead)[:, None, None], players, players[:, ::-1])
     return players[:, 0].tolist(), players[:, 1].tolist()
@@ -78,7 +82,11 @@ def five_a_side():
     sides("100,000 five-a-side games among 10,000 players", lineups(100_000, 5, 10_000, 0.5))
 
 
+def uneven():
+    sides("The same, where many seldom play", lineups(100_000, 5, 10_000, 0.5, skew=1.2))
+
+
 if __name__ == "__main__":
     rc.fit(rc.example("league"), method="lp")  # Imports are not timed.
-    for name in sys.argv[1:] or ["doubles", "five_a_side", "by_length", "against_choix"]:
+    for name in sys.argv[1:] or ["doubles", "five_a_side", "uneven", "by_length", "against_choix"]:
         globals()[name]()

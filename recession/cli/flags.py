@@ -35,6 +35,12 @@ def _spelled(part: Option | Either) -> str:
     if value is ... or value is True:
         return flag
     if isinstance(value, Mapping):
-        value = [f"{key}={'' if entry is None else entry}" for key, entry in value.items()]
+        value = [f"{key}={_entry(entry)}" for key, entry in value.items()]
     words = value if isinstance(value, list | tuple) else [value]
     return " ".join(f"{flag} {shlex.quote(str(word))}" for word in words)
+
+
+def _entry(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(str, value))
+    return "" if value is None else str(value)

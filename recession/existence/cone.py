@@ -64,6 +64,10 @@ class Cone:
             return np.where(has_extras, np.nan, signs)
         # The direction lies inside the cone, so a contrast can keep only the sign it has there.
         guesses = np.where(contrasts.dot(self.linearity.direction.astype(float))[moving] < 0, -1, 1)
+        # What the schedule itself cannot show needs no program.
+        shown = ~self.original_constancy.sees(contrasts.take(moving))
+        signs[moving] = np.nan
+        moving, guesses = moving[shown], guesses[shown]
         distinct, which, _ = distinct_rows(reduced.take(moving).scaled(guesses))
         bounded = np.empty(len(distinct), dtype=bool)
         with progress("Classifying contrasts", len(distinct)) as advance:
