@@ -1,0 +1,122 @@
+"""The posterior at one spread of abilities, as a normal law."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recession.errors import SolverError
+from recession.fitting.hierarchy.normal import Normal, Rows, normal_law
+from recession.fitting.hierarchy.sites import revise
+from recession.numerics.choices import Choices
+from recession.numerics.families import Likelihood, Logit
+
+_MAX_STEPS = 400
+_MEMORY = 4  # Earlier revisions that are mixed into the next.
+
+
+@dataclass(frozen=True, eq=False)
+class Conditional:
+    """`slope` is the derivative of the log evidence by log `spread`; `bend`, roughly, of -slope."""
+
+    spread: float
+    factors: np.ndarray
+    law: Normal
+    mean: np.ndarray
+    slope: float
+    bend: float
+
+
+class Problem:
+    """A likelihood whose first `n_own` coefficients share a spread; the rest have `precisions`."""
+
+    def __init__(self, likelihood: Likelihood, n_own: int, precisions: np.ndarray) -> None:
+        self.likelihood, self.n_own, self.precisions = likelihood, n_own, precisions
+        self.rows, family = Rows(likelihood.curvature.matrix()), likelihood.family
+        assert isinstance(family, Logit | Choices)
+        self.family = family
+
+    def prior(self, spread: float) -> np.ndarray:
+        return np.append(np.full(self.n_own, spread**-2), self.precisions)
+
+    def laplace(self, spread: float) -> np.ndarray:
+        """The factors that match the likelihood's derivatives near the posterior's mode."""
+        cells, prior = self.likelihood, self.prior(spread)
+
+        def loss(at: np.ndarray) -> float:
+            return float(cells.family.loss(cells.predictor(at)).sum() + prior @ at**2 / 2)
+
+        position, height = np.zeros(len(prior)), np.inf
+        for _ in range(_MAX_STEPS):
+            predictor = self.rows.matrix @ position
+            score, weights = cells.family.derivatives(predictor[: len(cells)])
+            pulls = weights * predictor
+            pulls[: len(cells)] += score
+            change = normal_law(self.rows, weights, prior).solve(self.rows.totals(pulls), position)
+            change -= position
+            move = self.rows.matrix @ change
+            size = np.abs(move).max(initial=0)
+            if size < 0.5 and (weights * move**2).max(initial=0) < 0.1:
+                return np.array([weights, pulls])
+            height = min(height, loss(position))
+            while size > 0.5 and loss(position + change) > height:
+                change, size = change / 2, size / 2
+            position, height = position + change, np.inf
+        raise SolverError(f"The posterior's mode was not found in {_MAX_STEPS} steps.")
+
+    def settle(
+        self, spread: float, factors: np.ndarray, near: Conditional | None, tolerance: float
+    ) -> Conditional:
+        """Revise all the factors at once until no row's law would move by `tolerance` of its sd."""
+        prior, rows, mixer = self.prior(spread), self.rows, _Mixer()
+        law, mean = (None, None) if near is None else (near.law, near.mean)
+        for _ in range(_MAX_STEPS):
+            before, law = law, normal_law(rows, factors[0], prior)
+            mean = law.solve(rows.totals(factors[1]), mean)
+            own, variance = law.working_variances(before)
+            # A row of zeros has no variance, and its factor no effect.
+            predictor, variance = rows.matrix @ mean, np.maximum(variance, 1e-100)
+            change = revise(self.family, factors, predictor, variance) - factors
+            # Small changes add up where many rows bear on one coefficient, so sum them there too.
+            force = change[1] - change[0] * predictor
+            moves = np.concatenate([change[0] * variance / 2, force * np.sqrt(variance)])
+            total = np.abs(rows.totals(force)) * own**0.5
+            if max(np.abs(moves).max(initial=0), total.max()) < tolerance:
+                mean = law.solve(rows.totals(factors[1] + force), mean)
+                shrunk, unknown = mean[: self.n_own] / spread, own[: self.n_own] / spread**2
+                slope = shrunk @ shrunk + unknown.sum() - self.n_own
+                bend = 2 * ((1 - unknown) ** 2).sum()
+                return Conditional(spread, factors + change, law, mean, slope, bend)
+            factors = mixer.next(factors, change, moves)
+        raise SolverError(f"The hierarchical fit did not converge in {_MAX_STEPS} steps.")
+
+
+class _Mixer:
+    """Anderson's acceleration, which starts afresh with shorter steps when it goes wrong."""
+
+    def __init__(self) -> None:
+        self.targets: list[np.ndarray] = []
+        self.moves: list[np.ndarray] = []
+        self.length, self.size = 1.0, np.inf
+
+    def next(self, factors: np.ndarray, change: np.ndarray, moves: np.ndarray) -> np.ndarray:
+        size = moves @ moves
+        if size > 2 * self.size:
+            self.targets, self.moves, self.length = [], [], max(self.length / 2, 0.1)
+        self.size, target = size, factors + self.length * change
+        self.targets = [*self.targets[-_MEMORY:], target]
+        self.moves = [*self.moves[-_MEMORY:], moves]
+        if len(self.moves) == 1:
+            return target
+        gaps = moves - np.array(self.moves[:-1])
+        gram = gaps @ gaps.T
+        gram += (1e-8 * gram.trace() + 1e-300) * np.eye(len(gram))
+        shares = np.linalg.solve(gram, gaps @ moves)
+        earlier = zip(shares, self.targets, strict=False)
+        return proper(target + sum(share * (other - target) for share, other in earlier), target)
+
+
+def proper(guess: np.ndarray, safe: np.ndarray) -> np.ndarray:
+    """Extrapolated factors, but the safe ones wherever a weight would fall too far."""
+    return np.where(guess[0] >= 0.2 * safe[0], guess, safe)
