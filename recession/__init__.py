@@ -38,8 +38,8 @@ _HOMES = {
     "spacing_test": "inference.spacing.ordered",
     "union_test": "inference.spacing.union",
     "traits_test": "inference.traits.ancova",
-    "Analysis": "report.analysis",
-    "analyze": "report.analysis",
+    "Analysis": "analysis.analyze",
+    "analyze": "analysis.analyze",
 }
 _MODULES: tuple[str, ...] = ("distributions", "plot", "traits")
 
@@ -76,8 +76,8 @@ if TYPE_CHECKING:
     from recession.inference.spacing.union import union_test as union_test
     from recession.inference.traits.ancova import traits_test as traits_test
     from recession.io.read import read as read
-    from recession.report.analysis import Analysis as Analysis
-    from recession.report.analysis import analyze as analyze
+    from recession.analysis.analyze import Analysis as Analysis
+    from recession.analysis.analyze import analyze as analyze
     from recession.results import Estimate as Estimate
     from recession.results import TestResult as TestResult
 

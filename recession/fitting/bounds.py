@@ -13,10 +13,16 @@ def fixed_bounds(
     model: Model, limit: LCM, teams: np.ndarray, level: IntervalOptions
 ) -> pd.DataFrame:
     """A row for each fixed cell in which one of `teams` plays."""
+    return cell_bounds(model, limit, fixed_cells(model, limit, teams), level)
+
+
+def fixed_cells(model: Model, limit: LCM, teams: np.ndarray) -> np.ndarray:
     cells = limit.cone.fixed
+    return cells[model.involves(teams)[model.pairing_of_cell[cells]]]
+
+
+def cell_bounds(model: Model, limit: LCM, cells: np.ndarray, level: IntervalOptions) -> pd.DataFrame:
     rows = model.pairing_of_cell[cells]
-    involved = model.involves(teams)[rows]
-    cells, rows = cells[involved], rows[involved]
     advantages, outcome = model.advantages.take(rows), model.outcome_of_cell[cells]
     if model.davidson:
         highest = outcome_intervals(model, limit, advantages, outcome, level).high

@@ -144,7 +144,7 @@ class Fit(Displayed):
         `at` is the home team; by default the venue is neutral. `covariates` are advantages to
         `a`, and 0 where not given. With ``ties="half"`` a draw counts as half a win.
         """
-        check_choice("outcome", outcome, ("win", "draw"))
+        check_choice("outcome", outcome, OUTCOMES)
         level, game = (
             self._level(confidence_level, method, simultaneous),
             match(self._model, a, b, at, covariates),

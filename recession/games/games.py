@@ -314,7 +314,9 @@ class Games(Displayed):
         if setting:
             yield f"Also read: {', '.join(setting)}."
         if self._skipped:
-            yield Words(f"{self._left_out}; ", SEE_SKIPPED, ".")
+            rows = [row for row, _ in self._skipped if row is not None]
+            where = f": row{'s' * (len(rows) > 1)} {listed(rows)}." if rows else "."
+            yield Words(self._left_out, Either("; see `skipped`.", where))
         yield from self.notes
 
 

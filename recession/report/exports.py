@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.report.blocks import date_text
+from recession.display.blocks import Speller, name_text
+from recession.display.figures import date_text
 from recession.wording import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
@@ -16,7 +17,7 @@ _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _NEEDS_QUOTES = re.compile('[,;"]')
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, spell: Speller = str) -> Any:
     """Built-in types only, with infinities as "inf" and "-inf", and None for nan.
 
     Examples
@@ -28,14 +29,16 @@ def plain(value: Any) -> Any:
         value = pd.Timestamp(value) if isinstance(value, np.datetime64) else value.item()
     if isinstance(value, float):
         return value if math.isfinite(value) else None if math.isnan(value) else str(value)
-    if value is None or isinstance(value, str | int):
+    if isinstance(value, str):
+        return spell(value)
+    if value is None or isinstance(value, int):
         return value
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))
     if isinstance(value, Mapping):
-        return {str(key): plain(entry) for key, entry in value.items()}
+        return {str(key): plain(entry, spell) for key, entry in value.items()}
     if isinstance(value, list | tuple | np.ndarray | pd.Index | pd.Series):
-        return [plain(entry) for entry in value]
+        return [plain(entry, spell) for entry in value]
     if value is pd.NaT or value is pd.NA:
         return None
     return date_text(value) if isinstance(value, pd.Timestamp) else str(value)
@@ -55,7 +58,7 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 
 def _cell(given: Any) -> str:
-    value = plain(given)
+    value = name_text(given) if isinstance(given, tuple) else plain(given)
     if value is None:
         return ""
     if isinstance(value, bool):

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.fitting.fitted import Fit, lcm_of
 from recession.fitting.lcm import LCM
-from recession.report.analysis import Analysis
-from recession.report.blocks import level
-from recession.report.choices import View
+from recession.analysis.analyze import Analysis, details_of
+from recession.display.figures import level
+from recession.analysis.options import View
 from recession.report.plots import canvas
 from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN, MUTED, SMALL, STANDING_COLOURS
 from recession.report.plots.subjects import diagnosis_of, fit_in
 from recession.report.plots.text import label, literal
-from recession.report.sections.standings import Standings
+from recession.analysis.standings import Standings
 from recession.wording import counted
 
 _ROW = 12.5  # Points for a named team.
@@ -82,8 +82,8 @@ def _fit(result: Any) -> Fit:
 
 def _standings(result: Any) -> Standings | None:
     """A report's own table, which follows the options that the report was made with."""
-    sections = result._report.sections if isinstance(result, Analysis) else [result]
-    return next((section for section in sections if isinstance(section, Standings)), None)
+    found = details_of(result).standings if isinstance(result, Analysis) else result
+    return found if isinstance(found, Standings) else None
 
 
 def _origin(diagnosis: Diagnosis) -> str:

@@ -6,7 +6,7 @@ from recession.errors import InputError, NotApplicableError
 from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import Games
-from recession.report.analysis import Analysis
+from recession.analysis.analyze import Analysis
 from recession.wording import counted
 
 

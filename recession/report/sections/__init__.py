@@ -1,1 +1,1 @@
-"""The topics of a report. Each reads results from the floors below, and computes none."""
+"""Each topic of a report, as functions from a result to its blocks."""

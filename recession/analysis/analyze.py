@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from recession.analysis.checks import RankingTests, equal_spacing, tests_if_quick
+from recession.analysis.options import Resampling, View, sort_methods
+from recession.analysis.standings import Standings, standings_of
+from recession.analysis.summary import Summary, in_detail
 from recession.arguments import check_whole, generator
+from recession.display import Block, Displayed
 from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fit import fit
 from recession.fitting.fitted import Fit, lcm_of
@@ -17,22 +23,31 @@ from recession.games.games import Games, index_of
 from recession.inference.goodness.departure_result import Departure
 from recession.inference.goodness.result import Subtractivity
 from recession.inference.spacing.ordered import SpacingResult
-from recession.report.choices import View, sort_methods
-from recession.report.document import Report
-from recession.report.files import write_whole
-from recession.report.page import as_fragment, as_page
-from recession.report.sections.gallery import Gallery
-from recession.report.sections.pairs import Advice, Bounds
-from recession.report.sections.ranking_tests import RankingTests, Resampling
-from recession.report.sections.spacing import Spacing
-from recession.report.sections.standings import Standings
-from recession.report.sections.terms import Terms
-from recession.report.sections.verdict import Verdict
-from recession.report.text import as_text
+
+if TYPE_CHECKING:
+    from recession.report.document import Report
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """An analysis for the report. What only its fuller forms show is computed on first use."""
+
+    fit: Fit
+    view: View
+    tests: RankingTests
+    left_out: Mapping[str, str]
+
+    @cached_property
+    def standings(self) -> Standings:
+        return standings_of(self.fit, self.view)
+
+    @cached_property
+    def summary(self) -> Summary:
+        return in_detail(self.standings)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis:
+class Analysis(Displayed):
     """The diagnosis, ranking, bounds and tests of one set of games. Made by `analyze`.
 
     Attributes
@@ -47,8 +62,7 @@ class Analysis:
     subtractivity: Subtractivity | None
     departure: Departure | None
     spacing: SpacingResult | None
-    _standings: Standings
-    _report: Report
+    _details: Details
 
     @property
     def diagnosis(self) -> Diagnosis:
@@ -58,14 +72,14 @@ class Analysis:
     @property
     def table(self) -> pd.DataFrame:
         """`Fit.abilities` with the chosen options, and each team's `rank` and `position`."""
-        return self._standings.table.set_index("team").rename_axis(
+        return self._details.standings.table.set_index("team").rename_axis(
             columns=lcm_of(self.fit).label or None
         )
 
     @property
     def left_out(self) -> dict[str, str]:
         """What does not apply or would take long, each with the reason and how to ask for it."""
-        return self._report.left_out()
+        return {**self._details.summary.left_out, **self._details.left_out}
 
     def to_dict(self) -> dict[str, Any]:
         """As ``recession analyze --json``, less `warnings`: inf is a string, and nan is None."""
@@ -73,16 +87,20 @@ class Analysis:
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
         """One self-contained page with pictures. With `path`, it is also written there, whole."""
-        page = as_page(self._report, "Bradley-Terry analysis" if title is None else title)
-        if path is not None:
-            write_whole(path, page)
-        return page
+        return self._report.page("Bradley-Terry analysis" if title is None else title, path=path)
 
-    def _repr_html_(self) -> str:
-        return as_fragment(self._report)
+    @property
+    def _report(self) -> Report:
+        from recession.report.commands import of_analysis
 
-    def __repr__(self) -> str:
-        return as_text(self._report.blocks(), False, "to_dict() has them")
+        return of_analysis(self)
+
+    def _blocks(self) -> Iterable[Block]:
+        return self._report.blocks(False)
+
+
+def details_of(analysis: Analysis) -> Details:
+    return analysis._details  # noqa: SLF001
 
 
 def analyze(
@@ -137,19 +155,22 @@ def analyze(
     if n_resamples is not None:
         check_whole("n_resamples", n_resamples, 0)
     how = Resampling(methods["test"], n_resamples, generator(rng))
-    model = {"ties": ties, "home": home, "covariates": covariates}
-    found = fit(games, penalty, method=methods["existence"], **model)  # type: ignore[arg-type]
-    chosen = (
-        None if teams is None else tuple(games.teams[i] for i in index_of(games).locate_all(teams))
+    model = {"penalty": penalty, "ties": ties, "home": home, "covariates": covariates}
+    chosen: Any = teams  # `examine` checks them, and makes them a tuple.
+    view = View(
+        confidence_level, methods["intervals"], simultaneous, chosen, scale, anchor, ranks=ranks
     )
-    view = View(confidence_level, methods["intervals"], simultaneous, chosen, scale, anchor)
-    return assemble(found, view, ranks, how)
+    return examine(games, {**model, "method": methods["existence"]}, view, how)
 
 
-def assemble(found: Fit, view: View, ranks: bool, how: Resampling) -> Analysis:
-    standings, bounds = Standings(found, view, True, ranks), Bounds(found, view, True)
-    tests, spacing = RankingTests.unasked(found, how, view.confidence_level), Spacing.unasked(found)
-    opening = Verdict(found.diagnosis, lcm_of(found).label), Gallery(found.diagnosis, standings)
-    closing = Advice(found, view, True), Terms(found, view), tests, spacing
-    report = Report("analyze", [*opening, standings, bounds, *closing])
-    return Analysis(found, tests.subtractivity, tests.departure, spacing.result, standings, report)
+def examine(games: Games, model: Mapping[str, Any], view: View, how: Resampling) -> Analysis:
+    """`model` holds the arguments of `fit`."""
+    if isinstance(games, Games):  # Unknown teams are refused before the fit, which may take a while.
+        index_of(games).locate_all([] if view.anchor is None else [view.anchor])
+        if view.teams is not None:
+            chosen = index_of(games).locate_all(view.teams)
+            view = replace(view, teams=tuple(games.teams[team] for team in chosen))
+    found = fit(games, **model)
+    tests, (spacing, reason) = tests_if_quick(found, how, view.confidence_level), equal_spacing(found)
+    details = Details(found, view, tests, {**tests.left_out, **reason})
+    return Analysis(found, tests.subtractivity, tests.departure, spacing, details)

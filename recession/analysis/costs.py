@@ -3,23 +3,26 @@
 from recession.existence.diagnosis import existence_of
 from recession.fitting.fitted import Fit
 from recession.fitting.lcm import IntervalOptions
-from recession.report.choices import View
+from recession.analysis.options import View
+from recession.wording import Message, Option
 
 RESAMPLING_SECONDS = 5  # As estimated from the sizes of the league.
 TRIADS = 1_000_000
+LISTED = 10  # The rows of a long list that get a second bound beside the first.
 _TERMS = 1_000_000  # Likelihood terms in the programs of one list of bounds: a few seconds.
 _SIGN_WORK = 300_000  # Rows in all the linear programs that find signs: some seconds.
 _PROGRAM_ROWS = 500  # The overhead of one linear program, counted in rows.
 
-SLOW_BOUNDS = (
-    "Some bounds are left out, as they would take long. Ask for chosen teams with teams=, or "
-    "for all with simultaneous=True."
+SLOW_BOUNDS = Message(
+    "Some bounds are left out, as they would take long.",
+    *("Ask for chosen teams with ", Option("teams"), ", or for all with "),
+    *(Option("simultaneous", True), "."),
 )
 
 
 def asked(view: View) -> bool:
     """Whether the user asked for bounds in so many words, and so will wait for them."""
-    return view.everything or view.teams is not None or view.bound_name != "Geyer"
+    return view.whole or view.bound_name != "Geyer"
 
 
 def capped(level: IntervalOptions, view: View) -> IntervalOptions:

@@ -1,4 +1,4 @@
-"""The user's choices of method and display, checked once for every section."""
+"""The user's choices of method and display, checked once for all the parts of a report."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from recession.errors import InputError, check_choice, check_confidence
-from recession.report.blocks import level
 
+RESAMPLES = 999
 _METHODS = {
     "existence": ("graph", "lp", "exact"),
-    "intervals": ("geyer", "profile"),
+    "intervals": ("geyer", "wald", "profile"),
     "test": ("conditional", "bootstrap", "kuriki"),
 }
 _DEFAULTS = {"existence": "auto", "intervals": "geyer", "test": "auto"}
@@ -28,11 +28,12 @@ def sort_methods(methods: Iterable[str] | str, *jobs: str) -> dict[str, str]:
     job_of = {name: job for job in jobs for name in _METHODS[job]}
     chosen: dict[str, str] = {}
     several = isinstance(methods, Iterable) and not isinstance(methods, str)
-    for name in list(methods) if several else [methods]:
+    names: list[Any] = list(methods) if several else [methods]
+    for name in names:
         check_choice("The method", name, ("auto", *job_of))
-        if name != "auto" and chosen.setdefault(job_of[name], name) != name:  # type: ignore[index, arg-type]
+        if name != "auto" and chosen.setdefault(job_of[name], name) != name:
             raise InputError(
-                f"The methods {chosen[job_of[name]]!r} and {name!r} do the same job. Choose one."  # type: ignore[index]
+                f"The methods {chosen[job_of[name]]!r} and {name!r} do the same job. Choose one."
             )
     return {job: chosen.get(job, _DEFAULTS[job]) for job in jobs}
 
@@ -48,6 +49,9 @@ class View:
     scale: str = "logit"
     anchor: Any = None
     everything: bool = False
+    ranks: bool = False
+    anchor_value: float | None = None
+    quasi: bool = False
 
     def __post_init__(self) -> None:
         check_confidence(self.confidence_level)
@@ -62,10 +66,33 @@ class View:
     def bound_name(self) -> str:
         if self.simultaneous:
             return "simultaneous"
-        return "Geyer" if self.method == "geyer" else "profile"
+        return "profile" if self.method == "profile" else "Geyer"
 
     @property
-    def interval_name(self) -> str:
-        """A column's heading, such as "95% interval" or "95% profile interval"."""
-        kind = "" if self.bound_name == "Geyer" else f" {self.bound_name}"
-        return f"{level(self.confidence_level)}{kind} interval"
+    def origin(self) -> float:
+        """The ability of the anchor, or of the average team."""
+        usual = 1500.0 if self.scale == "elo" else 0.0
+        return usual if self.anchor_value is None else self.anchor_value
+
+    @property
+    def whole(self) -> bool:
+        """Whether lists of teams and pairings are wanted in full."""
+        return self.everything or self.teams is not None
+
+
+@dataclass(frozen=True)
+class Resampling:
+    """`n_resamples` is None for the default number, which `analyze` draws only if that is quick."""
+
+    method: str = "auto"
+    n_resamples: int | None = None
+    rng: Any = None
+
+    @property
+    def sampler(self) -> str:
+        """Kuriki's tests draw no samples, but the measures beside them do."""
+        return "auto" if self.method == "kuriki" else self.method
+
+    @property
+    def count(self) -> int:
+        return RESAMPLES if self.n_resamples is None else self.n_resamples

@@ -1,0 +1,103 @@
+"""Checks of the model: whether one ranking explains the results, and how abilities are spaced."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from recession.analysis import costs
+from recession.analysis.options import RESAMPLES, Resampling
+from recession.errors import NotApplicableError, RecessionError, TooLargeError, message_of
+from recession.fitting.fitted import Fit, lcm_of
+from recession.inference.goodness.departure import measure_departure
+from recession.inference.goodness.departure_result import Departure, Measure
+from recession.inference.goodness.group import GroupUnderTest, select_group
+from recession.inference.goodness.resampling import estimated_seconds, resample
+from recession.inference.goodness.result import Subtractivity
+from recession.inference.goodness.subtractivity import published_tests, resampled_tests
+from recession.inference.spacing.ordered import SpacingResult, always_exact, spacing_test
+from recession.wording import Either, Message, Option, Words
+
+
+@dataclass(frozen=True, eq=False)
+class RankingTests:
+    """The tests and measures of one set of resamples. `left_out` says why one is None."""
+
+    subtractivity: Subtractivity | None = None
+    departure: Departure | None = None
+    divergences: Mapping[float, Measure] = field(default_factory=dict)
+    left_out: Mapping[str, str] = field(default_factory=dict)
+
+
+def run_tests(
+    group: GroupUnderTest, how: Resampling, confidence_level: float, lambdas: Sequence[float] = ()
+) -> RankingTests:
+    """For the `test` command, where a test that does not apply is an error."""
+    published = published_tests(group) if how.method == "kuriki" else None
+    samples = resample(group, how.sampler, how.count, how.rng)
+    tests = published or resampled_tests(samples)
+    try:
+        measures = measure_departure(samples, confidence_level)
+    except NotApplicableError as error:
+        return RankingTests(tests, left_out={"departure": unsuited("Measures of departure", error)})
+    return RankingTests(tests, measures, {lam: measures.power_divergence(lam) for lam in lambdas})
+
+
+def tests_if_quick(fit: Fit, how: Resampling, confidence_level: float) -> RankingTests:
+    """For `analyze`, where it is a line that says so."""
+    published = None
+    try:
+        group = select_group(fit)
+        seconds = estimated_seconds(group, how.sampler, how.count)
+        if how.n_resamples is not None or seconds <= costs.RESAMPLING_SECONDS:
+            return run_tests(group, how, confidence_level)
+        reason: str = Message(
+            "Resampling is left out of the tests of one ranking, as it would take about "
+            f"{_duration(seconds)}.",
+            *("Ask for it with ", Option("n_resamples", RESAMPLES), ", or with "),
+            Either("subtractivity_test().", "`recession test`."),
+        )
+        if group.balanced and group.n_triads <= costs.TRIADS:
+            published = published_tests(group)
+    except NotApplicableError as error:
+        reason = unsuited("Tests of one ranking", error)
+    except TooLargeError as error:
+        # Here `teams` narrows only the table, so the error's own advice would not help.
+        reason = Message(
+            Words("Tests of one ranking: left out. ", message_of(error).cause),
+            "Test chosen teams with ",
+            Either("subtractivity_test(teams=...).", "`recession test --team`."),
+        )
+    names = ["departure", "subtractivity"] if published is None else ["departure"]
+    return RankingTests(published, left_out=dict.fromkeys(names, reason))
+
+
+def equal_spacing(fit: Fit) -> tuple[SpacingResult | None, dict[str, str]]:
+    """The test for the main group, where it is sure to be exact, or else the reason."""
+    size = len(fit.diagnosis.main_group)
+    if size >= 3 and not always_exact(size):
+        reason = Message(
+            f"Spacing: left out, as {size:,} teams have too many orderings to be sure of an "
+            "exact test.",
+            Either("spacing_test()", "`recession spacing`"),
+            " brackets it, or tests chosen teams.",
+        )
+        return None, {"spacing": reason}
+    try:
+        return spacing_test(unpenalised(fit), "equal"), {}
+    except NotApplicableError as error:
+        return None, {"spacing": unsuited("Spacing", error)}
+
+
+def unpenalised(fit: Fit) -> Fit:
+    return replace(fit, penalty=None, _limit=lcm_of(fit).unpenalised)
+
+
+def unsuited(procedure: str, error: RecessionError) -> str:
+    return Words(f"{procedure}: not applicable. ", message_of(error))
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.0f} hours"

@@ -1,0 +1,176 @@
+"""Results as JSON fields. A command has the same fields in every case; schema.json lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from typing import Any
+
+from recession.analysis.checks import RankingTests
+from recession.analysis.options import View
+from recession.analysis.prediction import Prediction
+from recession.analysis.remedies import Review
+from recession.analysis.summary import Summary, terms_of
+from recession.existence.diagnosis import Diagnosis, existence_of
+from recession.fitting.fitted import Fit
+from recession.inference.goodness.departure_result import Departure
+from recession.inference.goodness.result import NAMES, Subtractivity
+from recession.inference.spacing.ordered import SpacingResult
+from recession.inference.traits.ancova import TraitsResult
+
+Fields = dict[str, Any]
+_TRIADS = 10  # Of those that are listed unless all are asked for. A league may have millions.
+
+
+def named(result: object, *names: str) -> Fields:
+    return {name: getattr(result, name) for name in names}
+
+
+def verdict(found: Diagnosis) -> Fields:
+    return {
+        **named(found, "mle_exists", "identifiable"),
+        **named(found.games, "n_games", "n_draws"),
+        "n_teams": len(found.games.teams),
+        **named(found, "n_free", "n_fixed"),
+        "explanation": found.explanation.split("\n"),
+        **named(found, "groups", "levels"),
+        "main_group": existence_of(found).groups.main,
+        "model": {**named(found, "ties", "home", "covariates"), "existence": found.method},
+        "input": named(found.games, "columns", "skipped", "notes"),
+    }
+
+
+def headline(found: Sequence[Diagnosis]) -> Fields:
+    """The four fields that every command has, for any number of sets of games."""
+    if not found:
+        return dict.fromkeys(("mle_exists", "n_games", "n_teams", "groups"))
+    return {
+        "mle_exists": all(each.mle_exists for each in found),
+        "n_games": sum(each.games.n_games for each in found),
+        "n_teams": len({team for each in found for team in each.games.teams}),
+        "groups": found[0].groups,
+    }
+
+
+def review(checked: Review) -> Fields:
+    found, size = checked.diagnosis, len(checked.teams)
+    direction, linearity = found.direction, found.linearity
+    fixed = linearity["possible"].map(len) < 3 if "possible" in linearity else ~linearity["free"]
+    return {
+        **verdict(found),
+        **named(checked, "repair", "fragile_games", "timeline", "estimable_from"),
+        **named(checked, "verified", "teams"),
+        "direction": {
+            "teams": dict(direction.iloc[:size].items()),
+            "coefficients": dict(direction.iloc[size:].items()),
+        },
+        "fixed": linearity[fixed].drop(columns="free"),
+    }
+
+
+def _options(fit: Fit, view: View) -> Fields:
+    return {
+        **verdict(fit.diagnosis),
+        "penalty": fit.penalty,
+        "confidence_level": view.confidence_level,
+        "method": "profile" if view.simultaneous else view.method,
+        "simultaneous": view.simultaneous,
+    }
+
+
+def summary(found: Summary) -> Fields:
+    fit, view = found.standings.fit, found.standings.view
+    return {
+        **_options(fit, view),
+        **named(view, "scale", "anchor"),
+        **named(fit, "loglik", "deviance", "df_resid"),
+        "coefficients": terms_of(fit, view),
+        "teams": found.standings.table,
+        "bounds": found.bounds,
+    }
+
+
+def matrix(found: Summary) -> Fields | None:
+    if found.matrix is None:
+        return None
+    return {"teams": found.matrix.index, "rows": found.matrix.to_numpy().tolist()}
+
+
+def prediction(game: Prediction) -> Fields:
+    return {
+        **_options(game.fit, game.view),
+        **named(game, "first", "second", "at", "covariates"),
+        **{name: _record(game.outcomes.get(name)) for name in ("win", "draw", "loss")},
+        "difference": asdict(game.difference),
+    }
+
+
+def ranking_tests(found: RankingTests, everything: bool) -> Fields:
+    tests, measures = found.subtractivity, found.departure
+    return {
+        "subtractivity": tests and _subtractivity(tests, everything),
+        "departure": measures
+        and {
+            **_scope(measures, everything),
+            **{name: asdict(getattr(measures, name)) for name in ("phi_star", "phi_star_star")},
+            "power_divergences": divergence_rows(found),
+            "g_squared": asdict(measures.g_squared),
+        },
+    }
+
+
+def divergence_rows(found: RankingTests) -> list[Fields]:
+    return [{"lambda": lam, **asdict(measure)} for lam, measure in found.divergences.items()]
+
+
+def _subtractivity(tests: Subtractivity, everything: bool) -> Fields:
+    return {
+        **_scope(tests, everything),
+        **{name: asdict(getattr(tests, name)) for name in NAMES},
+        "singular_values": tests.singular_values,
+        "kuriki": tests.kuriki and _subtractivity(tests.kuriki, everything),
+    }
+
+
+def _scope(found: Subtractivity | Departure, everything: bool) -> Fields:
+    return {
+        **named(found, "verdict", "method"),
+        "n_resamples": len(found.null_values),
+        **named(found, "n_games", "teams", "left_out", "notes"),
+        "triads": found.triads if everything else found._strongest(_TRIADS),  # noqa: SLF001
+    }
+
+
+def spacing(result: SpacingResult | None) -> Fields | None:
+    if result is None:
+        return None
+    public = (field.name for field in fields(result) if not field.name.startswith("_"))
+    return {**named(result, *public), "table": result.table.rename_axis("name").reset_index()}
+
+
+def traits(found: TraitsResult) -> Fields:
+    tests = named(found, "manova", "primary", "concomitant", "ancova")
+    return {
+        **headline([fit.diagnosis for fit in found.fits.values()]),
+        "n_games": found.n_comparisons,
+        **named(found, "verdict", "alpha", "primary_traits", "concomitant_traits"),
+        **{name: _record(test) for name, test in tests.items()},
+        **named(found, "concomitant_differs", "efficiency", "efficiency_range"),
+        "association": found.association.to_numpy().tolist(),
+        "traits": [
+            {
+                "trait": trait,
+                "test": asdict(found.single[trait]),
+                "mle_exists": fit.diagnosis.mle_exists,
+                "explanation": fit.diagnosis.explanation.split("\n"),
+                "groups": fit.diagnosis.groups,
+                "teams": fit.table.assign(score=found.scores[trait]).reset_index(),
+            }
+            for trait, fit in found.fits.items()
+        ],
+        **named(found, "skipped", "notes"),
+    }
+
+
+def _record(result: Any) -> Fields | None:
+    return None if result is None else asdict(result)
