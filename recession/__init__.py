@@ -49,6 +49,8 @@ if TYPE_CHECKING:
     from recession import distributions as distributions
     from recession import plot as plot
     from recession import traits as traits
+    from recession.analysis.analyze import Analysis as Analysis
+    from recession.analysis.analyze import analyze as analyze
     from recession.errors import InputError as InputError
     from recession.errors import NotApplicableError as NotApplicableError
     from recession.errors import RecessionError as RecessionError
@@ -76,8 +78,6 @@ if TYPE_CHECKING:
     from recession.inference.spacing.union import union_test as union_test
     from recession.inference.traits.ancova import traits_test as traits_test
     from recession.io.read import read as read
-    from recession.analysis.analyze import Analysis as Analysis
-    from recession.analysis.analyze import analyze as analyze
     from recession.results import Estimate as Estimate
     from recession.results import TestResult as TestResult
 

@@ -165,12 +165,17 @@ def analyze(
 
 def examine(games: Games, model: Mapping[str, Any], view: View, how: Resampling) -> Analysis:
     """`model` holds the arguments of `fit`."""
-    if isinstance(games, Games):  # Unknown teams are refused before the fit, which may take a while.
+    if isinstance(
+        games, Games
+    ):  # Unknown teams are refused before the fit, which may take a while.
         index_of(games).locate_all([] if view.anchor is None else [view.anchor])
         if view.teams is not None:
             chosen = index_of(games).locate_all(view.teams)
             view = replace(view, teams=tuple(games.teams[team] for team in chosen))
     found = fit(games, **model)
-    tests, (spacing, reason) = tests_if_quick(found, how, view.confidence_level), equal_spacing(found)
+    tests, (spacing, reason) = (
+        tests_if_quick(found, how, view.confidence_level),
+        equal_spacing(found),
+    )
     details = Details(found, view, tests, {**tests.left_out, **reason})
     return Analysis(found, tests.subtractivity, tests.departure, spacing, details)

@@ -1,9 +1,9 @@
 """What a report computes unasked. Limits count work, not seconds, so that a run repeats."""
 
+from recession.analysis.options import View
 from recession.existence.diagnosis import existence_of
 from recession.fitting.fitted import Fit
 from recession.fitting.lcm import IntervalOptions
-from recession.analysis.options import View
 from recession.wording import Message, Option
 
 RESAMPLING_SECONDS = 5  # As estimated from the sizes of the league.

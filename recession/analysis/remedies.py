@@ -40,6 +40,10 @@ def _records(diagnosis: Diagnosis) -> pd.DataFrame:
     wins, draws, losses = model.records.T
     places = {"team": model.index.labels, "group": groups.of_team}
     frame = pd.DataFrame(places).assign(
-        level=groups.levels[groups.of_team], wins=wins, draws=draws, losses=losses, net=losses - wins
+        level=groups.levels[groups.of_team],
+        wins=wins,
+        draws=draws,
+        losses=losses,
+        net=losses - wins,
     )
     return frame.sort_values(["group", "net"], kind="stable").drop(columns="net")

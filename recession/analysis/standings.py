@@ -39,7 +39,9 @@ class Centre:
         groups = existence_of(fit.diagnosis).groups
         name, members = "the main group", groups.members(groups.main)
         if anchor is None:
-            order = Abilities(fit.diagnosis, lcm_of(fit).unpenalised, members, members, "logit").order
+            order = Abilities(
+                fit.diagnosis, lcm_of(fit).unpenalised, members, members, "logit"
+            ).order
             return cls(name, members, int(members[order[(len(members) - 1) // 2]]))
         team = model_of(fit).index.locate(anchor)
         name = name if team in members else f"the group of {anchor}"

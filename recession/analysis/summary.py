@@ -49,7 +49,9 @@ def in_detail(standings: Standings) -> Summary:
     """With every bound that is quick, and the simultaneous one beside those that lead a list."""
     comparisons, left_out = comparisons_of(standings)
     bounds, omitted = _both_bounds(standings.fit, standings.view)
-    return Summary(standings, {**standings.left_out, **left_out, **omitted}, bounds, None, comparisons)
+    return Summary(
+        standings, {**standings.left_out, **left_out, **omitted}, bounds, None, comparisons
+    )
 
 
 def terms_of(fit: Fit, view: View) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What each command does: read, call the library, and choose the sections of its report."""
+"""What each command does: read, call the library, and hand the result to the report."""
 
 import math
 import re
@@ -8,10 +8,17 @@ from typing import Any
 
 import pandas as pd
 
+from recession.analysis.analyze import examine
+from recession.analysis.checks import run_tests
+from recession.analysis.options import sort_methods
+from recession.analysis.prediction import predict_game
+from recession.analysis.remedies import review
+from recession.analysis.summary import summarise
 from recession.cli import commands as c
 from recession.cli.loading import (
     fit_games,
     load_games,
+    model_options,
     pairs,
     resampling_of,
     table_options,
@@ -22,34 +29,20 @@ from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
 from recession.errors import InputError, check_choice, check_confidence
 from recession.existence import diagnosis
-from recession.fitting.fitted import lcm_of
 from recession.games.games import index_of
 from recession.inference.goodness.group import select_group
 from recession.inference.spacing.ordered import matching_spacing_test, spacing_test
 from recession.inference.traits.ancova import traits_test
 from recession.io.table import read_table
-from recession.report.analysis import assemble
-from recession.report.blocks import Absent, Section
-from recession.report.choices import sort_methods
-from recession.report.document import Report
-from recession.report.sections.gallery import Gallery
-from recession.report.sections.pairs import Advice, Bounds, Matrix, Prediction
-from recession.report.sections.ranking_tests import RankingTests
-from recession.report.sections.remedies import Fragility, Repair, Timeline
-from recession.report.sections.spacing import Sets, Spacing
-from recession.report.sections.standings import Standings
-from recession.report.sections.terms import Terms
-from recession.report.sections.traits import Traits
-from recession.report.sections.verdict import GroupList, Verdict
+from recession.report import commands as report
 from recession.wording import listed
 
 
 def analyze(given: c.Analyze) -> Outcome:
     methods = sort_methods(given.methods or (), "existence", "intervals", "test")
     view, how = view_of(given, methods["intervals"]), resampling_of(given, methods["test"])
-    found = fit_games(given, load_games(given), methods["existence"])
-    analysis = assemble(found, view, given.ranks, how)
-    return Outcome(analysis._report, analysis._standings)
+    model = model_options(given, methods["existence"])
+    return Outcome(report.of_analysis(examine(load_games(given), model, view, how)))
 
 
 def diagnose(given: c.Diagnose) -> Outcome:
@@ -57,16 +50,9 @@ def diagnose(given: c.Diagnose) -> Outcome:
     _check_one_table(given, "repair", "fragile", "timeline")
     games = load_games(given, ["date"] * given.timeline)
     found = diagnosis.diagnose(games, method, **given.terms)
-    sections: list[Section] = [GroupList(found, given.everything)]
-    if given.repair:
-        sections.append(Repair(found))
-    if given.fragile:
-        sections.append(Fragility(found))
-    if given.timeline:
-        sections.append(Timeline(found, given.everything))
-    absent = Absent(("repair", "fragile_games", "timeline", "estimable_from"))
-    report = Report("diagnose", [Verdict(found), Gallery(found), absent, *sections])
-    return Outcome(report, sections[-1], int(given.check and not found.mle_exists))
+    checked = review(found, repair=given.repair, fragile=given.fragile, timeline=given.timeline)
+    exit_code = int(given.check and not found.mle_exists)
+    return Outcome(report.of_review(checked, given.everything), exit_code)
 
 
 def fit(given: c.Fit) -> Outcome:
@@ -74,19 +60,8 @@ def fit(given: c.Fit) -> Outcome:
     _check_one_table(given, "bounds", "win_probabilities")
     view = view_of(given, methods["intervals"])
     found = fit_games(given, load_games(given), methods["existence"])
-    standings = Standings(found, view, False, given.ranks)
-    sections: list[Section] = [standings]
-    if given.bounds:
-        sections.append(Bounds(found, view, False))
-    if given.win_probabilities:
-        sections.append(Matrix(found, view))
-    opening = [
-        Verdict(found.diagnosis, lcm_of(found).label),
-        Absent(("bounds", "win_probabilities")),
-    ]
-    closing = [Advice(found, view, False), Terms(found, view)]
-    report = Report("fit", [*opening, Gallery(found.diagnosis, standings), *sections, *closing])
-    return Outcome(report, sections[-1])
+    summary = summarise(found, view, bounds=given.bounds, matrix=given.win_probabilities)
+    return Outcome(report.of_fit(summary))
 
 
 def predict(given: c.Predict) -> Outcome:
@@ -96,9 +71,8 @@ def predict(given: c.Predict) -> Outcome:
     view, games = view_of(given, methods["intervals"]), load_games(given)
     index_of(games).locate_all(words[-2:])
     found = fit_games(given, games, methods["existence"])
-    prediction = Prediction(found, view, words[-2], words[-1], given.at, values)
-    verdict = Verdict(found.diagnosis, lcm_of(found).label)
-    return Outcome(Report("predict", [verdict, prediction]), prediction)
+    game = predict_game(found, view, words[-2], words[-1], given.at, values)
+    return Outcome(report.of_prediction(game))
 
 
 def ranking_test(given: c.Test) -> Outcome:
@@ -107,8 +81,8 @@ def ranking_test(given: c.Test) -> Outcome:
     check_confidence(given.confidence_level)
     found = fit_games(given, load_games(given), "auto")
     league = select_group(found, given.group, given.teams or None)
-    tests = RankingTests.asked(league, how, given.confidence_level, lambdas, given.everything)
-    return Outcome(Report("test", [Verdict(found.diagnosis), tests]), tests)
+    tests = run_tests(league, how, given.confidence_level, lambdas)
+    return Outcome(report.of_tests(found.diagnosis, tests, given.everything))
 
 
 def spacing(given: c.Spacing) -> Outcome:
@@ -128,8 +102,7 @@ def spacing(given: c.Spacing) -> Outcome:
             group=[given.group] * len(sets),
             alpha=given.alpha,
         )
-    section = Spacing(result)
-    return Outcome(Report("spacing", [Sets(sets, notes), section]), section)
+    return Outcome(report.of_spacing(result, sets, notes))
 
 
 def traits(given: c.Traits) -> Outcome:
@@ -152,8 +125,7 @@ def traits(given: c.Traits) -> Outcome:
         **columns,
     )
     notes = dict.fromkeys([*table.attrs["notes"], *result.notes])
-    section = Traits(replace(result, notes=tuple(notes)))
-    return Outcome(Report("traits", [section]), section)
+    return Outcome(report.of_traits(replace(result, notes=tuple(notes))))
 
 
 def _at_row_numbers(table: pd.DataFrame) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
+from recession.analysis.options import Resampling, View
 from recession.arguments import check_whole
 from recession.cli import options as o
 from recession.cli.flags import for_shell
@@ -14,8 +15,6 @@ from recession.games.examples import example
 from recession.games.games import Games, index_of
 from recession.io.read import read
 from recession.io.request import Needed
-from recession.report.choices import View
-from recession.report.sections.ranking_tests import Resampling
 from recession.wording import Option
 
 
@@ -113,5 +112,10 @@ def view_of(given: o.Intervals, method: str) -> View:
     shown: dict[str, Any] = {"everything": isinstance(given, o.Output) and given.everything}
     if isinstance(given, o.Standings):
         teams = tuple(given.teams) if given.teams else None
-        shown |= {"teams": teams, "scale": given.scale, "anchor": given.anchor}
+        shown |= {
+            "teams": teams,
+            "scale": given.scale,
+            "anchor": given.anchor,
+            "ranks": given.ranks,
+        }
     return View(given.confidence_level, method, given.simultaneous, **shown)

@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TextIO
 from warnings import WarningMessage
@@ -13,21 +13,17 @@ from warnings import WarningMessage
 from recession.cli.options import Output, Terms, one_or_none
 from recession.cli.spelling import as_flags
 from recession.errors import InputError, RecessionWarning
-from recession.report.blocks import Section
 from recession.report.document import Report
-from recession.report.exports import as_csv
 from recession.report.files import check_target, write_whole
-from recession.report.text import as_text
 
 _WIDEST = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A command's report, and the section whose table --csv writes."""
+    """What a command made."""
 
     report: Report
-    table: Section
     exit_code: int = 0
 
 
@@ -58,45 +54,39 @@ def _is_input(path: str, source: str) -> bool:
     return False
 
 
-def notes(caught: Sequence[WarningMessage]) -> list[str]:
-    """Each warning once. Another library's is named by its class, as it may mean a fault here."""
-    texts = (
-        as_flags(item.message.args[0])  # type: ignore[union-attr]
-        if issubclass(item.category, RecessionWarning)
-        else f"{item.category.__name__}: {item.message}"
-        for item in caught
-    )
-    return list(dict.fromkeys(texts))
+def _warnings(caught: Sequence[WarningMessage]) -> Iterator[str]:
+    """Another library's warning is named by its class, as it may mean a fault here."""
+    for item in caught:
+        if isinstance(item.message, RecessionWarning):
+            yield item.message.args[0]
+        else:
+            yield f"{item.category.__name__}: {item.message}"
 
 
 def deliver(outcome: Outcome, given: Output, caught: Sequence[WarningMessage]) -> list[str]:
     """Make everything before writing anything, and return the notes for standard error."""
     report, made = outcome.report, {}
-    left_out = {name: as_flags(why) for name, why in report.left_out().items()}
     if given.csv is not None:
-        made[given.csv] = as_csv(outcome.table.frame())
+        made[given.csv] = report.csv()
     if given.html is not None:
-        from recession.report.page import as_page
-
-        made[given.html] = as_page(report, given.title, notes(caught), as_flags)
+        made[given.html] = report.page(given.title, _warnings(caught), as_flags)
     if given.json:
-        fields = {**report.to_dict(), "left_out": left_out, "warnings": notes(caught)}
+        fields = report.to_dict(as_flags)
+        fields["warnings"] = list(dict.fromkeys(map(as_flags, _warnings(caught))))
         made["-"] = json.dumps(fields, indent=2, allow_nan=False) + "\n"
     if "-" in made:
-        told = notes(caught)
-        if given.csv == "-":  # A bare table must not hide what was left out of it.
-            told = list(dict.fromkeys([*told, *map(as_flags, outcome.table.left_out().values())]))
+        # A bare table must not hide what was left out of it.
+        told = [*_warnings(caught), *(report.left_out.values() if given.csv == "-" else ())]
         set_up(sys.stdout, encoding="utf-8")
     else:
-        told = [note for note in notes(caught) if not any(note in w for w in left_out.values())]
-        made["-"] = _text(report, given.everything, told) + "\n"
+        made["-"], told = _text(report, given.everything, caught)
     for path in sorted(made, key=lambda path: path == "-"):
         with contextlib.suppress(BrokenPipeError):  # The reader has all that it wants, like `head`.
             if path == "-":
                 _print(made[path])
             else:
                 write_whole(path, made[path])
-    return told
+    return list(dict.fromkeys(map(as_flags, told)))
 
 
 def set_up(stream: TextIO, **options: str) -> None:
@@ -115,8 +105,22 @@ def _print(content: str) -> None:
         raise InputError(f"Cannot write the output: {error.strerror or error}.") from error
 
 
-def _text(report: Report, everything: bool, told: list[str]) -> str:
-    """What is `told` goes to standard error, and is not said twice."""
-    blocks = (as_flags(block) if isinstance(block, str) else block for block in report.blocks())
+def _text(
+    report: Report, everything: bool, caught: Sequence[WarningMessage]
+) -> tuple[str, list[str]]:
+    """The text, and the warnings for standard error. No reader sees one twice.
+
+    An analysis is long, so its warnings stand at its top.
+    """
     width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else None
-    return as_text((b for b in blocks if b not in told), everything, "--all shows them", width)
+    if report.command == "analyze":
+        text = report.text(everything, as_flags, width, _warnings(caught))
+        return text + "\n", [] if _one_stream() else list(_warnings(caught))
+    told = [note for note in _warnings(caught) if note not in report.left_out.values()]
+    return report.text(everything, as_flags, width, told, warn=False) + "\n", told
+
+
+def _one_stream() -> bool:
+    with contextlib.suppress(OSError, ValueError):
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    return False

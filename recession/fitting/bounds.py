@@ -21,7 +21,9 @@ def fixed_cells(model: Model, limit: LCM, teams: np.ndarray) -> np.ndarray:
     return cells[model.involves(teams)[model.pairing_of_cell[cells]]]
 
 
-def cell_bounds(model: Model, limit: LCM, cells: np.ndarray, level: IntervalOptions) -> pd.DataFrame:
+def cell_bounds(
+    model: Model, limit: LCM, cells: np.ndarray, level: IntervalOptions
+) -> pd.DataFrame:
     rows = model.pairing_of_cell[cells]
     advantages, outcome = model.advantages.take(rows), model.outcome_of_cell[cells]
     if model.davidson:

@@ -73,11 +73,17 @@ class Report:
 def _with_warnings(made: Iterable[Block], warnings: Iterable[str], warn: bool) -> list[Block]:
     """Each warning once, at the end of the opening. Making the blocks may raise more of them."""
     blocks, raised = list(made), list(dict.fromkeys(warnings))
-    blocks = [block for block in blocks if not (isinstance(block, str) and block in raised)]
-    said = [block.text for block in blocks if isinstance(block, Caution)]
     end = next((k for k, block in enumerate(blocks) if isinstance(block, Heading)), len(blocks))
-    blocks[end:end] = [Caution(text) for text in raised if warn and text not in said]
-    return blocks
+    opening, rest = _without(blocks[:end], raised), blocks[end:]
+    if not warn:
+        return opening + _without(rest, raised)
+    said = [block.text if isinstance(block, Caution) else block for block in opening + rest]
+    said = [text for text in said if isinstance(text, str)]
+    return [*opening, *(Caution(text) for text in raised if text not in said), *rest]
+
+
+def _without(blocks: list[Block], sentences: list[str]) -> list[Block]:
+    return [block for block in blocks if not (isinstance(block, str) and block in sentences)]
 
 
 def omitted(left_out: Mapping[str, str]) -> list[Block]:

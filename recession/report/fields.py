@@ -53,7 +53,7 @@ def headline(found: Sequence[Diagnosis]) -> Fields:
 
 
 def review(checked: Review) -> Fields:
-    found, size = checked.diagnosis, len(checked.teams)
+    found, size = checked.diagnosis, existence_of(checked.diagnosis).model.n_own
     direction, linearity = found.direction, found.linearity
     fixed = linearity["possible"].map(len) < 3 if "possible" in linearity else ~linearity["free"]
     return {

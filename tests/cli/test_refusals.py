@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pytest
 
+from recession.analysis import costs
 from recession.cli import jobs
 from recession.errors import SolverError
 from recession.fitting import matches, penalised, programs
 from recession.io import read as reading
-from recession.report import costs
 from tests.cli.inputs import AWAY_WINS, LEAGUE, SEASON, chain, ring, wins
 
 PYTHON_SPELLING = re.compile(r"""\w=["'{[]|=True|\w= |\w=[.,)]|\w\(\)|n_resamples|`skipped`""")

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import recession as rc
-from recession.report import costs
-from recession.report.blocks import Table, chance_interval, percent
+from recession.analysis import costs
+from recession.display import Table
+from recession.display.figures import chance_interval, percent
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +61,7 @@ def test_hints_name_python_arguments(monkeypatch):
 @pytest.mark.parametrize(
     "options",
     [
-        {"method": "wald"},
+        {"method": "score"},
         {"method": ["lp", "graph"]},
         {"method": None},
         {"n_resamples": -1},

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from recession.analysis.analyze import Analysis, details_of
+from recession.analysis.options import View
+from recession.analysis.standings import Standings
+from recession.display.figures import level
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.fitting.fitted import Fit, lcm_of
 from recession.fitting.lcm import LCM
-from recession.analysis.analyze import Analysis, details_of
-from recession.display.figures import level
-from recession.analysis.options import View
 from recession.report.plots import canvas
 from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN, MUTED, SMALL, STANDING_COLOURS
 from recession.report.plots.subjects import diagnosis_of, fit_in
 from recession.report.plots.text import label, literal
-from recession.analysis.standings import Standings
 from recession.wording import counted
 
 _ROW = 12.5  # Points for a named team.

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from recession.analysis.analyze import Analysis
 from recession.errors import InputError, NotApplicableError
 from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import Games
-from recession.analysis.analyze import Analysis
 from recession.wording import counted
 
 

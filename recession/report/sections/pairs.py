@@ -67,7 +67,11 @@ def _naming(fit: Fit, table: pd.DataFrame) -> list[Column]:
         columns.append(Column("at", _venue, words=True))
     for name in names[2 + model.home : names.index("games")]:
         columns.append(Column.of(name, name, lambda x: f"{x:g}" if isinstance(x, float) else x))
-    return [*columns, Column.of("games", "games", number), *[Column.names("outcome")] * model.davidson]
+    return [
+        *columns,
+        Column.of("games", "games", number),
+        *[Column.names("outcome")] * model.davidson,
+    ]
 
 
 def _venue(row: Row) -> str:

@@ -22,7 +22,9 @@ def outcomes(game: Prediction) -> pd.DataFrame:
 def prediction(game: Prediction) -> Iterator[Block]:
     fit, view, difference = game.fit, game.view, game.difference
     a, b, win = name_text(game.first), name_text(game.second), game.outcomes["win"]
-    setting = [f"{k} = {v:g}" if isinstance(v, float) else f"{k} = {v}" for k, v in game.covariates.items()]
+    setting = [
+        f"{k} = {v:g}" if isinstance(v, float) else f"{k} = {v}" for k, v in game.covariates.items()
+    ]
     if fit.diagnosis.home:
         setting.insert(0, "neutral venue" if game.at is None else f"{name_text(game.at)} at home")
     yield Heading(f"{a} against {b}", "; ".join(filter(None, [*setting, lcm_of(fit).label])))

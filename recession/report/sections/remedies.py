@@ -24,7 +24,9 @@ def groups(review: Review, everything: bool) -> Iterator[Block]:
         Column.of("size", "teams", lambda teams: number(len(teams))),
         Column("teams", lambda row: listed(row["teams"], most), words=True),
     ]
-    table = Table(pd.DataFrame({"level": found.levels, "teams": found.groups}).reset_index(), columns)
+    table = Table(
+        pd.DataFrame({"level": found.levels, "teams": found.groups}).reset_index(), columns
+    )
     yield table
     if not everything and main >= table.short:
         size = counted(len(found.main_group), "team")

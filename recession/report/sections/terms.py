@@ -56,7 +56,9 @@ def worth(diagnosis: Diagnosis, share: str) -> str:
 
 
 def scale_sentence(diagnosis: Diagnosis, view: View, origin: Part) -> str:
-    name, lead, share = ("Elo scale", 200, "76%") if view.scale == "elo" else ("In log odds", 1, "73%")
+    name, lead, share = (
+        ("Elo scale", 200, "76%") if view.scale == "elo" else ("In log odds", 1, "73%")
+    )
     sums = " A side's ability is the sum of its players'." * (diagnosis.games.kind == "lineups")
     rest = f" has {view.origin:g}, and a lead of {lead} {worth(diagnosis, share)}.{sums}"
     return Words(f"{name}: ", origin, rest)
@@ -72,7 +74,9 @@ def model(fit: Fit, view: View, terms: pd.DataFrame) -> Iterator[Block]:
         return
     columns = [
         Column.names("term"),
-        Column.of("log odds", "estimate", lambda x: "not identified" if math.isnan(x) else significant(x)),
+        Column.of(
+            "log odds", "estimate", lambda x: "not identified" if math.isnan(x) else significant(x)
+        ),
         Column.of("se", "se", significant),
         Column(interval_name(view), lambda row: interval(row["low"], row["high"], significant)),
     ]
