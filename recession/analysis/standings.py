@@ -124,7 +124,8 @@ def comparisons_of(standings: Standings) -> tuple[pd.DataFrame, dict[str, str]]:
     fit, view, reference = standings.fit, standings.view, standings.centre.reference
     if not standings.has_ranking and view.teams is None:
         return pd.DataFrame(columns=_COMPARISON), {}
-    sides, model, left_out = map(standings.outside, ("above", "below")), model_of(fit), {}
+    sides, model = map(standings.outside, ("above", "below")), model_of(fit)
+    left_out = dict[str, str]()
     rows = pd.concat(r if view.whole else r.head(shown(len(r), costs.LISTED)) for r in sides)
     at = model.index.labels.get_indexer(rows["team"])
     contrasts = model.advantage(at, np.full(len(at), reference))

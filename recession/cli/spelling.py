@@ -3,6 +3,7 @@
 import re
 
 from recession.cli.flags import for_shell
+from recession.wording import Part
 
 # Some messages spell an option both ways, with the flag in brackets.
 _BOTH_SPELLINGS = re.compile(
@@ -39,7 +40,7 @@ _PHRASES = {
 }
 
 
-def as_flags(message: str) -> str:
+def as_flags(message: Part) -> str:
     """Respell a message's Python arguments as the command line's.
 
     Examples

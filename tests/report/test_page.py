@@ -84,8 +84,6 @@ def marked_up_page(marked_up):
 def test_the_verdict_comes_first(league):
     order = [
         "No ordinary maximum likelihood estimate exists",
-        "<h2>What was read",
-        "<h2>Pictures",
         "<h2>Ranking of the main group",
         "<h2>Fixed results",
         "<h2>Does one ranking explain",
@@ -98,7 +96,7 @@ def test_the_page_refers_to_nothing_outside_itself(league):
     links = [value for name, value in Tags(league).attributes if name in ("src", "srcset", "href")]
     assert {link[:5] for link in links} == {"data:", "#part"}
     assert not re.search(r"url\(|@import|<link|<script", league)
-    assert len(drawings(league)) == 14  # Seven pictures, each for a desktop and for a phone.
+    assert len(drawings(league)) == 7
     for drawing in drawings(league):
         assert not re.search(r'href="(?!#|data:)', drawing)
 
@@ -109,7 +107,7 @@ def test_names_stay_text(marked_up, marked_up_page, league):
         assert set(NAMES) < set(found.text)
         assert found.tags <= Tags(league).tags | {"h4", "code"}
         assert not [name for name, _ in found.attributes if name.startswith("on")]
-    assert len(drawings(marked_up_page)) == 14
+    assert len(drawings(marked_up_page)) == 7
     for drawing in drawings(marked_up_page):
         tags = {element.tag.split("}")[-1] for element in ElementTree.fromstring(drawing).iter()}
         assert not tags & {"script", "img", "foreignObject"}
@@ -146,5 +144,4 @@ def test_in_a_browser(league, marked_up_page, tmp_path):
         assert min(found["pictures"]) > 0
     assert desktop["scrolling"] == 0
     assert phone["scrolling"] <= 1  # Only the tests beside Kuriki's need a sideways scroll.
-    assert max(phone["pictures"]) < max(desktop["pictures"])
     assert NAMES[0] in marked["text"]

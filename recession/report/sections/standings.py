@@ -31,7 +31,9 @@ def standings(found: Standings) -> Iterator[Block]:
             yield from _outsiders(found, side, rows)
     groups = found.fit.diagnosis.groups
     if view.anchor is None and any(len(groups[k]) > 1 for k in set(table["group"][~finite])):
-        yield Words("To rank the teams of another group, name one of them with ", Option("anchor"), ".")
+        yield Words(
+            "To rank the teams of another group, name one of them with ", Option("anchor"), "."
+        )
 
 
 def rank_columns(rows: pd.DataFrame) -> list[Column]:
