@@ -23,6 +23,7 @@ _HOMES = {
     "simulate_season": "games.simulate",
     "Diagnosis": "existence.diagnosis",
     "diagnose": "existence.diagnosis",
+    "ErrorMethod": "fitting.covariance",
     "Fit": "fitting.fitted",
     "fit": "fitting.fit",
     "GLMFit": "fitting.glm",
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
     from recession.errors import TooLargeError as TooLargeError
     from recession.existence.diagnosis import Diagnosis as Diagnosis
     from recession.existence.diagnosis import diagnose as diagnose
+    from recession.fitting.covariance import ErrorMethod as ErrorMethod
     from recession.fitting.fit import fit as fit
     from recession.fitting.fitted import Fit as Fit
     from recession.fitting.glm import GLMFit as GLMFit

@@ -410,8 +410,12 @@ def diagnose(
     >>> d.direction.tolist(), d.verify()
     ([2, 1, 1, 1, 1, 1, 0, 0], True)
     """
-    check_choice("method", method, ("auto", "graph", "lp", "exact"))
     model = build_model(games, ties, home, covariates, team_table(team_covariates))
+    return diagnose_model(model, method)
+
+
+def diagnose_model(model: Model, method: str) -> Diagnosis:
+    check_choice("method", method, ("auto", "graph", "lp", "exact"))
     if method == "graph" and model.likelihood.design.n_extras:
         raise InputError(
             "The win graph does not decide existence with home advantage, covariates, lineups or "

@@ -1,13 +1,24 @@
 """`fit`: the limiting conditional model, which is the ordinary fit wherever that exists."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from recession.existence.diagnosis import diagnose, existence_of
+from recession.existence.diagnosis import diagnose_model, existence_of, team_table
 from recession.fitting.fitted import Fit
 from recession.fitting.lcm import LCM
 from recession.fitting.penalised import Penalised, check_penalty
+from recession.fitting.robust.allow import allow_in_games
+from recession.fitting.robust.sampling import (
+    Sampling,
+    age_weights,
+    check_half_life,
+    cluster_codes,
+    cluster_names,
+    days_of,
+    importance,
+)
 from recession.games.games import Games
+from recession.models.build import build_model
 
 
 def fit(
@@ -19,6 +30,12 @@ def fit(
     covariates: Iterable[str] = (),
     team_covariates: Any = None,
     method: str = "auto",
+    errors: str = "auto",
+    cluster: str | Sequence[str] | None = None,
+    weights: str | None = None,
+    half_life: float | str | None = None,
+    n_resamples: int = 999,
+    rng: Any = None,
 ) -> Fit:
     """Diagnose the games, and fit the limiting conditional model (Geyer, section 7).
 
@@ -28,11 +45,64 @@ def fit(
     Parameters
     ----------
     games : Games
-    penalty : None, "firth" or float
-        For finite abilities in every case: Firth's penalty, or a ridge that takes ``penalty / 2``
-        times the summed squared abilities off the log likelihood.
+        Between two teams, between lineups, or rankings.
+    penalty : None, "auto", "firth" or float
+        For finite abilities in every case. "auto" is the hierarchical fit, which learns the spread
+        of abilities from the games and is the one to forecast with. A number is a ridge that takes
+        ``penalty / 2`` times the summed squared abilities off the log likelihood.
     ties, home, covariates, team_covariates, method
         As for `diagnose`.
+    errors : {"auto", "model", "sandwich", "bootstrap"}
+        "model" is the inverse information, right for independent games that are won or lost.
+        "sandwich" takes the variance from the residuals, and "bootstrap" from resamples of the
+        games or clusters. "auto" is "sandwich" where `cluster`, `weights` or `half_life` is given,
+        and otherwise "model", corrected for draws counted half and for shared results.
+    cluster : name of a column, or two names, optional
+        Games with the same value, such as one judge's votes, may depend on each other.
+    weights : name of a column, optional
+        Each game's importance, from 0 up. It is no count: its scale changes nothing.
+    half_life : float or "auto", optional
+        The age in days, before the last game, at which a game weighs half. "auto" takes the one
+        that would have forecast these games best.
+    n_resamples : int
+        For the bootstrap, which takes no penalty and one cluster at most.
+    rng : int or numpy.random.Generator, optional
+        For the bootstrap.
+
+    Returns
+    -------
+    Fit
+        Its `errors` says what the standard errors allow for.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, a cluster is blank or there is only one, a weight is negative, or
+        a half-life is not positive or finds no dates.
+    SolverError
+        If a solver fails. An estimate that does not exist is never this.
+
+    Warns
+    -----
+    RecessionWarning
+        If a team's games lie in too few clusters for its error to mean much.
+
+    See Also
+    --------
+    diagnose : Whether the estimate exists, without the fit.
+    backtest : How well a model forecasts games that it was not fitted to.
+
+    Notes
+    -----
+    An ability is finite, infinite (with a one-sided bound) or not identified (`nan`). Sandwich
+    errors have a correction for leverage and Student's t for few clusters. A resample without a
+    maximum keeps its infinite estimates. In one-sided bounds, all the fixed games that a team has
+    in one cluster count as one game. docs/errors.md gives the methods.
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model as an example of generic directions
+    of recession, section 7.
 
     Examples
     --------
@@ -42,14 +112,28 @@ def fit(
     (3.391, 6)
     >>> f.table.loc["ants", ["ability", "low", "high"]].round(3).tolist()
     [inf, 1.63, inf]
+
+    Forty prompts, each judged three times alike, are forty results and not 120.
+
+    >>> import pandas as pd
+    >>> votes = pd.DataFrame({"winner": [*"A" * 26, *"B" * 14], "loser": [*"B" * 26, *"A" * 14]})
+    >>> votes = rc.read(pd.concat([votes.assign(prompt=range(40), run=k) for k in range(3)]))
+    >>> [round(rc.fit(votes, cluster=c).contrast("A", "B").se, 2) for c in (None, "prompt")]
+    [0.19, 0.34]
     """
-    penalty = check_penalty(penalty)
-    diagnosis = diagnose(
-        games, method, ties=ties, home=home, covariates=covariates, team_covariates=team_covariates
-    )
-    limit = (
-        LCM(existence_of(diagnosis).cone)
-        if penalty is None
-        else Penalised(existence_of(diagnosis).cone, penalty)
-    )
+    penalty, half_life = check_penalty(penalty), check_half_life(half_life)
+    model = build_model(games, ties, home, covariates, team_table(team_covariates))
+    clusters = dict(zip(cluster_names(cluster), cluster_codes(games, cluster), strict=True))
+    factors = None if weights is None else importance(games, weights)
+    if half_life is not None:
+        days = days_of(games, "a half-life")
+        assert not isinstance(half_life, str)
+        ages = age_weights(days.max() - days, half_life)
+        factors = ages if factors is None else factors * ages
+    sampling = Sampling(errors, clusters, weights, half_life, n_resamples, rng)
+    model = model if factors is None else model.reweighted(factors)
+    diagnosis = diagnose_model(model, method)
+    cone = existence_of(diagnosis).cone
+    limit = LCM(cone) if penalty is None else Penalised(cone, penalty, model.n_own)
+    allow_in_games(limit, model, sampling)
     return Fit(diagnosis, penalty, limit)

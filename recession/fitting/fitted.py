@@ -13,6 +13,7 @@ from recession.display import Block, Displayed, blocks_of
 from recession.errors import InputError, NotApplicableError, check_choice
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.fitting.bounds import as_matrix, fixed_bounds
+from recession.fitting.covariance import ErrorMethod
 from recession.fitting.lcm import LCM, IntervalOptions, Intervals
 from recession.fitting.matches import check_matrix_size, match, win_matrix
 from recession.fitting.outcomes import as_probabilities, outcome_intervals
@@ -59,6 +60,11 @@ class Fit(Displayed):
     def df_resid(self) -> int:
         """The deviance's degrees of freedom: free rows less the rank of their design."""
         return self._limit.df_resid
+
+    @property
+    def errors(self) -> ErrorMethod:
+        """What the standard errors allow for: draws, weights, clusters or nothing."""
+        return self._limit.allowance.described()
 
     @copied
     def table(self) -> pd.DataFrame:
@@ -278,13 +284,18 @@ class Fit(Displayed):
         method = "" if np.isnan(estimate) else level.name(finite=not np.isnan(se))
         if method and level.profile and self.penalty is not None:
             method = f"unpenalised {method}"
+        if method == "Wald" and self.errors.kind == "bootstrap":
+            method = "percentile"
+        allowing = (
+            self._limit.allowance.label if np.isfinite(estimate) or self.errors.cluster else ""
+        )
         return Estimate(
             estimate,
             se,
             low,
             high,
             level.confidence,
-            ", ".join(filter(None, [method, self._limit.label])),
+            ", ".join(filter(None, [method, method and allowing, self._limit.label])),
         )
 
     def _blocks(self) -> Iterable[Block]:
@@ -293,6 +304,7 @@ class Fit(Displayed):
             yield f"With a {self._limit.label}, these are not maximum likelihood estimates."
         deviance = f"deviance {self.deviance:.3f} on {self.df_resid:,} df"
         yield f"Log likelihood {self.loglik:.4f}; {deviance}."
+        yield from filter(None, [self.errors.sentence, *self.errors.notes])
         table = self.table
         yield table
         yield from table.attrs["notes"]

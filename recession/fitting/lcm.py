@@ -11,7 +11,8 @@ from scipy.special import ndtri
 
 from recession.errors import check_choice, check_confidence
 from recession.existence.cone import Cone
-from recession.fitting.covariance import Covariance, InverseInformation
+from recession.existence.linearity import find_linearity
+from recession.fitting.covariance import Allowance, Covariance, InverseInformation
 from recession.fitting.programs import TERM_LIMIT, Region
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood
@@ -46,9 +47,14 @@ class IntervalOptions:
         return float(np.log(self.statements or 1) - np.log1p(-self.confidence))
 
     @property
+    def tail(self) -> float:
+        """The probability beyond each end of the interval around a finite estimate."""
+        return (1 - self.confidence) / (self.statements or 2)
+
+    @property
     def z(self) -> float:
-        """The normal quantile for each end of the interval around a finite estimate."""
-        return float(-ndtri((1 - self.confidence) / (self.statements or 2)))
+        """Its normal quantile. For an interval use `LCM.wald`, which knows the errors' own law."""
+        return float(-ndtri(self.tail))
 
     @property
     def two_sided_drop(self) -> float:
@@ -72,6 +78,11 @@ class Intervals(NamedTuple):
     high: np.ndarray
 
 
+def cone_of(cells: Likelihood) -> Cone:
+    """Diagnose a likelihood."""
+    return Cone(cells, find_linearity(cells.design, cells.family.side, "auto"))
+
+
 class LCM:
     """The fit to a cone's free cells.
 
@@ -80,6 +91,7 @@ class LCM:
     """
 
     label = ""  # Names the penalty, where there is one.
+    allowance = Allowance()
 
     def __init__(self, cone: Cone, estimate: np.ndarray | None = None) -> None:
         self.cone = cone
@@ -88,7 +100,30 @@ class LCM:
             estimate = np.zeros(cone.likelihood.design.width)
             estimate[cone.constancy.columns] = maximise(self.likelihood)
         self.estimate = estimate
-        self.region = Region(cone, estimate)
+
+    @cached_property
+    def tempered(self) -> Likelihood:
+        """The likelihood that bounds rest on. Its limiting estimate is this one's."""
+        temper = self.allowance.temper if self is self.unpenalised else None
+        return self.cone.likelihood if temper is None else temper()
+
+    @cached_property
+    def region(self) -> Region:
+        same = self.tempered is self.cone.likelihood
+        return Region(
+            self.cone if same else Cone(self.tempered, self.cone.linearity), self.estimate
+        )
+
+    def allow(self, allowance: Allowance, covariance: Covariance) -> None:
+        """Change every error, interval and bound. A fit does so once, before any is asked for."""
+        self.model_covariance = self.model_covariance  # Kept before it is replaced.
+        self.allowance, self.covariance = allowance, covariance
+
+    @property
+    def inflation(self) -> float:
+        """What divides the log likelihood under a prior. Age weighs a game down already."""
+        allowance = self.unpenalised.allowance
+        return allowance.scale if allowance.half_life is None else max(allowance.scale, 1)
 
     @property
     def unpenalised(self) -> LCM:
@@ -129,8 +164,12 @@ class LCM:
 
     @cached_property
     def covariance(self) -> Covariance:
-        """Assign another to change every error and Wald interval."""
+        """The model's own, until `allow` replaces it."""
         return InverseInformation(self.information, self.cone.constancy)
+
+    @cached_property
+    def model_covariance(self) -> Covariance:
+        return self.covariance
 
     def errors(self, contrasts: Design, shift: np.ndarray | None = None) -> np.ndarray:
         """The standard errors of finite contrasts, each plus `shift`."""
@@ -154,12 +193,16 @@ class LCM:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The interval of each contrast plus `shift`, given its estimate and standard error."""
         finite = np.isfinite(estimate)
+        profiled = finite & (se != 0) & level.profile
+        stretch = self.stretch(contrasts.take(np.flatnonzero(profiled)), level, shift)
         ends = []
-        for sign in (1, -1):
-            end = np.where(finite, sign * estimate - level.z * se, -np.inf)
+        for sign, wald in zip(
+            (1, -1), self.wald(contrasts, estimate, se, level, shift), strict=True
+        ):
+            end = np.where(finite, sign * wald, -np.inf)
             for chosen, drop in (
                 (estimate == sign * np.inf, level.one_sided_drop),
-                (finite & (se != 0) & level.profile, level.two_sided_drop),
+                (profiled, self.profile_drop(level)),
             ):
                 if chosen.any():
                     rows = contrasts.take(np.flatnonzero(chosen)).scaled(sign)
@@ -170,5 +213,31 @@ class LCM:
                         None if shift is None else sign * shift,
                         level.term_limit,
                     )
+            end[profiled] += (stretch - 1) * (end[profiled] - sign * estimate[profiled])
             ends.append(sign * end + 0.0)
         return ends[0], ends[1]
+
+    def wald(
+        self,
+        contrasts: Design,
+        estimate: np.ndarray,
+        se: np.ndarray,
+        level: IntervalOptions,
+        shift: np.ndarray | None = None,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The interval around each finite estimate, by the normal, t or bootstrap law."""
+        return self.allowance.law.ends(contrasts, estimate, se, level.tail, shift)
+
+    def profile_drop(self, level: IntervalOptions) -> float:
+        """How far `tempered` may fall, around a finite estimate."""
+        return level.two_sided_drop * min(self.allowance.scale, 1)
+
+    def stretch(
+        self, contrasts: Design, level: IntervalOptions, shift: np.ndarray | None
+    ) -> np.ndarray | float:
+        """The likelihood is scaled for the average contrast. This widens a profile to its own."""
+        if self.allowance.kind == "model" or not len(contrasts):
+            return 1.0
+        scaled = self.allowance.scale * self.model_covariance.variances(contrasts, shift)
+        quantiles = self.allowance.law.quantiles(contrasts, level.tail, shift)
+        return quantiles * self.errors(contrasts, shift) / (level.z * np.sqrt(scaled))

@@ -45,8 +45,10 @@ def outcome_intervals(
     one, two = rivals
     logits, shares = _logits(limit, one, two)
     finite, se = np.isfinite(logits), np.full(len(logits), np.nan)
-    se[finite] = limit.errors(_mix(one, two, shares).take(np.flatnonzero(finite)))
-    low, high = logits - level.z * se, logits + level.z * se
+    tangents = _mix(one, two, shares)
+    se[finite] = limit.errors(tangents.take(np.flatnonzero(finite)))
+    margin = limit.allowance.law.quantiles(tangents, level.tail, None) * se
+    low, high = logits - margin, logits + margin
     rows = np.flatnonzero(~finite | level.profile)
     if rows.size:
         low[rows], high[rows] = _ends(limit.unpenalised, one.take(rows), two.take(rows), level)
@@ -72,12 +74,14 @@ def _logits(limit: LCM, one: Design, two: Design) -> tuple[np.ndarray, np.ndarra
 def _ends(
     limit: LCM, one: Design, two: Design, level: IntervalOptions
 ) -> tuple[np.ndarray, np.ndarray]:
-    logits, ends = _logits(limit, one, two)[0], []
+    (logits, shares), ends = _logits(limit, one, two), []
+    finite = np.flatnonzero(np.isfinite(logits))
+    stretch = limit.stretch(_mix(one, two, shares).take(finite), level, None)
     for sign in (1, -1):
         end = np.full(len(logits), -sign * np.inf)
         for chosen, drop in (
             (logits == sign * np.inf, level.one_sided_drop),
-            (np.isfinite(logits), level.two_sided_drop),
+            (np.isfinite(logits), limit.profile_drop(level)),
         ):
             rows = np.flatnonzero(chosen)
 
@@ -91,6 +95,7 @@ def _ends(
 
             if rows.size:
                 end[rows] = _search(bound, rows)
+        end[finite] += (stretch - 1) * (end[finite] - logits[finite])
         ends.append(end)
     return ends[0], ends[1]
 

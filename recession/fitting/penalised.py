@@ -94,7 +94,7 @@ class Penalised(LCM):
         level: IntervalOptions,
         shift: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
-        low, high = estimate - level.z * se, estimate + level.z * se
+        low, high = self.wald(contrasts, estimate, se, level, shift)
         rows = np.flatnonzero(~np.isfinite(estimate) | level.profile)
         if rows.size:
             own, part = self.unpenalised, contrasts.take(rows)

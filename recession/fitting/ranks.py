@@ -55,7 +55,9 @@ def _sure_signs(limit: LCM, contrasts: Design, level: IntervalOptions) -> np.nda
     values = limit.values(contrasts)
     signs, sure = np.sign(np.nan_to_num(values)), np.zeros(len(values))
     rows = np.flatnonzero(np.isfinite(values))
-    rows = rows[np.abs(values[rows]) > level.z * limit.errors(contrasts.take(rows))]
+    part = contrasts.take(rows)
+    low, high = limit.wald(part, values[rows], limit.errors(part), level)
+    rows = rows[(low > 0) | (high < 0)]
     sure[rows] = signs[rows]
     rows = np.flatnonzero(np.isinf(values))
     # Geyer's region lies inside the profile's, so its cheap bound rules most pairs out first.

@@ -149,9 +149,10 @@ class Abilities:
                     *("Ask for chosen teams with ", _CHOSEN, "."),
                 )
             )
-        margin, side = level.z * se, np.where(np.isfinite(self.values), 0, self.values)
-        low = np.where(side == 0, self.values - margin, np.where(side > 0, np.nan, -np.inf))
-        return low, np.where(side == 0, self.values + margin, np.where(side < 0, np.nan, np.inf))
+        low, high = self.limit.wald(self.contrasts, self.values, se, level, shift)
+        side = np.where(np.isfinite(self.values), 0, self.values)
+        low = np.where(side == 0, low, np.where(side > 0, np.nan, -np.inf))
+        return low, np.where(side == 0, high, np.where(side < 0, np.nan, np.inf))
 
 
 def linked_size(limit: LCM, team: int) -> int:

@@ -74,6 +74,9 @@ class Rows:
         then rows of this.
     rankings : Rankings or None
         An event for each row. `first_wins` then counts it, and `first` and `second` mean nothing.
+    times : float array or None
+        What each row's results were multiplied by, where it stands for several that are alike. Two
+        games shared equally would otherwise pass for a win and a loss.
     """
 
     first: np.ndarray
@@ -87,6 +90,7 @@ class Rows:
     other: pd.DataFrame | None = None
     lineups: sparse.csr_array | None = None
     rankings: Rankings | None = None
+    times: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.first)
@@ -112,6 +116,7 @@ class Rows:
             other=None if self.other is None else self.other.iloc[rows],
             lineups=self.lineups,
             rankings=None if self.rankings is None else self.rankings.take(rows),
+            times=None if self.times is None else self.times[rows],
         )
 
 

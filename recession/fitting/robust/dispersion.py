@@ -1,0 +1,56 @@
+"""How much less a score varies than a win or a loss does, where games are drawn or shared.
+
+A score y between 0 and 1 with the mean p has the variance ``p (1 - p) - E[y (1 - y)]``. So the
+squared residuals and the products ``y (1 - y)`` add up to the variance that the model assumes, and
+the dispersion is the residuals' share of that sum. Unlike Pearson's statistic it is never above 1,
+and one draw in a season barely moves it.
+"""
+
+import numpy as np
+from scipy.special import expit
+
+from recession.fitting.lcm import LCM
+from recession.fitting.robust.observations import GameObservations, shared
+from recession.models.model import Model
+
+# By the rule of three, a sample in which something never happens may well expect it three times.
+UNSEEN = 3
+
+
+def has_shares(model: Model) -> bool:
+    """Whether the likelihood counts any game partly for each side."""
+    if model.davidson or model.games.kind == "rankings":
+        return False
+    return bool(model.ties == "half" and model.games.n_draws) or bool(shared(model.rows).size)
+
+
+def dispersion(model: Model, limit: LCM) -> tuple[float, float]:
+    """The true variances over the model's, and the degrees of freedom of that ratio."""
+    cell, score, count = _results(model)
+    count = count * limit.cone.linearity.free[cell]
+    spare = count.sum() - limit.cone.constancy.rank
+    split = score * (1 - score)
+    if spare < 1 or not count @ split:
+        return 1.0, np.inf
+    squares = (score - expit(limit.predictor)[cell]) ** 2 * (count.sum() / spare)
+    # The residual that has not been seen is a decided game's, or among shares the largest so far.
+    drawn = np.all((split == 0) | (split == 0.25) | (count == 0))
+    largest = squares[count > 0].max()
+    floor = UNSEEN * (0.25 if drawn or largest < 1e-12 else min(largest, 0.25))
+    residual = max(count @ squares, floor)
+    ratio = residual / (residual + count @ split)
+    # Satterthwaite's degrees of freedom, from each game's part in the ratio's logarithm.
+    parts = count @ ((1 - ratio) * squares - ratio * split) ** 2
+    df = 2 * residual**2 / max(parts, 1e-300) * spare / count.sum()
+    return float(ratio), float(df if residual > floor else min(df, spare))
+
+
+def _results(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each result that occurs: its cell, the first side's score, and how many games had it."""
+    if not shared(model.rows).size:
+        size = len(model.pairings)
+        return np.repeat(np.arange(size), 3), np.tile([1, 0.5, 0], size), model.counts.ravel()
+    data = GameObservations.of(model)
+    rows, (pairing, swapped), at = data.model.rows, data.model.inverse, np.flatnonzero(data.counts)
+    score = (rows.first_wins + rows.draws / 2)[at] / data.counts[at]
+    return pairing[at], np.where(swapped[at], 1 - score, score), data.counts[at]
