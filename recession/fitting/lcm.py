@@ -120,12 +120,6 @@ class LCM:
         self.allowance, self.covariance = allowance, covariance
 
     @property
-    def inflation(self) -> float:
-        """What divides the log likelihood under a prior. Age weighs a game down already."""
-        allowance = self.unpenalised.allowance
-        return allowance.scale if allowance.half_life is None else max(allowance.scale, 1)
-
-    @property
     def unpenalised(self) -> LCM:
         return self
 

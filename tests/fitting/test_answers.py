@@ -38,7 +38,7 @@ def coefficients(f, dense):
 def test_penalised_estimates_are_stationary_points(seed, model):
     games = connected_games(seed)
     dense, size = Dense(games, **model), len(games.teams)
-    firth, ridge = rc.fit(games, "firth", **model), rc.fit(games, 0.7, **model)
+    firth, ridge = (rc.fit(games, each, errors="model", **model) for each in ("firth", 0.7))
 
     def jeffreys(beta):
         return np.linalg.slogdet(dense.information(beta)[1:, 1:])[1] / 2

@@ -24,7 +24,7 @@ def numbers(estimate):
 @pytest.mark.parametrize("seed", range(8))
 def test_fit_and_bounds_agree_with_a_dense_fit_and_cvxpy(seed, model):
     games = random_games(seed, most_teams=6)
-    f, dense = rc.fit(games, **model), Dense(games, **model)
+    f, dense = rc.fit(games, errors="model", **model), Dense(games, **model)
     beta = dense.estimate()
     covariance = np.linalg.pinv(dense.information(beta, True), 1e-10)
     assert f.loglik == approx(dense.loglik(beta, True), abs=1e-9)

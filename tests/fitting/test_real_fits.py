@@ -55,7 +55,7 @@ def test_tennis(data_dir):
 
 
 def test_football_with_home_advantage(data_dir):
-    f = rc.fit(rc.read(data_dir / "intl_football_men.csv"), home=True)
+    f = rc.fit(rc.read(data_dir / "intl_football_men.csv"), home=True, errors="model")
     assert coefficient(f, "home") == approx([0.571515, 0.012383], abs=1e-6)
     assert f.diagnosis.n_fixed == 56
     assert f.diagnosis.verify()

@@ -74,6 +74,7 @@ def for_shares(model: Model, limit: LCM) -> Allowance:
     if ratio == 1:
         return Allowance()
     what = "draws" if model.games.n_draws and model.ties == "half" else "shared results"
+    what = "ties" if model.games.kind == "rankings" else what
     sentence = (
         f"Errors allow for {what}, which vary less than wins and losses: they are "
         f"{ratio**0.5:.3g} times the model's own."

@@ -12,6 +12,7 @@ from scipy.special import expit
 from recession.fitting.lcm import LCM
 from recession.fitting.robust.observations import GameObservations, shared
 from recession.models.model import Model
+from recession.models.rankings import PlackettLuce
 
 # By the rule of three, a sample in which something never happens may well expect it three times.
 UNSEEN = 3
@@ -19,20 +20,26 @@ UNSEEN = 3
 
 def has_shares(model: Model) -> bool:
     """Whether the likelihood counts any game partly for each side."""
-    if model.davidson or model.games.kind == "rankings":
+    if isinstance(model, PlackettLuce):
+        return bool(model.links.tied.any())
+    if model.davidson:
         return False
     return bool(model.ties == "half" and model.games.n_draws) or bool(shared(model.rows).size)
 
 
 def dispersion(model: Model, limit: LCM) -> tuple[float, float]:
     """The true variances over the model's, and the degrees of freedom of that ratio."""
-    cell, score, count = _results(model)
+    chances = expit(limit.predictor)
+    if isinstance(model, PlackettLuce):
+        cell, squares, split, count = _links(model, chances)
+    else:
+        cell, score, count = _results(model)
+        squares, split = (score - chances[cell]) ** 2, score * (1 - score)
     count = count * limit.cone.linearity.free[cell]
     spare = count.sum() - limit.cone.constancy.rank
-    split = score * (1 - score)
     if spare < 1 or not count @ split:
         return 1.0, np.inf
-    squares = (score - expit(limit.predictor)[cell]) ** 2 * (count.sum() / spare)
+    squares *= count.sum() / spare
     # The residual that has not been seen is a decided game's, or among shares the largest so far.
     drawn = np.all((split == 0) | (split == 0.25) | (count == 0))
     largest = squares[count > 0].max()
@@ -43,6 +50,21 @@ def dispersion(model: Model, limit: LCM) -> tuple[float, float]:
     parts = count @ ((1 - ratio) * squares - ratio * split) ** 2
     df = 2 * residual**2 / max(parts, 1e-300) * spare / count.sum()
     return float(ratio), float(df if residual > floor else min(df, spare))
+
+
+def _links(model: PlackettLuce, chances: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each link of the rankings as a game: its cell, squared residual, split and count.
+
+    A ranking of two is a game. In a longer one, d that tie among n keep ``(n - d) / (n - 1)`` of
+    their variance, as in the log-rank test.
+    """
+    links, rankings, event = model.links, model.rankings, model.row_of_pairing
+    leaders, sizes = (values[links.entries] for values in rankings.places)
+    rivals = np.maximum(rankings.starts[event + 1] - leaders - 1, 1)
+    split = links.tied * np.minimum(sizes / rivals, 1) / 4
+    of_two = np.diff(rankings.starts)[event] == 2
+    squares = np.where(of_two, (links.tied / 2 - chances) ** 2, 1 / 4 - split)
+    return np.arange(len(event)), squares, split, model.pairings.games
 
 
 def _results(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

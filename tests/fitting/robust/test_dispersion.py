@@ -54,3 +54,14 @@ def test_shares_get_the_error_of_their_mean():
     for errors in ("auto", "sandwich"):
         found = rc.fit(rc.read(pd.DataFrame(table)), errors=errors).contrast("A", "B")
         assert found.se == pytest.approx(expected, rel=2e-3)
+
+
+def test_ties_in_rankings_agree_with_the_sandwich():
+    grades = np.random.default_rng(0).integers(3, size=(2000, 5))
+    orders = [[np.flatnonzero(row == g).tolist() for g in np.unique(row)] for row in grades]
+    games = rc.Games.from_rankings(orders)
+    auto, sandwich, model = (
+        rc.fit(games, errors=errors).table.se.mean() for errors in ("auto", "sandwich", "model")
+    )
+    assert auto == pytest.approx(sandwich, rel=0.04)
+    assert auto < 0.8 * model
