@@ -13,6 +13,7 @@ from recession.numerics.choices import Choices
 from recession.numerics.families import Likelihood, Logit
 
 _MAX_STEPS = 400
+_MOST_HALVINGS = 10
 _MEMORY = 4  # Earlier revisions that are mixed into the next.
 
 
@@ -93,17 +94,24 @@ class Problem:
 
 
 class _Mixer:
-    """Anderson's acceleration, which starts afresh with shorter steps when it goes wrong."""
+    """Anderson's acceleration. A step that makes matters worse is halved until it does not."""
 
     def __init__(self) -> None:
         self.targets: list[np.ndarray] = []
         self.moves: list[np.ndarray] = []
-        self.length, self.size = 1.0, np.inf
+        self.accepted = np.zeros(0), np.zeros(0)  # The last good factors, and their change.
+        self.length, self.size, self.halvings = 1.0, np.inf, 0
 
     def next(self, factors: np.ndarray, change: np.ndarray, moves: np.ndarray) -> np.ndarray:
         size = moves @ moves
-        if size > 2 * self.size:
-            self.targets, self.moves, self.length = [], [], max(self.length / 2, 0.1)
+        if size > 2 * self.size and self.halvings < _MOST_HALVINGS:
+            if len(self.moves) <= 1:
+                self.length /= 2
+            self.targets, self.moves, self.halvings = [], [], self.halvings + 1
+            return self.accepted[0] + self.length * self.accepted[1]
+        if len(self.moves) > _MEMORY or self.length < 0.1:
+            self.length = min(1.5 * self.length, 1.0)
+        self.accepted, self.halvings = (factors, change), 0
         self.size, target = size, factors + self.length * change
         self.targets = [*self.targets[-_MEMORY:], target]
         self.moves = [*self.moves[-_MEMORY:], moves]

@@ -23,6 +23,9 @@ from recession.numerics.families import Logit
 
 _NEGLIGIBLE = 0.01  # A variance of log odds over which the likelihood is as good as quadratic.
 _NARROWEST = 0.1  # Far from the solution one node may take all the weight, so a variance is kept.
+# The nodes of a ranking would step over the bends of a law with a greater variance. Variances are
+# brought under it by a function that keeps them those of some normal law.
+_WIDEST = 16.0
 _CHUNK_ENTRIES = 200_000
 _ACROSS = {0.3: hermegauss(4), 2.0: hermegauss(8), np.inf: hermegauss(32)}  # By the widest sd.
 
@@ -56,7 +59,7 @@ def revise(
                 np.append(np.repeat(np.arange(1, length + 1), count), lower // count),
             )
             gaps = np.zeros((count, length + 1, length + 1))
-            gaps[at] = variance[rows]
+            gaps[at] = -_WIDEST * np.expm1(-variance[rows] / _WIDEST)
             expected, shared = _averages(events, events.utilities(mean).T, gaps)
             revised[:, rows] = shared[at], shared[at] * mean[rows]
             revised[1, events.cells] += family.count[events.cells] - expected.T
@@ -112,7 +115,9 @@ def _of_three(
         ratio += counts[1, at] * x[1] - events.trials[0, at] * _log_sum(0.0, rest)
         ratio -= events.trials[1, at] * (rest - x[0])
         weights = weights * masses[:, None, None] * np.exp(ratio - ratio.max(axis=(0, 1)))
-        revised[:, :, at] += _matching(nodes + 1j * across, weights, load, mean[:, at])
+        revised[:, :, at] += _matching(
+            nodes + 1j * across, weights, load, mean[:, at], factors[0][:, at]
+        )
     return revised
 
 
@@ -121,7 +126,9 @@ def _log_sum(one: np.ndarray | float, two: np.ndarray) -> np.ndarray:
     return np.maximum(one, two) + np.log1p(np.exp(-np.abs(one - two)))
 
 
-def _matching(z: np.ndarray, masses: np.ndarray, loads: np.ndarray, mean: np.ndarray) -> np.ndarray:
+def _matching(
+    z: np.ndarray, masses: np.ndarray, loads: np.ndarray, mean: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
     """The changes to three rows' factors that give two standard normals these nodes' moments."""
     masses = masses / masses.sum(axis=(0, 1))
     shift = (masses * z).sum(axis=(0, 1))
@@ -137,8 +144,9 @@ def _matching(z: np.ndarray, masses: np.ndarray, loads: np.ndarray, mean: np.nda
     # Directions across the other two rows see only the third row's weight.
     one, two = 1j * loads[[1, 2, 0]], 1j * loads[[2, 0, 1]]
     change = dot((a - 1) * one + b * one.conj(), two) / (dot(loads, one) * dot(loads, two))
-    force, other = np.zeros_like(change), 1j * loads[[1, 0]]
-    force[:2] = dot(a * shift + b * shift.conj(), other) / dot(loads[:2], other)
+    change = np.maximum(change, -weights)  # A negative weight could leave no law at all.
+    force, other = change * dot(loads, shift), 1j * loads[[1, 0]]
+    force[:2] += dot(shift, other) / dot(loads[:2], other)
     return np.array([change, force + change * mean])
 
 
