@@ -6,7 +6,7 @@ Names are imported on first use, so that the command line starts without NumPy o
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "InputError": "errors",
@@ -21,6 +21,7 @@ _HOMES = {
     "example": "games.examples",
     "read": "io.read",
     "simulate_season": "games.simulate",
+    "Constancy": "existence.diagnosis",
     "Diagnosis": "existence.diagnosis",
     "diagnose": "existence.diagnosis",
     "ErrorMethod": "fitting.covariance",
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from recession.errors import RecessionWarning as RecessionWarning
     from recession.errors import SolverError as SolverError
     from recession.errors import TooLargeError as TooLargeError
+    from recession.existence.diagnosis import Constancy as Constancy
     from recession.existence.diagnosis import Diagnosis as Diagnosis
     from recession.existence.diagnosis import diagnose as diagnose
     from recession.fitting.covariance import ErrorMethod as ErrorMethod

@@ -10,7 +10,17 @@ from recession.wording import Either, Message, Part, Words
 
 
 class RecessionError(Exception):
-    """The root of every error raised here."""
+    """The root of every error raised here.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> try:
+    ...     rc.example("no such league")
+    ... except rc.RecessionError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
     def __init__(self, cause: str = "", *advice: Part) -> None:
         super().__init__(Message(cause, *advice))

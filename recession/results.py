@@ -43,6 +43,13 @@ class Estimate(Displayed):
     confidence_level : float
     method : str
         How the interval was made, with any penalty named.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> lead = rc.fit(rc.example("league")).contrast("ants", "cows")
+    >>> lead.estimate, round(lead.low, 3), lead.method
+    (inf, 0.499, 'Geyer')
     """
 
     estimate: float
@@ -71,6 +78,13 @@ class TestResult(Displayed):
     pvalue : float
     method : str
         The reference law that gave the p-value.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> test = rc.subtractivity_test(rc.example("central-1997"), method="kuriki").chi_square
+    >>> round(test.statistic, 3), test.df
+    (15.765, 10)
     """
 
     __test__ = False  # Tells pytest that this is no test class.

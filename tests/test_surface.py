@@ -48,7 +48,7 @@ def fields(name, result):
             yield path
         if isinstance(value, pd.DataFrame) and not BY_TEAM.fullmatch(field):
             yield from (f"{path} [{column}]" for column in value.columns)
-        elif dataclasses.is_dataclass(value) and type(value).__name__ not in rc.__all__:
+        elif dataclasses.is_dataclass(value):
             yield from fields(type(value).__name__, value)
 
 

@@ -44,6 +44,12 @@ class Constancy(Displayed):
         For the model itself: without covariates, the indicator of each set of teams that met.
     limiting : sparse array
         For the limiting model: without covariates, the indicator of each group.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> rc.diagnose(rc.example("league")).constancy
+    Constancy spaces of dimension 1 (original) and 3 (limiting), in 8 coefficients.
     """
 
     original: sparse.csr_array
@@ -79,7 +85,15 @@ class Existence:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Displayed):
-    """What the results do and do not determine. Made by `diagnose`."""
+    """What the results do and do not determine. Made by `diagnose`.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> d = rc.diagnose(rc.Games.from_results(["A", "B", "C"], ["B", "C", "B"]))
+    >>> d.mle_exists, d.groups
+    (False, (('A',), ('B', 'C')))
+    """
 
     _existence: Existence
 
@@ -208,8 +222,30 @@ class Diagnosis(Displayed):
     def verify(self, direction: Any = None, weights: Any = None) -> bool:
         """Check `direction` and `weights`, or ones given in their place, by independent code.
 
-        True means that the two together prove the linearity. Weights count only where the least
-        of them far exceeds the correction that would balance them exactly, rounding included.
+        Parameters
+        ----------
+        direction : array, optional
+            A value for each coefficient, in the order of `direction`.
+        weights : array, optional
+            As `weights` has them.
+
+        Returns
+        -------
+        bool
+            True where the two together prove the linearity. Weights count only where the least of
+            them far exceeds the correction that would balance them exactly, rounding included.
+
+        Raises
+        ------
+        ValueError
+            Where a certificate holds text. One of the wrong length is merely no proof.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> d = rc.diagnose(rc.example("league"))
+        >>> d.verify(), d.verify(direction=[1, 0, 0, 0, 0, 0, 0, 0])
+        (True, False)
         """
         direction = self.direction if direction is None else direction
         return verify_cone(
@@ -219,7 +255,19 @@ class Diagnosis(Displayed):
     def win_graph(self) -> nx.DiGraph:
         """An arrow from each winner to each team it beat, weighted by the wins.
 
-        A draw adds a half each way unless draws are dropped. Nodes carry `group` and `level`.
+        A draw adds a half each way unless draws are dropped. A ranking gives arrows between
+        neighbours only, and a game of lineups from each winner to each loser.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Nodes carry `group` and `level`.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> rc.diagnose(rc.example("league")).win_graph()["ants"]["cows"]
+        {'weight': 2}
         """
         import networkx as nx
 
@@ -235,8 +283,16 @@ class Diagnosis(Displayed):
     def group_graph(self) -> nx.DiGraph:
         """The win graph with each group as one node, numbered as in `groups`.
 
-        Nodes carry `teams` and `level`. Without home advantage, covariates or Davidson's draws
-        it has no cycle.
+        Returns
+        -------
+        networkx.DiGraph
+            Nodes carry `teams` and `level`. Where the graph decides existence, it has no cycle.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> sorted(rc.diagnose(rc.example("league")).group_graph().edges)
+        [(0, 1), (0, 2), (1, 2)]
         """
         import networkx as nx
 
@@ -253,6 +309,16 @@ class Diagnosis(Displayed):
         Tarjan's bound), rematches come first, then the weaker side's best record against the
         stronger side's worst. Like `fragile_games` and `timeline`, this reads the win graph, and
         warns if the model has terms for which that does not decide.
+
+        Returns
+        -------
+        DataFrame
+            A row for each result; none where all teams are one group already.
+
+        Raises
+        ------
+        NotApplicableError
+            For lineups and team covariates.
 
         Examples
         --------
@@ -274,6 +340,18 @@ class Diagnosis(Displayed):
         group : team, optional
             Look only inside this team's group. By default, inside all.
 
+        Returns
+        -------
+        DataFrame
+            A row for each such game.
+
+        Raises
+        ------
+        InputError
+            Where `group` is no team.
+        NotApplicableError
+            For rankings, lineups and team covariates.
+
         Examples
         --------
         >>> import recession as rc
@@ -287,7 +365,15 @@ class Diagnosis(Displayed):
     def timeline(self) -> pd.DataFrame:
         """A row for each day of play: `date`, `teams`, `groups`, `mle_exists`, `identifiable`.
 
-        Each describes the games up to the end of that day, among the teams seen by then.
+        Returns
+        -------
+        DataFrame
+            Each row describes the games up to the end of its day, among the teams seen by then.
+
+        Raises
+        ------
+        InputError
+            Where the games have no dates.
 
         Examples
         --------
@@ -298,7 +384,24 @@ class Diagnosis(Displayed):
         return timeline(self._existence.model)
 
     def estimable_from(self) -> pd.Timestamp | None:
-        """The date from which the estimate exists and is identifiable for all teams, or None."""
+        """The date from which the estimate exists and is identifiable for all teams.
+
+        Returns
+        -------
+        Timestamp or None
+            None where that day never comes.
+
+        Raises
+        ------
+        InputError
+            Where the games have no dates.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> print(rc.diagnose(rc.simulate_season([9, 0, 0], rng=1)).estimable_from())
+        None
+        """
         return estimable_from(self._existence.model)
 
     def _wins(self, nodes: np.ndarray) -> Iterable[tuple[int, int, float]]:

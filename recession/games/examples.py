@@ -73,6 +73,30 @@ def example(name: str = "league") -> Games:
         "central-2008", "pacific-2008", "central-2009" and "pacific-2009" as printed by Tahata,
         Tomita and Tomizawa.
 
+    Returns
+    -------
+    Games
+        With the teams in the order of the printed table.
+
+    Raises
+    ------
+    InputError
+        For any other name.
+
+    Notes
+    -----
+    These are matrices of wins, so they have no dates, venues or draws.
+
+    References
+    ----------
+    C. J. Geyer, technical report on the Bradley-Terry model, Table 1.
+
+    S. Kuriki, Distributions of the largest singular values of skew-symmetric random matrices and
+    their applications to paired comparisons.
+
+    K. Tahata, A. Tomita and S. Tomizawa (2010), Measures of departure from Bradley-Terry model for
+    square tables: application to baseball.
+
     Examples
     --------
     >>> example("league")

@@ -40,6 +40,12 @@ class Games(Displayed):
         The column that was taken for each role, where the games were read from a table.
     notes : tuple of str
         What else the user should know about how the input was read.
+
+    Examples
+    --------
+    >>> games = Games.from_results(["A", "A", "B"], ["B", "C", "C"])
+    >>> games.teams, games.n_games
+    (('A', 'B', 'C'), 3)
     """
 
     teams: tuple[Hashable, ...]

@@ -41,11 +41,27 @@ def simulate_season(
     draw : float, optional
         Davidson's draw coefficient. By default there are no draws.
     rng : seed or numpy.random.Generator, optional
+        The same seed gives the same season.
 
     Returns
     -------
     Games
         With home sides, and dated from 1 January 2000 at one game a day for every two teams.
+
+    Raises
+    ------
+    InputError
+        Where a value is not finite, or the schedule names an unknown team or one against itself.
+
+    Notes
+    -----
+    A simulated season need not have a maximum likelihood estimate. To play again a fit with
+    infinite abilities, use `Fit.simulate`.
+
+    References
+    ----------
+    R. A. Bradley and M. E. Terry (1952), Rank analysis of incomplete block designs I, Biometrika
+    39, 324-345.
 
     Examples
     --------
