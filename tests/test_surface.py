@@ -24,6 +24,7 @@ SEASON = str(ROOT / "notebooks" / "season.csv")
 FRAME_METHODS = re.compile(
     "abilities|bounds|coefficient_intervals|fragile_games|rank_intervals|repair|timeline|to_frame"
 )
+LISTED = rc.Games | rc.Diagnosis | rc.Fit  # From a season that has dates, so that all calls work.
 BY_TEAM = re.compile("association|residuals|scores")  # Their columns are the user's own names.
 
 
@@ -48,7 +49,7 @@ def fields(name, result):
             yield path
         if isinstance(value, pd.DataFrame) and not BY_TEAM.fullmatch(field):
             yield from (f"{path} [{column}]" for column in value.columns)
-        elif dataclasses.is_dataclass(value):
+        elif dataclasses.is_dataclass(value) and not isinstance(value, LISTED):
             yield from fields(type(value).__name__, value)
 
 
