@@ -2,10 +2,12 @@
 
 import dataclasses
 import inspect
+import os
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
 
 from recession import __version__
 from recession.cli import options as o
@@ -41,6 +43,20 @@ def _root(
     """Rank teams from paired results, even where the maximum likelihood estimate does not exist."""
 
 
+class _Command(TyperCommand):
+    """`--simultaneous` is a switch, but like the library's argument it also takes "teams"."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words: list[str] = []
+        for word in args:
+            follows = word == "teams" and words[-1:] == ["--simultaneous"]
+            if (follows and not os.path.isfile(word)) or word == "--simultaneous=teams":
+                words[len(words) - follows :] = ["--simultaneous-teams"]
+            else:
+                words.append(word)
+        return super().parse_args(ctx, words)
+
+
 def command(name: str, job: str) -> Callable[[Command], Command]:
     """Make a class of options a command. `job` is the "module.function" here that takes them."""
 
@@ -50,7 +66,7 @@ def command(name: str, job: str) -> Callable[[Command], Command]:
 
         call.__signature__ = inspect.signature(kind)  # type: ignore[attr-defined]
         call.__annotations__ = {field.name: field.type for field in dataclasses.fields(kind)}
-        app.command(name, help=kind.__doc__)(call)
+        app.command(name, cls=_Command, help=kind.__doc__)(call)
         return kind
 
     return register
@@ -58,7 +74,7 @@ def command(name: str, job: str) -> Callable[[Command], Command]:
 
 # The help lists the options of the last base first.
 @command("analyze", "jobs.analyze")
-class Analyze(o.Output, o.Resamples, o.Standings, o.Source):
+class Analyze(o.Output, o.Standings, o.Source):
     """The verdict, ranking, bounds and tests. Start here."""
 
     methods: Annotated[
@@ -103,7 +119,11 @@ class Predict(o.Output, o.Intervals, o.Reading):
     """The chance that A beats B, whether or not they met."""
 
     words: Annotated[
-        Texts, argument("FILE A B", "The results and two teams. With --example, only the teams.")
+        Texts,
+        argument(
+            "FILE A B",
+            "The results and two teams, or two lineups such as Ann,Bea. With --example, no FILE.",
+        ),
     ] = None
     example: o.Example = None
     at: Annotated[
@@ -131,7 +151,7 @@ class Predict(o.Output, o.Intervals, o.Reading):
 
 
 @command("test", "jobs.ranking_test")
-class Test(o.Output, o.Resamples, o.Confidence, o.Tested, o.Source):
+class Test(o.Output, o.Confidence, o.Tested, o.Source):
     """Whether one ranking explains the results."""
 
     methods: Annotated[

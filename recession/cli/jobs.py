@@ -1,6 +1,5 @@
 """What each command does: read, call the library, and hand the result to the report."""
 
-import math
 import re
 from collections.abc import Container, Hashable, Iterable
 from dataclasses import replace
@@ -29,7 +28,8 @@ from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
 from recession.errors import InputError, check_choice, check_confidence
 from recession.existence import diagnosis
-from recession.games.games import index_of
+from recession.fitting.fitted import model_of
+from recession.games.games import Games, index_of
 from recession.inference.goodness.group import select_group
 from recession.inference.spacing.ordered import matching_spacing_test, spacing_test
 from recession.inference.traits.ancova import traits_test
@@ -69,9 +69,13 @@ def predict(given: c.Predict) -> Outcome:
     words, values = given.words or [], dict(map(_covariate_value, given.covariates or ()))
     given = replace(given, covariates=list(values), home=given.home or given.at is not None)
     view, games = view_of(given, methods["intervals"]), load_games(given)
-    index_of(games).locate_all(words[-2:])
+    a, b, at = (_side(games, word) for word in (*words[-2:], given.at))
+    if games.kind != "lineups" and given.team_covariates is None:
+        index_of(games).locate_all([a, b])
     found = fit_games(given, games, methods["existence"])
-    game = predict_game(found, view, words[-2], words[-1], given.at, values)
+    numeric = [each.name for each in model_of(found).game_covariates if not each.levels]
+    values = dict.fromkeys(numeric, 0.0) | {k: v for k, v in values.items() if v is not None}
+    game = predict_game(found, view, a, b, at, values)
     return Outcome(report.of_prediction(game))
 
 
@@ -153,16 +157,22 @@ def _hypothesis(text: str | None) -> str | list[float] | None:
         ) from None
 
 
-def _covariate_value(entry: str) -> tuple[str, float]:
-    name, equals, text = entry.rpartition("=")
+def _side(games: Games, word: str | None) -> Any:
+    """A lineup's players are joined by commas, unless a player has just that name."""
+    if word is None or games.kind != "lineups" or word in games.teams:
+        return word
+    return tuple(name.strip() for name in word.split(","))
+
+
+def _covariate_value(entry: str) -> tuple[str, Any]:
+    """A number, a category's level, or None. The model knows which the covariate takes."""
+    name, equals, text = (part.strip() for part in entry.rpartition("="))
     if not equals:
-        return entry, 0.0
+        return entry, None
     try:
-        if math.isfinite(float(text)):
-            return name.strip(), float(text)
+        return name, float(text)
     except ValueError:
-        pass
-    raise InputError(f"--covariate takes NAME or NAME=NUMBER, as in rest=2; got {entry!r}.")
+        return name, text
 
 
 def _check_one_table(given: Output, *names: str) -> None:

@@ -41,6 +41,10 @@ def read_games(given: o.Reading, file: str, keep: Sequence[str] = ()) -> Games:
     needed = [*(given.keep or ()), *keep]
     if isinstance(given, o.Terms):
         needed += [Needed(name, "for a covariate") for name in given.covariates or ()]
+    if isinstance(given, o.Weighted):
+        needed += [Needed(name, "to cluster by") for name in given.cluster or ()]
+        needed += [Needed(name, "for the weights") for name in o.one_or_none(given.weights)]
+        needed += ["date"] * (given.half_life is not None)
     return read(
         file,
         pairs("--column", given.columns, "winner=w_name", str.partition),
@@ -74,25 +78,34 @@ def resampling_of(given: o.Resamples, method: str = "auto") -> Resampling:
     return Resampling(method, given.n_resamples, given.seed)
 
 
-def penalty_of(given: o.Penalty) -> str | float | None:
-    text = given.penalty
-    if text is None or text.lower() == "firth":
-        return text and "firth"
+def _name_or_number(flag: str, text: str | None, names: Sequence[str], number: str) -> Any:
+    if text is None or text.lower() in names:
+        return text and text.lower()
     try:
         if 0 < float(text) < float("inf"):
             return float(text)
     except ValueError:
         pass
-    raise InputError(
-        f"--penalty takes firth, or a positive ridge weight such as 0.5; got {text!r}."
-    )
+    raise InputError(f"{flag} takes {', '.join(names)}, or a positive {number}; got {text!r}.")
 
 
 def model_options(given: o.Terms, existence: str) -> dict[str, Any]:
     """The keywords of `fit` that the command has."""
     model = given.terms | {"method": existence}
     if isinstance(given, o.Penalty):
-        model["penalty"] = penalty_of(given)
+        ridge = "ridge weight such as 0.5"
+        model["penalty"] = _name_or_number("--penalty", given.penalty, ("auto", "firth"), ridge)
+    if isinstance(given, o.Weighted):
+        half_life = _name_or_number("--half-life", given.half_life, ("auto",), "number of days")
+        model |= {
+            "weights": given.weights,
+            "half_life": half_life,
+            "cluster": given.cluster or None,
+        }
+    if isinstance(given, o.Errors):
+        how = resampling_of(given)
+        model |= {"errors": given.errors, "rng": how.rng}
+        model |= {"n_resamples": how.count} if given.errors == "bootstrap" else {}
     return model
 
 
@@ -118,4 +131,9 @@ def view_of(given: o.Intervals, method: str) -> View:
             "anchor": given.anchor,
             "ranks": given.ranks,
         }
-    return View(given.confidence_level, method, given.simultaneous, **shown)
+    if given.simultaneous and given.simultaneous_teams:
+        raise InputError(
+            "--simultaneous and --simultaneous-teams give different bounds. Choose one."
+        )
+    together: Any = "teams" if given.simultaneous_teams else given.simultaneous
+    return View(given.confidence_level, method, together, **shown)

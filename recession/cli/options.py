@@ -157,10 +157,35 @@ class Resamples(Options):
     seed: Annotated[int, option("--seed", "For resampling; 0 by default.", "N")] = 0
 
 
+class Weighted(Terms):
+    """How much each game counts."""
+
+    weights: Annotated[
+        str | None, option("--weights", "The column of each game's importance.", "NAME")
+    ] = None
+    half_life: Annotated[
+        str | None, option("--half-life", "The age at which a game weighs half.", "DAYS|auto")
+    ] = None
+    cluster: Annotated[
+        Texts,
+        option("--cluster", "A column such as the judge or the prompt. Up to two.", "NAME"),
+    ] = None
+
+
+class Errors(Resamples, Weighted):
+    errors: Annotated[
+        str, option("--errors", "auto (the default), model, sandwich or bootstrap.", "KIND")
+    ] = "auto"
+
+
 class Penalty(Options):
     penalty: Annotated[
         str | None,
-        option("--penalty", "For finite abilities: firth, or a ridge weight.", "NAME|WEIGHT"),
+        option(
+            "--penalty",
+            "For finite abilities: auto (the hierarchical fit), firth, or a ridge weight.",
+            "NAME|WEIGHT",
+        ),
     ] = None
 
 
@@ -170,7 +195,7 @@ class Confidence(Options):
     ] = 0.95
 
 
-class Intervals(Confidence, Penalty, Terms):
+class Intervals(Confidence, Penalty, Errors):
     methods: Annotated[
         Texts,
         method_flag(
@@ -180,6 +205,10 @@ class Intervals(Confidence, Penalty, Terms):
     ] = None
     simultaneous: Annotated[
         bool, option("--simultaneous", "Intervals that hold for all pairs at once.")
+    ] = False
+    simultaneous_teams: Annotated[
+        bool,
+        option("--simultaneous-teams", "Intervals and bounds that hold for all teams at once."),
     ] = False
 
 
@@ -192,7 +221,7 @@ class Standings(Intervals):
     ranks: Annotated[bool, option("--ranks", "Add an interval for each team's rank.")] = False
 
 
-class Tested(Terms):
+class Tested(Errors):
     """The teams that a test is about."""
 
     group: Annotated[

@@ -20,7 +20,18 @@ from recession.io.table import read_table
 from recession.wording import Option, counted, listed
 
 _MOST_SETS = 200
-_FOR_GAMES = ("examples", "columns", "labels", "home", "covariates", "team_covariates", "group")
+_FOR_GAMES = (
+    "examples",
+    "columns",
+    "labels",
+    "home",
+    "covariates",
+    "team_covariates",
+    "group",
+    "cluster",
+    "weights",
+    "half_life",
+)
 
 
 def load_sets(given: Spacing, existence: str) -> tuple[dict[str, Any], list[str]]:
