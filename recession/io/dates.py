@@ -112,6 +112,8 @@ def _from_number(number: int) -> dt.date | None:
 
 def _from_words(cell: str, order: str) -> dt.date | None:
     words = _WORDS.findall(_WEEKDAY.sub(" ", _MARK.sub(" ", cell.lower())))
+    if words[-2:] == ["?", "?"] and len(words[0]) == 4:  # PGN's 2024.??.?? is read as 2024 is.
+        words = [*(word for word in words if word != "?"), "1", "1"][:3]
     months = [word for word in words if word in _MONTHS]
     if len(words) == 2 and len(words[0]) == 4 and len(words[1]) == 2 and not months:
         words.append("1")

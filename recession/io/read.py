@@ -13,7 +13,7 @@ from recession.io.layouts.crosstab import names_its_rows
 from recession.io.layouts.match import Plan, make_plan, no_layout
 from recession.io.layouts.matrix import matrix_games
 from recession.io.request import Request, find_column
-from recession.io.sheet import Sheet, concatenate
+from recession.io.sheet import Sheet, concatenate, refusing_unsaved
 from recession.io.table import filtered_sheets
 from recession.io.where import Condition, parse_filters
 
@@ -96,7 +96,10 @@ def read(
     del held, batch
     if table.games:
         return table.games(table, request)
-    return _read_whole(table, conditions, request)
+    with refusing_unsaved(table) as used:
+        games = _read_whole(table, conditions, request)
+        used += games.columns.values() or table.names
+    return games
 
 
 def _plan(names: Sequence[str], request: Request) -> Plan:
@@ -153,9 +156,8 @@ def _read_large(
 def _read_lazy(frame: Any, conditions: Sequence[Condition], request: Request) -> Games:
     from recession.io.engines import count_lazily, head, with_clean_names
 
-    frame = with_clean_names(frame)
-    schema = frame.collect_schema()
-    names = schema.names()
+    frame, schema = with_clean_names(frame)
+    names = list(schema)
     request.compound = {name for name, kind in schema.items() if kind.is_nested()}
     plan = _plan(names, request)
     if plan.layouts:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from recession.errors import InputError
 from recession.games.cells import TEXT, Column, is_text, quoted, squash, text
 from recession.games.numerals import to_numbers
 from recession.games.rows import NO_ROW, row_name
@@ -41,6 +43,8 @@ class Sheet:
         In a counted sheet, how many input rows each row stands for, and their summed counts.
     reduced : tuple of str
         Score columns that, in a counted sheet, only say who scored more.
+    unsaved : dict
+        For a column with a formula whose value was never saved, the message that refuses it.
     games : callable or None
         Makes `Games` of the sheet and the request, where the format itself fixes the layout.
     """
@@ -54,6 +58,7 @@ class Sheet:
     repeats: np.ndarray | None = None
     weights: np.ndarray | None = None
     reduced: tuple[str, ...] = ()
+    unsaved: dict[str, str] = field(default_factory=dict)
     games: Callable[[Sheet, Any], Any] | None = None
     _columns: dict[str, Column] = field(default_factory=dict, init=False)
 
@@ -105,6 +110,21 @@ class Sheet:
         rows = self.frame.index[mask].tolist()
         entries = [(None if row == NO_ROW else row, reason) for row in rows]
         return entries + [(None, reason)] * (self.count(mask) - len(rows))
+
+
+@contextmanager
+def refusing_unsaved(sheet: Sheet) -> Iterator[list[str]]:
+    """Yield a list for the columns used. A formula without a value there, or a failure, refuses."""
+    used: list[str] = []
+    try:
+        yield used
+    except InputError:
+        if not sheet.unsaved:
+            raise
+        used = list(sheet.unsaved)
+    for name, message in sheet.unsaved.items():
+        if name in used:
+            raise InputError(message)
 
 
 def unique_names(header: Iterable[Any]) -> list[str]:

@@ -49,6 +49,8 @@ def read_table(
     """
     request = Request(date_order=date_order, sheet=sheet, encoding=encoding)
     table = concatenate(list(filtered_sheets(source, parse_filters(where, request), request)))
+    for message in table.unsaved.values():
+        warn(message)
     overlong = table.frame.index.intersection(table.overlong)
     if len(overlong):
         raise InputError(

@@ -31,6 +31,7 @@ _FILTER = re.compile(r"([^<>=!]+)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _YEAR = re.compile(r"(?:1[5-9]|2[01])[0-9]{2}")
 _CODE = re.compile(r"0[0-9]")
+_LONG = re.compile(r"-?[0-9]{16,100}")
 _EXAMPLES = 1000
 
 
@@ -103,6 +104,10 @@ class Condition:
         if cells.dtype.kind not in "biufM":
             cells = cells.astype("string[pyarrow]")
             cells = cells.where(cells.str.contains("[0-9]").fillna(False))
+            if self.days and cells.str.contains("??", regex=False).any():
+                self.request.note(
+                    f"The filter {self.written!r} takes an unknown month or day (??) as the first."
+                )
         order = self.request.date_order or self.date_order
         dates, self.date_order = parse_dates(cells, order, allow_missing=True)
         return dates
@@ -126,16 +131,16 @@ class Condition:
             return np.isin(dates, self.days)
         column, values = Column.of(cells), set(self.values)
         # 7 equals 7.0 and 07, but a code that the user writes as 007 is only itself.
-        numbers: dict[float, set[str]] = {}
+        numbers: dict[float | int, set[str]] = {}
         for value in values:
-            if not _CODE.match(value) and not np.isnan(number := to_number(value)):
+            if not _CODE.match(value) and (number := _exact(value)) == number:
                 numbers.setdefault(number, set()).add(value)
         truths = {value for value in values if flag(value) is not None}
 
         def equal(cell: str) -> bool:
             same = {cell} & values
             if numbers:
-                same.update(numbers.get(to_number(cell), ()))
+                same.update(numbers.get(_exact(cell), ()))
             for value in truths:
                 if flag(cell) == flag(value) and {cell.lower(), value.lower()} & {"true", "false"}:
                     same.add(value)
@@ -143,6 +148,11 @@ class Condition:
             return bool(same)
 
         return column.spread(map(equal, column.texts))
+
+
+def _exact(cell: str) -> float | int:
+    """A number, or nan. Long ids stay whole, since as floats their neighbours would equal them."""
+    return int(cell) if _LONG.fullmatch(cell) else to_number(cell)
 
 
 def parse_filters(where: Any, request: Request) -> list[Condition]:
@@ -175,7 +185,10 @@ def apply_filters(sheet: Sheet, conditions: Sequence[Condition]) -> Sheet:
     """The rows that pass every condition."""
     passed = np.ones(len(sheet), bool)
     for condition in conditions:
-        passed &= condition.mask(sheet.frame[condition.column(sheet.names)], sheet.decimal_comma)
+        name = condition.column(sheet.names)
+        if name in sheet.unsaved:
+            raise InputError(sheet.unsaved[name])
+        passed &= condition.mask(sheet.frame[name], sheet.decimal_comma)
     return sheet.take(passed)
 
 

@@ -30,7 +30,8 @@ _FOREIGN_WORD = re.compile(r"[A-Za-z ]{0,12}[^\x00-\x7f][^,;\t|\"\r\n]{0,30}")
 # What other alphabets look like in cp1252: runs of accents, signs where letters belong, and letters
 # that are rare in the West. Short Western names alone would mislead a statistical guess.
 _NOT_WESTERN = re.compile(
-    "[À-ÿ]{3}|[\ufffd¤¦¨¬¯¸ýþðÝÞÐšžŠŽìƒ]|[£¥³¹¼¾¿±][A-Za-zÀ-ÿ]|[a-zà-ÿ][£¥³¹¼¾¿À-Þ]|[yi]õ"
+    "[À-ÿ]{3}|[\ufffd¤¦¨¬¯¸ýþðÝÞÐšžŠŽƒ]|ì[a-zà-ÿ]|"
+    "[£¥³¹¼¾¿±][A-Za-zÀ-ÿ]|[a-zà-ÿ][£¥³¹¼¾¿À-Þ]|[yi]õ"
 )
 _WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 
 import numpy as np
@@ -23,6 +23,7 @@ from recession.io.sheet import Sheet
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _HEAD_CHARACTERS = 1 << 20
+_HEADER_LINES = 50
 
 
 def delimited_sheets(blocks: Iterator[tuple[int, str]], request: Request) -> Iterator[Sheet]:
@@ -61,22 +62,46 @@ def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
     delimiters = _DELIMITERS + " "
     if declared and declared[1] != '"':
         lines[0], delimiters = "", declared[1]
-    # Lines are parsed one by one here, so that a quote in a title cannot swallow the header.
-    tables = {mark: [_split(line, mark) for line in lines] for mark in delimiters}
+    tables = {mark: _head(lines, mark) for mark in delimiters}
     ranked = sorted(tables, key=lambda mark: -_regularity(tables[mark], mark))
+    likeliest = tables[ranked[0]]
+    usual = Counter(len(row) for row in likeliest if len(row) > 1).most_common(1)
     for delimiter in ranked:
-        if delimiter == " " and (aligned := Aligned.find(lines, request)):
+        aligned = Aligned.find(lines, request) if delimiter == " " else None
+        at = aligned.at if aligned else known_header(tables[delimiter], request)
+        # Pieces of the names in a full row of the likeliest table may spell a header by chance.
+        if at is None or (
+            delimiter != ranked[0] and usual and len(likeliest[at]) == usual[0][0] and usual[0][1] > 1
+        ):
+            continue
+        if aligned:
             return aligned, Grid.under(aligned.names, []), aligned.at + 1
-        at = known_header(tables[delimiter], request)
-        if at is not None:
-            break
+        break
     else:
         delimiter = ranked[0]
         at = likely_header(tables[delimiter])
     if at is None:
         raise InputError("There are no games: the file is empty.", "Give a row per game.")
     rows = tables[delimiter]
-    return delimiter, Grid.under(rows[at], rows[at + 1 :], delimiter == ";"), at + 1
+    end = at + 1 + sum(cell.count("\n") for cell in rows[at])
+    return delimiter, Grid.under(rows[at], rows[end:], delimiter == ";"), end
+
+
+def _head(lines: list[str], delimiter: str) -> list[list[str]]:
+    """A row for each line. One that goes on in proper quotes leaves the next lines' rows empty.
+
+    Any other line is parsed alone, so that a quote in a title cannot swallow the header.
+    """
+    rows: list[list[str]] = []
+    while (at := len(rows)) < len(lines):
+        row, span = _split(lines[at], delimiter), 1
+        if lines[at].count('"') % 2:
+            more = (line + "\n" for line in lines[at : at + _HEADER_LINES])
+            reader = csv.reader(more, delimiter=delimiter, skipinitialspace=True, strict=True)
+            with suppress(csv.Error):
+                row, span = next(reader), reader.line_num
+        rows += [row] + [[]] * (span - 1)
+    return rows
 
 
 def _regularity(rows: list[list[str]], delimiter: str) -> float:

@@ -1,11 +1,13 @@
 """Typed tables: data frames in memory, and Parquet. Their labels keep their types."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from recession.errors import InputError
 from recession.games.cells import TEXT, text
@@ -15,6 +17,8 @@ from recession.io.sheet import Sheet, tidy, unique_names
 
 BATCH_ROWS = 1 << 20
 _BATCH_CELLS = 1 << 24
+_FIRST_DAY, _LAST_DAY = -719_161, 2_932_895  # From 1970: the years 1 to 9999, in any time zone.
+_TICKS = {"s": 1, "ms": 10**3, "us": 10**6}
 _PANDAS_INDEX = "__index_level_0__"
 
 
@@ -50,14 +54,33 @@ def _to_arrow(source: Any) -> pa.Table:
     if isinstance(source, pa.Table | pa.RecordBatch | pa.RecordBatchReader):
         return pa.table(source)
     frame = nw.from_native(source, pass_through=True)
-    if isinstance(frame, nw.LazyFrame):
-        frame = frame.collect(backend="pyarrow")
-    if isinstance(frame, nw.DataFrame):
-        return frame.to_arrow()
+    if isinstance(frame, nw.LazyFrame | nw.DataFrame):
+        return arrow_table(frame)
     raise InputError(
         f"The source must be a path, an open file or a data frame; got {type(source).__name__}.",
         "For lists of teams use Games.from_results, and for an array Games.from_matrix.",
     )
+
+
+def arrow_table(frame: Any) -> pa.Table:
+    """Collect a narwhals frame. Arrow has no type for Polars' widest integers, or its objects."""
+    import narwhals as nw
+
+    if not frame.implementation.is_polars():
+        lazy = isinstance(frame, nw.LazyFrame)
+        return (frame.collect(backend="pyarrow") if lazy else frame).to_arrow()
+    native = frame.to_native()
+    native = native.collect(engine="streaming") if isinstance(frame, nw.LazyFrame) else native
+    return pa.table([*map(_from_polars, native.get_columns())], names=native.columns)
+
+
+def _from_polars(cells: Any) -> pa.Array | pa.ChunkedArray:
+    kind = str(cells.dtype)
+    if "Int128" not in kind and kind != "Object":
+        return cells.to_arrow()
+    if kind in ("Int128", "UInt128"):
+        return _whole(cells.cast(str).to_arrow())
+    return pa.array([None if cell is None else text(cell) for cell in cells.to_list()], pa.string())
 
 
 def _from_pandas(frame: pd.DataFrame) -> Sheet:
@@ -69,6 +92,10 @@ def _from_pandas(frame: pd.DataFrame) -> Sheet:
     elif not levels and index.nlevels == 1 and (index.dtype.kind == "O" or _names_rows(frame)):
         header = ["", *header]
     plain = frame.set_axis(range(frame.shape[1]), axis=1)
+    for i, kind in enumerate(plain.dtypes):
+        if isinstance(kind, pd.ArrowDtype):
+            cells = _plain(pa.chunked_array(pa.array(plain[i].array)))
+            plain[i] = cells.to_pandas(types_mapper=_dtype).array
     added = len(header) > frame.shape[1]
     plain = plain.reset_index(drop=not added, allow_duplicates=True)
     header = [" ".join(map(text, name)) if isinstance(name, tuple) else name for name in header]
@@ -94,22 +121,60 @@ def from_arrow(table: pa.Table, first: int) -> Sheet:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A column in a type that pandas holds exactly, and whose every value Python can hold."""
     kind = column.type
     if pa.types.is_dictionary(kind):
-        return _plain(
-            pa.chunked_array([_plain_values(c) for c in column.chunks], _wide(kind.value_type))
-        )
+        wide = _wide(kind.value_type)
+        chunks = [chunk.dictionary.cast(wide).take(chunk.indices) for chunk in column.chunks]
+        return _plain(pa.chunked_array(chunks, wide))
     if pa.types.is_decimal(kind):
-        return column.cast(pa.float64())
-    return column.cast(_wide(kind))
+        # Arrow's own cast to float makes 0.30000000000000004 of 0.3, and long ids need every digit.
+        written = column.cast(pa.large_string())
+        if kind.scale == 0:
+            return _whole(written)
+        with suppress(pa.ArrowInvalid):
+            return column.cast(pa.int64())
+        return written.cast(pa.float64())
+    if pa.types.is_time(kind) and kind.unit == "ns":
+        return column.cast(pa.time64("us"), safe=False)
+    if pa.types.is_date32(kind):
+        return _within(column, pa.int32(), 1)
+    if pa.types.is_date64(kind):
+        return _within(column, pa.int64(), 86_400_000)
+    if pa.types.is_timestamp(kind):
+        if kind.unit != "ns":
+            column = _within(column, pa.int64(), 86_400 * _TICKS[kind.unit])
+        try:
+            pd.Timestamp(0, tz=kind.tz)
+        except (KeyError, ValueError):  # A zone that this machine does not know.
+            return column.cast(pa.timestamp(kind.unit, "UTC"))
+    return column if _wide(kind) == kind else column.cast(_wide(kind))
 
 
-def _plain_values(chunk: pa.DictionaryArray) -> pa.Array:
-    return chunk.dictionary.cast(_wide(chunk.type.value_type)).take(chunk.indices)
+def _whole(written: Any) -> Any:
+    """Whole numbers from their digits; as text still, where 64 bits cannot hold them."""
+    with suppress(pa.ArrowInvalid):
+        return written.cast(pa.int64())
+    return written
+
+
+def _within(dates: pa.ChunkedArray, storage: pa.DataType, per_day: int) -> pa.ChunkedArray:
+    """Blank the dates that are none, such as DuckDB's infinity."""
+    ticks = dates.cast(storage)
+    early, late = pc.less(ticks, _FIRST_DAY * per_day), pc.greater(ticks, _LAST_DAY * per_day)
+    outside = pc.or_(early, late)
+    return pc.if_else(outside, None, dates) if pc.any(outside).as_py() else dates
 
 
 def _wide(kind: pa.DataType) -> pa.DataType:
-    return pa.large_string() if kind in (pa.string(), pa.string_view(), pa.null()) else kind
+    """The type with one kind of text throughout. Arrow cannot pick rows from views."""
+    if kind in (pa.string(), pa.string_view(), pa.null()):
+        return pa.large_string()
+    if pa.types.is_struct(kind):
+        return pa.struct([field.with_type(_wide(field.type)) for field in kind])
+    if pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        return pa.large_list(_wide(kind.value_type)) if "_view" in str(kind) else kind
+    return pa.large_binary() if kind == pa.binary_view() else kind
 
 
 def _dtype(kind: pa.DataType) -> Any:

@@ -16,7 +16,7 @@ from recession.io.sheet import Sheet, unique_names
 from recession.wording import listed
 
 # Numbers stay as written, since a team may be called 1860 or 1.10.
-_decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).decode
+_decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda word: None if word == "NaN" else word).decode
 _CONSTANTS = {None: "", True: "true", False: "false"}
 _NEXT_RECORD = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
 _SHAPES = "Give a list of objects, one for each game."

@@ -1,46 +1,37 @@
 """Opens any source, tells its format from its content, and yields its sheets."""
 
-import bz2
-import gzip
-import io
 import lzma
 import os
 import re
 import shutil
+import struct
 import sys
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
-from recession.errors import InputError, TooLargeError
+from recession.errors import InputError
 from recession.games.labels import nearest_names
-from recession.io import limits
 from recession.io.formats.decoding import decoded, whole_lines
 from recession.io.formats.delimited import delimited_sheets
 from recession.io.formats.frames import frame_sheet, parquet_sheets
+from recession.io.formats.packing import Metered, unpacker
 from recession.io.formats.pgn import is_pgn, pgn_sheets
 from recession.io.formats.preflib import is_preflib, preflib_sheet
 from recession.io.formats.records import is_json_lines, json_lines_sheets, json_sheet
-from recession.io.formats.workbook import workbook_sheet
+from recession.io.formats.workbook import check_size, workbook_sheet
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 from recession.progress import progress
 from recession.wording import Either
 
-_PACKED: dict[bytes, Callable[[Any], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ\x00": lzma.open,
-}
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF-": "a PDF document",
-    b"\x28\xb5\x2f\xfd": "packed with Zstandard",
     b"SQLite format": "an SQLite database",
     b"ARROW1": "an Arrow file",
 }
@@ -64,7 +55,7 @@ def open_sheets(source: Any, request: Request) -> Iterator[Sheet]:
         try:
             stream, size = _open(source, stack)
             advance, done = stack.enter_context(progress("Reading", size)), 0
-            for sheet in _sheets(stream, request, stack, 0):
+            for sheet in _sheets(stream, request, stack):
                 yield sheet
                 if size:
                     advance(stream.tell() - done)
@@ -106,65 +97,48 @@ def _open(source: Any, stack: ExitStack) -> tuple[IO[Any], int]:
     return stack.enter_context(path.open("rb")), path.stat().st_size if path.is_file() else 0
 
 
-class _Replayed(io.RawIOBase):
-    """A stream with its first bytes put back, for pipes and others that cannot seek."""
-
-    def __init__(self, start: bytes, rest: IO[bytes]) -> None:
-        self._start, self._rest = start, rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._start[: len(buffer)] or self._rest.read(len(buffer))
-        self._start = self._start[len(data) :]
-        buffer[: len(data)] = data
-        return len(data)
-
-
-def _sheets(stream: IO[Any], request: Request, stack: ExitStack, depth: int) -> Iterator[Sheet]:
+def _sheets(
+    stream: IO[Any], request: Request, stack: ExitStack, packed: Metered | None = None, depth: int = 0
+) -> Iterator[Sheet]:
     if isinstance(stream.read(0), str):
         return _text_sheets(stream, request)
     if depth > _MOST_WRAPPINGS:
         raise InputError("The file is packed several times over.", "Unpack it first.")
-    start = stream.read(16)
-    whole: IO[bytes] = io.BufferedReader(_Replayed(start, stream))
-    for mark, unpack in _PACKED.items():
-        if start.startswith(mark):
-            return _sheets(stack.enter_context(unpack(whole)), request, stack, depth + 1)
+    whole: Any = Metered(stream, packed)
+    start, own = whole.start, packed or whole
+    if unpack := unpacker(start):
+        return _sheets(stack.enter_context(unpack(whole)), request, stack, own, depth + 1)
     for mark, kind in _REFUSED.items():
         if start.startswith(mark):
             raise InputError(f"The file is {kind}.", _FORMATS)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        return iter([workbook_sheet(whole, request)])
     if not start.startswith((b"PAR1\x15", b"PK\x03\x04")):
         return _text_sheets(whole, request)
     # These two formats keep their index at the end.
     if depth or not getattr(stream, "seekable", bool)():
         stream = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         shutil.copyfileobj(whole, stream)
+    else:
+        stream.seek(0, os.SEEK_END)
+        own.size = stream.tell()
     stream.seek(0)
     if start.startswith(b"PAR1"):
         return parquet_sheets(stream, request)
-    return _archive_sheets(stream, request, stack, depth)
-
-
-def _archive_sheets(
-    stream: IO[bytes], request: Request, stack: ExitStack, depth: int
-) -> Iterator[Sheet]:
     try:
         archive = stack.enter_context(zipfile.ZipFile(stream))
         members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
         if len(members) == 1:
-            return _sheets(stack.enter_context(archive.open(members[0])), request, stack, depth + 1)
-    except RuntimeError as error:
+            member = stack.enter_context(archive.open(members[0]))
+            return _sheets(member, request, stack, own, depth + 1)
+    except (RuntimeError, struct.error) as error:
         raise InputError(f"The archive cannot be opened ({error}).", "Unpack it first.") from None
-    if not any(member.filename.startswith("xl/") for member in members):
-        raise InputError(f"The file is an archive of {len(members)} files, and no xlsx.", _FORMATS)
-    size = sum(member.file_size for member in members)
-    if size > limits.UNPACKED_BYTES:
-        raise TooLargeError(
-            f"The workbook unpacks to {size:,} bytes; the limit is {limits.UNPACKED_BYTES:,}.",
-            "Save the sheet as CSV.",
+    if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
+        raise InputError(
+            f"The file is an archive of {len(members)} files, and no workbook.", "Unpack it first."
         )
+    check_size(sum(member.file_size for member in members))
+    stream.seek(0)
     return iter([workbook_sheet(stream, request)])
 
 

@@ -1,72 +1,104 @@
-"""Excel workbooks: the one worksheet that holds results, with its cells as text."""
+"""Workbooks (xlsx, xlsb, xls and ods): the one worksheet with results, its cells as text."""
 
-import datetime as dt
-import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import marshal
+import os
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
 from itertools import islice
 from typing import IO, Any
 
 from recession.errors import InputError, TooLargeError
 from recession.games.cells import text
 from recession.io import limits
+from recession.io.formats import worksheets
 from recession.io.formats.grid import HEAD_ROWS, Grid, known_header, likely_header
 from recession.io.request import Request
 from recession.io.sheet import Sheet
-from recession.wording import Option, listed
+from recession.wording import Message, Option, listed
 
-_LAST_ROW = 1 << 20
+_AS_CSV = "Save the sheet as CSV."
 
 
 def workbook_sheet(stream: IO[bytes], request: Request) -> Sheet:
     """Read the worksheet that the user names, or the only one with results."""
-    from openpyxl import load_workbook
-
-    with (
-        _damage(),
-        closing(load_workbook(stream, read_only=True, data_only=True, keep_links=False)) as book,
-    ):
-        rows = dict(_rows(_choose(book.worksheets, request)))
+    data = stream.read(limits.UNPACKED_BYTES + 1)
+    check_size(len(data))
+    found = _choose(_worksheets(data, request), request)
+    rows = dict(sorted(found["rows"].items()))
+    for row, column in found["unsaved"]:
+        if column < len(rows.get(row, ())):
+            rows[row][column] = ""
     numbers, cells = list(rows), list(rows.values())
     at = known_header(cells[:HEAD_ROWS], request)
     at = likely_header(cells[:HEAD_ROWS]) if at is None else at
     if at is None:
-        raise InputError(
-            "There are no games: the sheet is empty. Give a header and a row per game."
-        )
-    body = cells[at + 1 :]
+        if found["unsaved"]:
+            raise InputError(_unsaved(*found["unsaved"][0]))
+        raise InputError("There are no games: the sheet is empty.", "Give a row per game.")
     # In a grid no cell can slip into the next column, so a long row is only a wider table.
     width = max(map(len, cells[at:]))
-    return Grid(cells[at] + [""] * (width - len(cells[at]))).from_rows(body, numbers[at + 1 :])
+    grid = Grid(cells[at] + [""] * (width - len(cells[at])))
+    _fill_merges(rows, [m for m in found["merges"] if m[0] > numbers[at]], grid.header, request)
+    sheet = grid.from_rows(cells[at + 1 :], numbers[at + 1 :])
+    for row, column in found["unsaved"]:
+        if row >= numbers[at] and column < width and sheet.names[column] not in sheet.unsaved:
+            sheet.unsaved[sheet.names[column]] = _unsaved(row, column)
+    if sheet.unsaved:
+        names = listed(map(repr, sheet.unsaved))
+        request.note(f"Formulas without a saved value were read as blank, in {names}.")
+    return sheet
 
 
-@contextmanager
-def _damage() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            # These concern styles and extensions, none of which is read here.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl passes on whatever its parsers meet in a broken file.
-        raise InputError(f"The workbook cannot be read ({error}). Save it again as xlsx.") from None
-
-
-def _choose(worksheets: list[Any], request: Request) -> Any:
-    titles = {worksheet.title: worksheet for worksheet in worksheets}
-    if request.sheet is not None:
-        for title, worksheet in titles.items():
-            if text(title).casefold() == text(request.sheet).casefold():
-                return worksheet
-        raise InputError(
-            f"There is no sheet {request.sheet!r}. The sheets are {listed(map(repr, titles), 15)}."
+def check_size(size: int) -> None:
+    """Refuse a workbook that is too large to hold."""
+    if size > limits.UNPACKED_BYTES:
+        raise TooLargeError(
+            f"The workbook unpacks to more than {limits.UNPACKED_BYTES:,} bytes, the limit.", _AS_CSV
         )
-    heads = {
-        title: [row for _, row in islice(_rows(worksheet), HEAD_ROWS)]
-        for title, worksheet in titles.items()
-        if worksheet.sheet_state == "visible"
-    }
+
+
+def _worksheets(data: bytes, request: Request) -> list[dict[str, Any]]:
+    wanted = None if request.sheet is None else text(request.sheet).casefold()
+    question = data, wanted, limits.WORKBOOK_CELLS
+    if getattr(sys, "frozen", False) or sys.platform == "emscripten" or not sys.executable:
+        found = worksheets.answer(*question)  # There is no interpreter to start.
+    else:
+        done = subprocess.run(
+            [sys.executable, "-P", "-S", worksheets.__file__],
+            input=marshal.dumps(([os.fspath(path) for path in sys.path], *question)),
+            capture_output=True,
+        )
+        if b"memory allocation" in done.stderr:
+            raise _too_wide("A sheet is damaged, or")
+        last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        found = (last or "its reader was stopped") if done.returncode else marshal.loads(done.stdout)
+    if isinstance(found, str):
+        raise InputError(
+            f"The workbook cannot be read ({found[:200]}).",
+            "Save it again as xlsx, without a password.",
+        )
+    return found
+
+
+def _too_wide(subject: str) -> TooLargeError:
+    return TooLargeError(
+        f"{subject} spans more than {limits.WORKBOOK_CELLS:,} cells, the limit.",
+        "Delete any stray cells far from the table, or save it as CSV.",
+    )
+
+
+def _choose(sheets: list[dict[str, Any]], request: Request) -> dict[str, Any]:
+    read = {sheet["title"]: sheet for sheet in sheets if "rows" in sheet}
+    if not read:
+        which = "visible sheet" if request.sheet is None else f"sheet {request.sheet!r}"
+        titles = listed((repr(sheet["title"]) for sheet in sheets), 15)
+        raise InputError(f"There is no {which}. The sheets are {titles or 'none'}.")
+    for title, sheet in read.items():
+        if sheet["rows"] is None:
+            raise _too_wide(f"The sheet {title!r}")
+    heads = {title: list(islice(sheet["rows"].values(), HEAD_ROWS)) for title, sheet in read.items()}
     filled = [title for title, head in heads.items() if head]
     known = [title for title in filled if known_header(heads[title], request) is not None]
     choices = known or [title for title in filled if max(map(len, heads[title])) > 1] or filled
@@ -77,28 +109,38 @@ def _choose(worksheets: list[Any], request: Request) -> Any:
         )
     if len(filled) > 1:
         request.note(f"Read the sheet {choices[0]!r}.")
-    return titles[choices[0]] if choices else worksheets[0]
+    return read[choices[0] if choices else next(iter(read))]
 
 
-def _rows(worksheet: Any) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold anything, with their numbers."""
-    worksheet.reset_dimensions()  # Some programs record a wrong size, which would hide rows.
-    cells = 0
-    for number, row in enumerate(worksheet.iter_rows(values_only=True), 1):
-        cells += len(row)
-        if cells > limits.WORKBOOK_CELLS or number > _LAST_ROW:
-            raise TooLargeError(
-                f"The sheet {worksheet.title!r} spans more than {limits.WORKBOOK_CELLS:,} cells or "
-                f"{_LAST_ROW:,} rows, the limit. Save it as CSV."
-            )
-        values = ["" if value is None else _cell(value) for value in row]
-        while values and not values[-1]:
-            values.pop()
-        if values:
-            yield number, values
+def _fill_merges(
+    rows: dict[int, list[str]], merges: Sequence[Any], header: list[str], request: Request
+) -> None:
+    """Give a merged cell's value to each row that it covers.
+
+    Where the merged cells are themselves a game, the rows under its first only go on with it.
+    """
+    covered: dict[int, dict[int, str]] = defaultdict(dict)
+    last = max(rows)
+    for top, bottom, column in merges:
+        if column < len(rows.get(top, ())):
+            for row in range(top + 1, min(bottom, last) + 1):
+                covered[row][column] = rows[top][column]
+    is_game: dict[tuple[int, ...], bool] = {}
+    for row, values in covered.items():
+        key = tuple(sorted(values))
+        if key not in is_game:
+            is_game[key] = known_header([[header[i] for i in key]], request) is not None
+        if row in rows and not is_game[key]:
+            rows[row] += [""] * (key[-1] + 1 - len(rows[row]))
+            for column, value in values.items():
+                rows[row][column] = value
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, dt.datetime) and value.time() == dt.time():
-        value = value.date()
-    return value if isinstance(value, str) else text(value)
+def _unsaved(row: int, column: int) -> Message:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+    return Message(
+        f"The cell {letters}{row} holds a formula whose value was never saved.",
+        "Open the workbook in a spreadsheet and save it again, or write values.",
+    )
