@@ -84,7 +84,7 @@ def is_compound(cells: pd.Series) -> bool:
 
 def text_frame(columns: Iterable[Any], names: list[str], rows: Any) -> pd.DataFrame:
     """A frame of text from Arrow arrays or sequences of str, indexed by row number."""
-    arrays = [c if isinstance(c, pa.ChunkedArray) else _strings(c) for c in columns]
+    arrays = [c if isinstance(c, pa.Array | pa.ChunkedArray) else _strings(c) for c in columns]
     frame = pa.table(arrays, names=names).to_pandas(types_mapper=lambda _: TEXT)
     return frame.set_axis(pd.Index(rows, dtype=np.int64)) if arrays else pd.DataFrame()
 

@@ -79,7 +79,7 @@ def are_dates(cells: Iterable[str], named: bool) -> bool:
     """Whether most cells are whole dates. Numbers but 20240131 count only if `named` as dates."""
 
     def is_date(cell: str) -> bool:
-        cell = re.sub(_CLOCK + _ZONE, " ", cell[:100])
+        cell = re.sub(_CLOCK + _ZONE, " ", cell[:100]).replace(".??", ".01")
         plain = len(cell) == 8 or (len(cell) > 8 and not _NUMBER.fullmatch(cell))
         return (plain or (named and len(cell) > 4)) and any(_day(cell, o) for o in ("dmy", "mdy"))
 
@@ -112,8 +112,6 @@ def _from_number(number: int) -> dt.date | None:
 
 def _from_words(cell: str, order: str) -> dt.date | None:
     words = _WORDS.findall(_WEEKDAY.sub(" ", _MARK.sub(" ", cell.lower())))
-    if words[-2:] == ["?", "?"] and len(words[0]) == 4:  # PGN's 2024.??.?? is read as 2024 is.
-        words = [*(word for word in words if word != "?"), "1", "1"][:3]
     months = [word for word in words if word in _MONTHS]
     if len(words) == 2 and len(words[0]) == 4 and len(words[1]) == 2 and not months:
         words.append("1")

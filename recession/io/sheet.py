@@ -190,9 +190,10 @@ def _where_all(sheet: Sheet, names: list[str], test: Any) -> np.ndarray:
         if not is_text(cells):
             rows = rows[cells.isna().to_numpy() & test(name, "")]
         else:
-            column = Column.of(
-                cells.astype(str).where(cells.notna()) if cells.dtype == object else cells
-            )
+            try:
+                column = Column.of(cells)
+            except InputError:  # A list is neither blank nor a name.
+                column = Column.of(cells.map(repr, na_action="ignore"))
             rows = rows[column.spread(test(name, cell) for cell in column.texts)]
         if not len(rows):
             break

@@ -104,10 +104,12 @@ class Condition:
         if cells.dtype.kind not in "biufM":
             cells = cells.astype("string[pyarrow]")
             cells = cells.where(cells.str.contains("[0-9]").fillna(False))
-            if self.days and cells.str.contains("??", regex=False).any():
-                self.request.note(
-                    f"The filter {self.written!r} takes an unknown month or day (??) as the first."
-                )
+            if cells.str.contains("??", regex=False).any():  # As in PGN's 2024.??.??
+                cells = cells.where(~cells.str.match("[0-9]{4}"), cells.str.replace("??", "01"))
+                if self.days:
+                    self.request.note(
+                        f"The filter {self.written!r} takes an unknown month or day as the first."
+                    )
         order = self.request.date_order or self.date_order
         dates, self.date_order = parse_dates(cells, order, allow_missing=True)
         return dates

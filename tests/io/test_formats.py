@@ -9,9 +9,7 @@ import lzma
 import pickle
 import sys
 import unicodedata
-import zipfile
 
-import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -22,6 +20,7 @@ from recession.io import limits
 from recession.io.formats import decoding
 from recession.wording import Option, options_in
 from tests.io.helpers import days, read, results, skipped
+from tests.io.writers import ods, workbook, xls, zipped, zstd
 
 pytestmark = pytest.mark.filterwarnings("error::recession.RecessionWarning")
 
@@ -38,25 +37,6 @@ FRAME = pd.read_csv(io.StringIO(CSV), keep_default_na=False, dtype={"home": str,
 
 def lines(*rows):
     return "\n".join(rows) + "\n"
-
-
-def zipped(**members):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return data.getvalue()
-
-
-def workbook(**sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
-    return data.getvalue()
 
 
 ROWS = [line.split(",") for line in LINES]
@@ -93,10 +73,16 @@ FORMS = {
     ),
     "gzip": gzip.compress(CSV.encode()),
     "bzip2": bz2.compress(CSV.encode()),
+    "bzip2 at level 1": bz2.compress(CSV.encode(), 1),
+    "zstd": zstd(CSV.encode()),
+    "zstd in frames": b"P*M\x18\x04\0\0\0skip" + zstd(CSV[:70].encode()) + zstd(CSV[70:].encode()),
     "xz": lzma.compress(CSV.encode()),
     "zip": zipped(season=CSV),
     "parquet": FRAME.to_parquet(),
     "xlsx": workbook(About=[["A season"]], Games=[["Title"], [], *ROWS]),
+    "xls": xls(About=[["A season"]], Games=[["Title"], [], *ROWS]),
+    "ods": ods(About=[["A season"]], Games=[["Title"], [], *ROWS]),
+    "packed xls": gzip.compress(xls(Games=ROWS)),
     **{
         f"json {o}": FRAME.to_json(orient=o)
         for o in ("records", "columns", "index", "split", "table")
@@ -137,6 +123,8 @@ def test_line_numbers_survive_blocks_and_quoted_line_breaks(monkeypatch):
         ("cp1250", ["Śląsk Wrocław", "Górnik Łęczna", "Wisła Kraków", "Pogoń Szczecin"]),
         ("cp1251", ["Спартак Москва", "Зенит", "Локомотив", "Динамо"]),
         ("cp1252", ["Malmö FF", "Saint-Étienne", "Brøndby", "A Coruña"]),
+        ("cp1252", ["Forlì", "Cantù", "Mondovì", "Città"]),
+        ("cp1250", ["České Budějovice", "Plzeň", "Vítkovice", "Třinec"]),
         ("cp1253", ["Ολυμπιακός", "Παναθηναϊκός", "Άρης", "Ατρόμητος"]),
         ("cp1254", ["Beşiktaş", "Kasımpaşa", "Gençlerbirliği", "İstanbul Başakşehir"]),
         ("cp932", ["鹿島アントラーズ", "浦和レッズ", "横浜マリノス", "ガンバ大阪"]),
@@ -249,9 +237,10 @@ def test_pgn():
         ('[White "A"]\n[Black "B\n', "Line 2 is not a PGN tag"),
         ('[Event "1"]\n\n{ open\n\n[Event "2"]\n', "Line 3 opens a comment"),
         ("<!DOCTYPE html><p>Not found", "web page"),
-        (b"\xd0\xcf\x11\xe0" + bytes(50), "old .* Excel"),
+        (b"\xd0\xcf\x11\xe0" + bytes(50), "workbook cannot be read"),
         (bytes(range(256)), "not text"),
         (FORMS["gzip"][:-9], "complete"),
+        (FORMS["zstd"][:-9], "complete"),
         (FORMS["parquet"][:-9], "Parquet file cannot be read"),
         (FORMS["xlsx"][:-30], "cannot be read"),
         (zipped(a=CSV, b=CSV), "archive of 2 files"),
@@ -279,7 +268,10 @@ def test_what_is_no_source(source):
         ("JSON_DEPTH", 64, "[" * 100_000),
         ("JSON_CHARACTERS", 50, FORMS["json records"]),
         ("UNPACKED_BYTES", 1000, FORMS["xlsx"]),
-        ("WORKBOOK_CELLS", 10, FORMS["xlsx"]),
+        ("UNPACKED_BYTES", 1000, FORMS["packed xls"]),
+        *(("WORKBOOK_CELLS", 10, FORMS[kind]) for kind in ("xlsx", "xls", "ods")),
+        ("JSON_CHARACTERS", 50, "# DATA TYPE: soc\n" + "1: 1,2,3\n" * 9),
+        ("FIELD_CHARACTERS", 50, '[White "A"]\n' + "1. e4\n" * 60),
         ("CELLS_PER_VALUE", 200, "".join(f'{{"k{i}": 1}}\n' for i in range(2000))),
     ],
     ids=lambda value: value if isinstance(value, str) and value.isupper() else "",
@@ -288,3 +280,19 @@ def test_limits(limit, value, content, monkeypatch):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(rc.InputError, match="limit"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [gzip.compress, bz2.compress, lzma.compress, zstd, lambda data: zipped(games=data)],
+    ids=["gzip", "bzip2", "xz", "zstd", "zip"],
+)
+def test_packed_input_may_swell_only_so_far(pack, monkeypatch):
+    data = b"winner,loser\n" + b"A,B\n" * 20_000
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 10_000)
+    monkeypatch.setattr(limits, "SWELLING", 2 * len(data) // len(pack(data)))
+    assert read(pack(data)).n_games == 20_000
+    monkeypatch.setattr(limits, "SWELLING", 20)
+    for packed in (pack(data), gzip.compress(pack(data))):
+        with pytest.raises(rc.TooLargeError, match="20 times its own size"):
+            read(packed)

@@ -6,11 +6,13 @@ import os
 import random
 import warnings
 
+import pandas as pd
 import pytest
 
 import recession as rc
 from recession.games.games import rows_of
 from tests.io.helpers import read
+from tests.io.writers import edited, ods, workbook, xls, zipped, zstd
 
 ROUNDS = int(os.environ.get("RECESSION_FUZZ_ROUNDS", "100"))
 SEEDS = {
@@ -26,6 +28,21 @@ SEEDS = {
     "json columns": '{"columns":["winner","loser"],"index":[0,1],"data":[["A","B"],["B",null]]}',
     "json lines": '{"left":"A","right":"B","winner":"left"}\n{"left":1,"right":[2],"winner":true}\n',
     "pgn": '[Date "2011.04.02"]\n[White "A"]\n[Black "B"]\n[Result "1-0"]\n\n1. e4 {x} 1-0\n\n[White "B"]\n',
+    "loose pgn": '{ x }\n[White"A"][Black\n"B \\"b\\""]\n1. e4 ; {\n0-1[Event "E"]\n[White "B"]\n[Black "A"]\n*\n',
+    "header in quotes": 'winner,loser,"note\n(free, text)"\nA,B,x\nB,C,"y\nz"\n',
+    "preflib": "# DATA TYPE: toi\n# MODIFICATION TYPE: imbued\n# ALTERNATIVE NAME 1: A\n# ALTERNATIVE NAME 2: B\n# ALTERNATIVE NAME 3: C\n5: 1,{2,3}\n3: 2,3\n1: 3,1,2\n",
+    "old preflib": "3\n1,A\n2,B\n3,C\n6,6,2\n4,1,2,3\n2,3,{1,2}\n",
+    "uniform json lines": '{"winner":"A","loser":"B","m":{"k":true},"n":1,"x":0.5}\n' * 210,
+    "uniform json": "[" + '{"winner":"A","loser":"B","n":1},' * 210 + '{"winner":"B","loser":"A"}]',
+}
+TABLE = [["date", "home", "away", "score"], ["2024-01-01", "A", "B", "1-0"], [None, "B", 7, "2-2"]]
+BINARY = {
+    "zstd": zstd(SEEDS["scores"].encode()),
+    "zip": zipped(games=SEEDS["scores"]),
+    "parquet": pd.DataFrame(TABLE[1:2], columns=TABLE[0]).to_parquet(),
+    "xls": xls(Games=TABLE),
+    "xlsx": workbook(Games=TABLE),
+    "ods": ods(Games=TABLE),
 }
 PIECES = [
     *(mark.encode() for mark in ',;\t|\n\r"{}[]:#\\ -.0'),
@@ -67,11 +84,23 @@ def damage(data, rng):
     return data
 
 
-@pytest.mark.parametrize("kind", SEEDS)
+def damaged(kind, rng):
+    if kind in SEEDS:
+        return damage(SEEDS[kind].encode(), rng)
+    data = bytearray(BINARY[kind])
+    if kind in ("xlsx", "ods"):  # Within the archive, whose checksums would refuse all else.
+        part = "content.xml" if kind == "ods" else "xl/worksheets/sheet1.xml"
+        return edited(BINARY[kind], {part: lambda xml: damage(xml, rng)})
+    for _ in range(rng.choice([1, 3])):
+        data[rng.randrange(len(data))] = rng.choice([0, 255, rng.randrange(256)])
+    return bytes(data)
+
+
+@pytest.mark.parametrize("kind", [*SEEDS, *BINARY])
 def test_only_input_errors(kind):
     rng, outcomes = random.Random(kind), set()
-    for _ in range(ROUNDS):
-        data, options = damage(SEEDS[kind].encode(), rng), rng.choice(OPTIONS)
+    for _ in range(ROUNDS // 4 if kind in ("xls", "xlsx", "ods") else ROUNDS):
+        data, options = damaged(kind, rng), rng.choice(OPTIONS)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rc.RecessionWarning)
             try:

@@ -1,18 +1,21 @@
-"""From bytes to blocks of whole lines, whatever the encoding and the line ends."""
+"""From bytes to blocks of whole lines in UTF-8, whatever the encoding and the line ends."""
 
 import codecs
 import re
 from collections.abc import Iterator
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
-from recession.errors import InputError
+import numpy as np
+
+from recession.errors import InputError, TooLargeError
 from recession.games.cells import quoted
 from recession.io import limits
 from recession.io.request import Request
 from recession.wording import Message, Option, Words
 
 BLOCK = 1 << 24
+_SLICE = 1 << 18  # Of a block, so that a comparison's result stays in the processor's cache.
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,46 +33,82 @@ _FOREIGN_WORD = re.compile(r"[A-Za-z ]{0,12}[^\x00-\x7f][^,;\t|\"\r\n]{0,30}")
 # What other alphabets look like in cp1252: runs of accents, signs where letters belong, and letters
 # that are rare in the West. Short Western names alone would mislead a statistical guess.
 _NOT_WESTERN = re.compile(
-    "[À-ÿ]{3}|[\ufffd¤¦¨¬¯¸ýþðÝÞÐšžŠŽƒ]|ì[a-zà-ÿ]|"
-    "[£¥³¹¼¾¿±][A-Za-zÀ-ÿ]|[a-zà-ÿ][£¥³¹¼¾¿À-Þ]|[yi]õ"
+    "[À-ÿ]{3}|[\ufffd¤¦¨¬¯¸ýþðÝÞÐšžŠŽƒ]|ì[a-zà-ÿ]|[£¥³¹¼¾¿±][A-Za-zÀ-ÿ]|[a-zà-ÿ][£¥³¹¼¾¿À-Þ]|[yi]õ"
 )
 _WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
 
 
-def decoded(stream: IO[Any], request: Request) -> Iterator[str]:
-    """Yield a stream as text with "\\n" line ends, in pieces that may end anywhere."""
-    held, first = "", True
+class Lines(NamedTuple):
+    """A block of whole lines: the number of its first, how many it has, and its UTF-8."""
+
+    first: int
+    size: int
+    data: bytes
+
+
+def places(data: bytes, character: str) -> np.ndarray:
+    """The offsets of an ASCII character."""
+    codes, code = np.frombuffer(data, np.uint8), ord(character)
+    starts = range(0, len(data) + 1, _SLICE)
+    return np.concatenate([np.flatnonzero(codes[i : i + _SLICE] == code) + i for i in starts])
+
+
+def decoded(stream: IO[Any], request: Request) -> Iterator[bytes]:
+    """Yield a stream as UTF-8 with "\\n" line ends, in pieces of whole characters."""
+    held, first = b"", True
     for piece in _pieces(stream, request):
-        piece = held + (piece.lstrip("\ufeff") if first else piece)
-        first = first and not piece
+        while first and piece.startswith(codecs.BOM_UTF8):
+            piece = piece[3:]
+        piece, first = held + piece, first and not piece
         # A block may end between the two halves of a Windows line end.
-        piece, held = (piece[:-1], "\r") if piece.endswith("\r") else (piece, "")
-        yield piece.replace("\r\n", "\n").replace("\r", "\n") if "\r" in piece else piece
+        piece, held = (piece[:-1], b"\r") if piece.endswith(b"\r") else (piece, b"")
+        yield _unix(piece) if b"\r" in piece else piece
     if held:
-        yield "\n"
+        yield b"\n"
 
 
-def whole_lines(pieces: Iterator[str]) -> Iterator[tuple[int, str]]:
-    """Regroup text into blocks of whole lines, each with the number of its first line."""
-    line, held = 1, ""
+def _unix(piece: bytes) -> bytes:
+    if (np.frombuffer(piece, np.uint8).take(places(piece, "\r") + 1, mode="clip") == 10).all():
+        return piece.replace(b"\r", b"")
+    return piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def whole_lines(pieces: Iterator[bytes]) -> Iterator[Lines]:
+    """Regroup text into blocks of whole lines."""
+    line, held = 1, b""
     for piece in pieces:
-        block, end, held = (held + piece).rpartition("\n")
-        if end:
-            yield line, block + end
-            line += block.count("\n") + 1
+        if end := piece.rfind(b"\n") + 1:
+            codes = np.frombuffer(piece, np.uint8)
+            size = sum(np.count_nonzero(codes[i : i + _SLICE] == 10) for i in range(0, end, _SLICE))
+            yield Lines(line, int(size), b"".join([held, memoryview(piece)[:end]]))
+            line, held = line + int(size), b""
+        held += piece[end:]
         if len(held) > limits.FIELD_CHARACTERS:
             raise limits.too_long(line)
-    if held.strip("\x1a"):
-        yield line, held.rstrip("\x1a") + "\n"
+    if held.strip(b"\x1a"):
+        yield Lines(line, 1, held.rstrip(b"\x1a") + b"\n")
 
 
-def _pieces(stream: IO[Any], request: Request) -> Iterator[str]:
+def whole_document(pieces: Iterator[bytes], kind: str, advice: str) -> bytes:
+    """All of a text that cannot be read in blocks."""
+    parts, size = [], 0
+    for piece in pieces:
+        parts.append(piece)
+        size += len(piece)
+        if size > limits.JSON_CHARACTERS:
+            cause = f"The {kind} has more than {limits.JSON_CHARACTERS:,} bytes, the limit."
+            raise TooLargeError(cause, advice)
+    return b"".join(parts)
+
+
+def _pieces(stream: IO[Any], request: Request) -> Iterator[bytes]:
     block = stream.read(BLOCK)
     if isinstance(block, str):
         while block:
-            yield _repair(block, request) if not block.isascii() and _STRAY.search(block) else block
+            stray = not block.isascii() and _STRAY.search(block)
+            yield (_repair(block, request) if stray else block).encode(errors="backslashreplace")
             block = stream.read(BLOCK)
         return
     encoding = request.encoding or _wide_encoding(block)
@@ -78,23 +117,31 @@ def _pieces(stream: IO[Any], request: Request) -> Iterator[str]:
     )
     proper = False
     while True:
-        try:
+        if not encoding and block.isascii() and not decoder.getstate()[0]:
+            yield block
+        elif not encoding:
             piece = decoder.decode(block, final=not block)
-        except UnicodeError as error:
-            raise InputError(
-                f"The file is not valid {encoding} text ({getattr(error, 'reason', error)}).",
-                "Save it as UTF-8, or ",
-                _NAME_IT,
-            ) from None
-        if not encoding and not piece.isascii():
-            stray = len(_STRAY.findall(piece))
-            if stray and not proper and len(_PROPER.findall(piece)) < stray:
-                block = piece.encode(errors="surrogateescape") + decoder.getstate()[0]
-                encoding = _code_page(block, request)
-                decoder = _decoder(encoding, "backslashreplace")
-                continue
-            piece, proper = _repair(piece, request) if stray else piece, True
-        yield piece
+            try:
+                data = piece.encode()
+            except UnicodeError:
+                if not proper and len(_PROPER.findall(piece)) < len(_STRAY.findall(piece)):
+                    block = piece.encode(errors="surrogateescape") + decoder.getstate()[0]
+                    encoding = _code_page(block, request)
+                    decoder = _decoder(encoding, "backslashreplace")
+                    continue
+                data = _repair(piece, request).encode()
+            proper = proper or not piece.isascii()
+            yield data
+        else:
+            try:
+                piece = decoder.decode(block, final=not block)
+            except UnicodeError as error:
+                raise InputError(
+                    f"The file is not valid {encoding} text ({getattr(error, 'reason', error)}).",
+                    "Save it as UTF-8, or ",
+                    _NAME_IT,
+                ) from None
+            yield piece.encode(errors="backslashreplace")
         if not block:
             return
         block = stream.read(BLOCK)

@@ -16,6 +16,7 @@ from pyarrow import csv as arrow_csv
 from recession.errors import InputError, TooLargeError
 from recession.io import limits
 from recession.io.formats.aligned import Aligned
+from recession.io.formats.decoding import Lines
 from recession.io.formats.grid import HEAD_ROWS, Grid, is_comment, known_header, likely_header
 from recession.io.request import Request
 from recession.io.sheet import Sheet
@@ -24,40 +25,41 @@ _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _HEAD_CHARACTERS = 1 << 20
 _HEADER_LINES = 50
+_ARROW_BLOCK = 1 << 20
 
 
-def delimited_sheets(blocks: Iterator[tuple[int, str]], request: Request) -> Iterator[Sheet]:
+def delimited_sheets(blocks: Iterator[Lines], request: Request) -> Iterator[Sheet]:
     """Yield a sheet for each block of lines."""
-    block = ""
-    for _, more in blocks:
-        block += more
-        if block.count("\n") > HEAD_ROWS or len(block) > _HEAD_CHARACTERS:
+    data, size = b"", 0
+    for more in blocks:
+        data, size = data + more.data, size + more.size
+        if size > HEAD_ROWS or len(data) > _HEAD_CHARACTERS:
             break
-    delimiter, grid, used = _start(block, request)
-    held, line = "", used + 1
-    for _, more in chain([(line, block.split("\n", used)[-1])], blocks):
-        block, held = held + more, ""
+    head = data[: data.find(b"\n", _HEAD_CHARACTERS) + 1 or None]
+    delimiter, grid, used = _start(head.decode(), request)
+    body = len(head) - len(head.split(b"\n", used)[-1])
+    held = ""
+    for block in chain([Lines(used + 1, size - used, data[body:])], blocks):
+        line = block.first - held.count("\n")
         if isinstance(delimiter, Aligned):
-            lines = {i: one for i, one in enumerate(block.split("\n"), line) if one.strip()}
-            rows = [delimiter.split(one, i) for i, one in lines.items()]
-            sheet = grid.from_rows(rows, list(lines))
-        elif (regular := _regular(block, line, delimiter, grid)) is not None:
-            sheet = regular
+            written = enumerate(block.data.decode().split("\n"), line)
+            lines = {i: delimiter.split(one, i) for i, one in written if one.strip()}
+            yield grid.from_rows(list(lines.values()), list(lines))
+        elif not held and (regular := _regular(block, delimiter, grid)) is not None:
+            yield regular
         else:
-            rows, numbers, held = _records(block, line, delimiter)
-            sheet = grid.from_rows(rows, numbers)
-        line += block.count("\n") - held.count("\n")
-        if len(held) > limits.FIELD_CHARACTERS:
-            raise limits.too_long(line)
-        yield sheet
+            rows, numbers, held = _records(held + block.data.decode(), line, delimiter)
+            line = block.first + block.size - held.count("\n")
+            if len(held) > limits.FIELD_CHARACTERS:
+                raise limits.too_long(line)
+            yield grid.from_rows(rows, numbers)
     if held:
         raise _open_quote(line)
 
 
 def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
     """Return the delimiter, the table's grid, and how many lines run to the header's end."""
-    end = block.find("\n", _HEAD_CHARACTERS)
-    lines = block[: end if end > 0 else None].split("\n")[:HEAD_ROWS]
+    lines = block.split("\n", HEAD_ROWS)[:HEAD_ROWS]
     declared = _DECLARED.match(block)
     delimiters = _DELIMITERS + " "
     if declared and declared[1] != '"':
@@ -71,7 +73,10 @@ def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
         at = aligned.at if aligned else known_header(tables[delimiter], request)
         # Pieces of the names in a full row of the likeliest table may spell a header by chance.
         if at is None or (
-            delimiter != ranked[0] and usual and len(likeliest[at]) == usual[0][0] and usual[0][1] > 1
+            delimiter != ranked[0]
+            and usual
+            and len(likeliest[at]) == usual[0][0]
+            and usual[0][1] > 1
         ):
             continue
         if aligned:
@@ -129,31 +134,37 @@ def _split(line: str, delimiter: str) -> list[str]:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
 
-def _regular(block: str, line: int, delimiter: str, grid: Grid) -> Sheet | None:
+def _regular(block: Lines, delimiter: str, grid: Grid) -> Sheet | None:
     """Parse a block in which every line is one full row; None for any other."""
-    width, lines = len(grid.header), block.count("\n")
-    if not lines or delimiter == " " or not delimiter.isascii() or f'{delimiter} "' in block:
+    (line, lines, data), width = block, len(grid.header)
+    if lines < 1 or delimiter == " " or not delimiter.isascii():
         return None
-    if block.count('"', block.rfind("\n", 0, -1) + 1) % 2:
+    quoted = b'"' in data
+    if quoted and (
+        f'{delimiter} "'.encode() in data or data.count(b'"', data.rfind(b"\n", 0, -1) + 1) % 2
+    ):
         return None
-    names = [str(i) for i in range(len(_split(block[: block.index("\n")], delimiter)))]
+    names = [str(i) for i in range(len(_split(data[: data.index(b"\n")].decode(), delimiter)))]
     if not width <= len(names) <= limits.COLUMNS:
         return None
-    data = block.encode()
     limits.check_shape(lines, len(names), len(data))
+    # No field outgrows the limit: Arrow refuses a row that spans more than two of its blocks.
+    size = min(_ARROW_BLOCK * (len(names) // 200 + 1), limits.FIELD_CHARACTERS // 2)
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(data),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            arrow_csv.ReadOptions(column_names=names, block_size=size),
             arrow_csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+                delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            arrow_csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pa.large_string())
+            ),
         )
     except (pa.ArrowInvalid, ValueError):
         return None
-    longest = [pc.max(pc.binary_length(column)).as_py() or 0 for column in table.columns]
-    if table.num_rows != lines or any(longest[width:]) or max(longest) > limits.FIELD_CHARACTERS:
+    beyond = (pc.max(pc.binary_length(column)).as_py() for column in table.columns[width:])
+    if table.num_rows != lines or any(beyond):
         return None
     return grid.from_columns(table.columns[:width], np.arange(line, line + lines))
 

@@ -135,8 +135,6 @@ def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
         with suppress(pa.ArrowInvalid):
             return column.cast(pa.int64())
         return written.cast(pa.float64())
-    if pa.types.is_time(kind) and kind.unit == "ns":
-        return column.cast(pa.time64("us"), safe=False)
     if pa.types.is_date32(kind):
         return _within(column, pa.int32(), 1)
     if pa.types.is_date64(kind):
@@ -167,13 +165,17 @@ def _within(dates: pa.ChunkedArray, storage: pa.DataType, per_day: int) -> pa.Ch
 
 
 def _wide(kind: pa.DataType) -> pa.DataType:
-    """The type with one kind of text throughout. Arrow cannot pick rows from views."""
-    if kind in (pa.string(), pa.string_view(), pa.null()):
+    """One kind of text throughout: for views, whose rows Arrow cannot pick, and nanoseconds."""
+    if kind in (pa.string(), pa.string_view(), pa.null(), pa.time64("ns")):
         return pa.large_string()
     if pa.types.is_struct(kind):
         return pa.struct([field.with_type(_wide(field.type)) for field in kind])
     if pa.types.is_list(kind) or pa.types.is_large_list(kind):
-        return pa.large_list(_wide(kind.value_type)) if "_view" in str(kind) else kind
+        return (
+            pa.large_list(_wide(kind.value_type))
+            if _wide(kind.value_type) != kind.value_type
+            else kind
+        )
     return pa.large_binary() if kind == pa.binary_view() else kind
 
 
@@ -197,13 +199,15 @@ def parquet_sheets(stream: IO[bytes], request: Request) -> Iterator[Sheet]:
         file = parquet.ParquetFile(stream, pre_buffer=False, buffer_size=1 << 20)
         names = file.schema_arrow.names
         size, row = min(BATCH_ROWS, _BATCH_CELLS // max(len(names), 1) + 1), 1
-        if not file.metadata.num_rows:
-            yield from_arrow(file.schema_arrow.empty_table(), row)
         for groups in _runs(file, size):
             wanted = request.needed if request.needed and unique_names(names) == names else None
             for batch in file.iter_batches(size, groups, wanted, use_threads=False):
                 yield from_arrow(pa.table(batch), row)
                 row += batch.num_rows
+        if row - 1 != file.metadata.num_rows:
+            raise pa.ArrowInvalid(f"it has {row - 1:,} of its {file.metadata.num_rows:,} rows")
+        if row == 1:
+            yield from_arrow(file.schema_arrow.empty_table(), row)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"The Parquet file cannot be read ({error}).", "Write it again.") from None
 

@@ -58,7 +58,9 @@ class Metered(io.BufferedIOBase):
     def _read(self, size: int) -> bytes:
         data = self.stream.read(size) or b""
         self.size += len(data)
-        if self.packed and self.size > max(limits.UNPACKED_BYTES, limits.SWELLING * self.packed.size):
+        if self.packed and self.size > max(
+            limits.UNPACKED_BYTES, limits.SWELLING * self.packed.size
+        ):
             raise TooLargeError(
                 f"The file unpacks to more than {limits.UNPACKED_BYTES:,} bytes and "
                 f"{limits.SWELLING:,} times its own size, the limit.",

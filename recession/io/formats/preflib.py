@@ -12,14 +12,15 @@ from recession.games.cells import quoted, text, text_frame
 from recession.games.events import ranking_rows
 from recession.games.games import Games
 from recession.games.labels import sort_order
+from recession.io.formats.decoding import whole_document
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 from recession.wording import Message, counted, listed
 
 _START = re.compile(
-    r"(?:[ \t]*+(?:#.*)?\n)*?[ \t]*#\s*(?:DATA TYPE: *(?:[st]o[ci]|cat|wmd)\b|ALTERNATIVE NAME \d)"
+    rb"(?:[ \t]*+(?:#.*)?\n)*?[ \t]*# *(?:DATA TYPE: *(?:[st]o[ci]|cat|wmd)\b|ALTERNATIVE NAME \d)"
 )
-_OLD_START = re.compile(r"\s*([0-9]{1,6}) *\n1 *,")
+_OLD_START = re.compile(rb"\s*([0-9]{1,6}) *\n1 *,")
 _OLD_TOTALS = re.compile(r"([0-9]+) *, *([0-9]+) *, *[0-9]+")
 _PLACE = r"(?:[0-9]{1,9}+|\{(?:[0-9]{1,9}+(?:,[0-9]{1,9}+)*+)?\})"
 _ORDER = re.compile(rf"(?:{_PLACE}(?:,{_PLACE})*+)?")
@@ -30,28 +31,29 @@ _NAME = re.compile(r"ALTERNATIVE NAME ([0-9]{1,9})")
 _KINDS = ("soc", "soi", "toc", "toi")
 
 
-def is_preflib(start: str) -> bool:
+def is_preflib(start: bytes) -> bool:
     """Whether text begins with PrefLib's metadata, or with its older numbered list of names."""
     return bool(_START.match(start)) or _old_header(start) is not None
 
 
-def _old_header(start: str) -> list[str] | None:
+def _old_header(start: bytes) -> list[str] | None:
     """The older header's lines: the number of alternatives, one for each, and three totals."""
     found = _OLD_START.match(start)
     if not found:
         return None
     size = int(found[1])
-    lines = [line.strip() for line in start.lstrip().split("\n", size + 2)[: size + 2]]
+    lines = [line.decode().strip() for line in start.lstrip().split(b"\n", size + 2)[: size + 2]]
     numbered = all(line.split(",")[0].strip() == str(i) for i, line in enumerate(lines[1:-1], 1))
     return (
         lines if numbered and len(lines) == size + 2 and _OLD_TOTALS.fullmatch(lines[-1]) else None
     )
 
 
-def preflib_sheet(blocks: Iterator[tuple[int, str]], request: Request) -> Sheet:
+def preflib_sheet(pieces: Iterator[bytes], request: Request) -> Sheet:
     """A row for each order, with its count. The sheet knows how to make its own games."""
-    document = "".join(block for _, block in blocks)
-    lines = [(i, line) for i, raw in enumerate(document.split("\n"), 1) if (line := raw.strip())]
+    document = whole_document(pieces, "PrefLib file", "Write the rankings as a table.")
+    written = document.decode().rstrip("\x1a").split("\n")
+    lines = [(i, line) for i, raw in enumerate(written, 1) if (line := raw.strip())]
     if old := _old_header(document):
         facts = {f"ALTERNATIVE NAME {i}": v.partition(",")[2] for i, v in enumerate(old[1:-1], 1)}
         facts["NUMBER VOTERS"] = old[-1].split(",")[1].strip()

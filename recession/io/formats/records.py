@@ -6,58 +6,86 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
+import pyarrow as pa
+
 from recession.errors import InputError, TooLargeError
 from recession.games.cells import text_frame
 from recession.io import limits
+from recession.io.formats.decoding import Lines, whole_document
 from recession.io.formats.grid import Grid
+from recession.io.formats.uniform import as_text, uniform_array, uniform_lines
 from recession.io.layouts.match import recognises
 from recession.io.request import Request
 from recession.io.sheet import Sheet, unique_names
 from recession.wording import listed
 
-# Numbers stay as written, since a team may be called 1860 or 1.10.
-_decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda word: None if word == "NaN" else word).decode
+# Numbers stay as written, since a team may be called 1860 or 1.10. But pandas writes 2 as 2.0.
+_decode = json.JSONDecoder(
+    parse_int=str,
+    parse_float=lambda number: number.removesuffix(".0"),
+    parse_constant=lambda word: None if word == "NaN" else word,
+).decode
 _CONSTANTS = {None: "", True: "true", False: "false"}
-_NEXT_RECORD = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
+_NEXT_RECORD = re.compile(rb"\s*\{.*\}[ \t]*\n\s*\{")
 _SHAPES = "Give a list of objects, one for each game."
 
 
-def is_json_lines(start: str) -> bool:
+def is_json_lines(start: bytes) -> bool:
     """Whether text begins with one object on a line, and then another."""
     return bool(_NEXT_RECORD.match(start))
 
 
-def json_lines_sheets(blocks: Iterator[tuple[int, str]]) -> Iterator[Sheet]:
+def json_lines_sheets(blocks: Iterator[Lines]) -> Iterator[Sheet]:
     """Yield a sheet for each block of lines, with the columns of all earlier blocks too."""
     names: list[str] = []
-    for first, block in blocks:
-        lines = {i: line for i, line in enumerate(block.split("\n"), first) if line.strip()}
-        sheet = from_records([_flat(_parse(line, i), i) for i, line in lines.items()], lines, names)
+    for first, _, data in blocks:
+        table = uniform_lines(data.rstrip() + b"\n" if data.endswith(b"\n\n") else data)
+        if table is not None:
+            sheet = _from_table(table, first, names)
+        else:
+            written = enumerate(data.decode().split("\n"), first)
+            records = {i: _flat(_parse(line, i), i) for i, line in written if line.strip()}
+            sheet = _from_records(list(records.values()), list(records), names)
         names = sheet.header
         yield sheet
 
 
-def json_sheet(pieces: Iterator[str], request: Request) -> Sheet:
+def json_sheet(pieces: Iterator[bytes], request: Request) -> Sheet:
     """Read a whole document: records, columns, or rows under a header."""
-    parts, size = [], 0
-    for piece in pieces:
-        parts.append(piece)
-        size += len(piece)
-        if size > limits.JSON_CHARACTERS:
-            raise TooLargeError(
-                f"The JSON has more than {limits.JSON_CHARACTERS:,} characters, the limit.",
-                "Write it as JSON Lines, which has none.",
-            )
-    return _table(_parse("".join(parts), 1), request)
+    data = whole_document(pieces, "JSON", "Write it as JSON Lines, which has none.")
+    if (table := uniform_array(data)) is not None:
+        return _from_table(table, 1, [])
+    return _table(_parse(data.decode(), 1), request)
 
 
-def from_records(records: list[dict[str, str]], rows: Any, names: list[str]) -> Sheet:
+def _from_records(records: list[dict[str, str]], rows: Any, names: list[str]) -> Sheet:
     """A sheet from flat records, which need not have the same keys."""
     header = list(dict.fromkeys(chain(names, chain.from_iterable(records))))
     limits.check_shape(len(records), len(header), sum(map(len, records)))
-    columns = ([record.get(name, "") for record in records] for name in header)
+    return _sheet(([record.get(name, "") for record in records] for name in header), header, rows)
+
+
+def _from_table(table: pa.Table, first: int, names: list[str]) -> Sheet:
+    columns = dict(_leaves(dict(zip(table.column_names, table.columns, strict=True)), ""))
+    header = list(dict.fromkeys(chain(names, columns)))
+    limits.check_shape(len(table), len(header), len(table) * len(columns))
+    blank = pa.chunked_array([pa.nulls(len(table))])
+    cells = (as_text(columns.get(name, blank)) for name in header)
+    return _sheet(cells, header, range(first, first + len(table)))
+
+
+def _leaves(fields: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, column in fields.items():
+        if pa.types.is_struct(column.type):
+            inner = dict(zip((field.name for field in column.type), column.flatten(), strict=True))
+            yield from _leaves(inner, f"{prefix}{key[:200]}.")
+        else:
+            yield _joined(prefix, key, fields), column
+
+
+def _sheet(columns: Any, header: list[str], rows: Any) -> Sheet:
     names = unique_names(name.encode(errors="backslashreplace").decode() for name in header)
-    return Sheet(text_frame(columns, names, list(rows)), header)
+    return Sheet(text_frame(columns, names, rows), header)
 
 
 def _parse(document: str, line: int) -> Any:
@@ -146,7 +174,7 @@ def _table(document: Any, request: Request) -> Sheet:
 
 def _listed(records: list[Any]) -> Sheet:
     flat = [_flat(record, i) for i, record in enumerate(records, 1)]
-    return from_records(flat, range(1, len(flat) + 1), [])
+    return _from_records(flat, range(1, len(flat) + 1), [])
 
 
 def _record_lists(value: Any, path: str, depth: int) -> dict[str, list[Any]]:

@@ -38,11 +38,11 @@ _REFUSED = {
 _FORMATS = "Save the results as CSV, xlsx, Parquet, JSON or PGN."
 _SAVE_FIRST = Either("Save it to a file, or give io.StringIO(text).", "Save it to a file first.")
 _OR_LAZY = Either(", or give a lazy frame over it", "")
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|$))')
-_ABOVE_JSON = re.compile(r'(?:\s*+(?://|#).*\n)++(?=\s*+(?:\[\s*+)?\{\s*+")')
-_MARKUP = re.compile(r"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_FENCE = re.compile(r"\A\s*```\w*\n(.*\n)```\s*\Z", re.DOTALL)
+_JSON = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|$))')
+_ABOVE_JSON = re.compile(rb'(?:\s*+(?://|#).*\n)++(?=\s*+(?:\[\s*+)?\{\s*+")')
+_MARKUP = re.compile(rb"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_FENCE = re.compile(rb"\A\s*```\w*\n(.*\n)```\s*\Z", re.DOTALL)
 _MOST_WRAPPINGS = 3
 
 
@@ -98,7 +98,11 @@ def _open(source: Any, stack: ExitStack) -> tuple[IO[Any], int]:
 
 
 def _sheets(
-    stream: IO[Any], request: Request, stack: ExitStack, packed: Metered | None = None, depth: int = 0
+    stream: IO[Any],
+    request: Request,
+    stack: ExitStack,
+    packed: Metered | None = None,
+    depth: int = 0,
 ) -> Iterator[Sheet]:
     if isinstance(stream.read(0), str):
         return _text_sheets(stream, request)
@@ -128,11 +132,11 @@ def _sheets(
     try:
         archive = stack.enter_context(zipfile.ZipFile(stream))
         members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
-        if len(members) == 1:
-            member = stack.enter_context(archive.open(members[0]))
-            return _sheets(member, request, stack, own, depth + 1)
-    except (RuntimeError, struct.error) as error:
+        alone = stack.enter_context(archive.open(members[0])) if len(members) == 1 else None
+    except (RuntimeError, ValueError, OverflowError, struct.error) as error:
         raise InputError(f"The archive cannot be opened ({error}).", "Unpack it first.") from None
+    if alone:
+        return _sheets(alone, request, stack, own, depth + 1)
     if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
         raise InputError(
             f"The file is an archive of {len(members)} files, and no workbook.", "Unpack it first."
@@ -144,22 +148,23 @@ def _sheets(
 
 def _text_sheets(stream: IO[Any], request: Request) -> Iterator[Sheet]:
     pieces = decoded(stream, request)
-    start = ""
+    start = b""
     for piece in pieces:
         start += piece
         if len(start) > 4096:
             break
     if fenced := _FENCE.match(start):
-        start = "\n" + fenced[1]
+        start = b"\n" + fenced[1]
     if remarks := _ABOVE_JSON.match(start):
-        start = "\n" * remarks[0].count("\n") + start[remarks.end() :]
+        start = b"\n" * remarks[0].count(b"\n") + start[remarks.end() :]
     if _MARKUP.match(start):
         raise InputError("The file is a web page or XML, perhaps from a failed download.", _FORMATS)
-    if len(_CONTROL.findall(start[:4096])) > len(start[:4096]) / 20 + 2:
+    sample = start[:4096].decode(errors="ignore")
+    if len(_CONTROL.findall(sample)) > len(sample) / 20 + 2:
         raise InputError("The file is not text, nor any format that is known here.", _FORMATS)
     pieces = chain([start], pieces)
     if is_preflib(start):
-        return iter([preflib_sheet(whole_lines(pieces), request)])
+        return iter([preflib_sheet(pieces, request)])
     if is_pgn(start):
         return pgn_sheets(whole_lines(pieces))
     if is_json_lines(start):

@@ -55,7 +55,8 @@ def check_size(size: int) -> None:
     """Refuse a workbook that is too large to hold."""
     if size > limits.UNPACKED_BYTES:
         raise TooLargeError(
-            f"The workbook unpacks to more than {limits.UNPACKED_BYTES:,} bytes, the limit.", _AS_CSV
+            f"The workbook unpacks to more than {limits.UNPACKED_BYTES:,} bytes, the limit.",
+            _AS_CSV,
         )
 
 
@@ -73,8 +74,12 @@ def _worksheets(data: bytes, request: Request) -> list[dict[str, Any]]:
         if b"memory allocation" in done.stderr:
             raise _too_wide("A sheet is damaged, or")
         last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        found = (last or "its reader was stopped") if done.returncode else marshal.loads(done.stdout)
+        found = (
+            (last or "its reader was stopped") if done.returncode else marshal.loads(done.stdout)
+        )
     if isinstance(found, str):
+        if found.startswith("Cell limit"):  # calamine's own, which is above ours.
+            raise _too_wide("A sheet")
         raise InputError(
             f"The workbook cannot be read ({found[:200]}).",
             "Save it again as xlsx, without a password.",
@@ -98,7 +103,9 @@ def _choose(sheets: list[dict[str, Any]], request: Request) -> dict[str, Any]:
     for title, sheet in read.items():
         if sheet["rows"] is None:
             raise _too_wide(f"The sheet {title!r}")
-    heads = {title: list(islice(sheet["rows"].values(), HEAD_ROWS)) for title, sheet in read.items()}
+    heads = {
+        title: list(islice(sheet["rows"].values(), HEAD_ROWS)) for title, sheet in read.items()
+    }
     filled = [title for title, head in heads.items() if head]
     known = [title for title in filled if known_header(heads[title], request) is not None]
     choices = known or [title for title in filled if max(map(len, heads[title])) > 1] or filled

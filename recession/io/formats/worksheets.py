@@ -17,7 +17,9 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*+)(?<!/)>(?=\s*<(?:\w+:)?f[\s/>])((?s:.){0,20000}?)</(?:\w+:)?c>")
+_CELL = re.compile(
+    rb"<(?:\w+:)?c\s([^<>]*+)(?<!/)>(?=\s*<(?:\w+:)?f[\s/>])((?s:.){0,20000}?)</(?:\w+:)?c>"
+)
 _ERROR = re.compile(rb"<(?:\w+:)?c\s(?=[^<>]*\bt=.e[\"'])([^<>]*+)>(?s:.){0,20000}?[<:]v>(#[^<]*)<")
 _VALUE = re.compile(rb"[<:]v(?:\s[^<>]*+)?(?<!/)>([^<]*)<")
 _PLACE = re.compile(rb"\br=.([A-Z]{1,3})([0-9]{1,7})")
