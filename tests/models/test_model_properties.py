@@ -114,7 +114,7 @@ def least(contrast, choices, drop, profile):
 @pytest.mark.parametrize("seed", range(6))
 def test_estimates_errors_and_states_agree_with_the_dense_route(kind, seed):
     games, options, rows, choices = case(kind, seed)
-    f = rc.fit(games, **options)
+    f = rc.fit(games, errors="model", **options)
     beta, loglik, covariance = maximum(limiting(choices))
     assert f.loglik == pytest.approx(loglik, abs=1e-7)
     for a in games.teams[1:]:
