@@ -99,7 +99,7 @@ def damaged(kind, rng):
 @pytest.mark.parametrize("kind", [*SEEDS, *BINARY])
 def test_only_input_errors(kind):
     rng, outcomes = random.Random(kind), set()
-    for _ in range(ROUNDS // 4 if kind in ("xls", "xlsx", "ods") else ROUNDS):
+    for _ in range(ROUNDS):
         data, options = damaged(kind, rng), rng.choice(OPTIONS)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rc.RecessionWarning)

@@ -1,19 +1,14 @@
 """Workbooks (xlsx, xlsb, xls and ods): the one worksheet with results, its cells as text."""
 
-import marshal
-import os
-import subprocess
-import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice
 from typing import IO, Any
 
 from recession.errors import InputError, TooLargeError
-from recession.games.cells import text
 from recession.io import limits
-from recession.io.formats import worksheets
 from recession.io.formats.grid import HEAD_ROWS, Grid, known_header, likely_header
+from recession.io.formats.worksheets import worksheets
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 from recession.wording import Message, Option, listed
@@ -61,30 +56,17 @@ def check_size(size: int) -> None:
 
 
 def _worksheets(data: bytes, request: Request) -> list[dict[str, Any]]:
-    wanted = None if request.sheet is None else text(request.sheet).casefold()
-    question = data, wanted, limits.WORKBOOK_CELLS
-    if getattr(sys, "frozen", False) or sys.platform == "emscripten" or not sys.executable:
-        found = worksheets.answer(*question)  # There is no interpreter to start.
-    else:
-        done = subprocess.run(
-            [sys.executable, "-P", "-S", worksheets.__file__],
-            input=marshal.dumps(([os.fspath(path) for path in sys.path], *question)),
-            capture_output=True,
-        )
-        if b"memory allocation" in done.stderr:
-            raise _too_wide("A sheet is damaged, or")
-        last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        found = (
-            (last or "its reader was stopped") if done.returncode else marshal.loads(done.stdout)
-        )
-    if isinstance(found, str):
-        if found.startswith("Cell limit"):  # calamine's own, which is above ours.
-            raise _too_wide("A sheet")
+    try:
+        return worksheets(data, request.sheet)
+    except (KeyboardInterrupt, SystemExit, ImportError, MemoryError):
+        raise
+    except BaseException as error:  # A panic in Rust, which damage can cause, is no Exception.
+        if str(error).startswith("Cell limit"):  # calamine's own, which is above ours.
+            raise _too_wide("A sheet") from None
         raise InputError(
-            f"The workbook cannot be read ({found[:200]}).",
+            f"The workbook cannot be read ({str(error)[:200]}).",
             "Save it again as xlsx, without a password.",
-        )
-    return found
+        ) from None
 
 
 def _too_wide(subject: str) -> TooLargeError:

@@ -1,21 +1,19 @@
-"""The cells of a workbook, as calamine reads them. This file is run as a program.
+"""The cells of a workbook as calamine reads them, and what it leaves blank.
 
-calamine lays a sheet out densely, and ends its process where it cannot: two cells far apart are
-enough, and so is some damage. Hence a process of its own, which imports nothing of the package.
-It adds what calamine leaves blank: errors, formulas without a saved value, and merges in ods.
+That is errors, formulas without a saved value, and merges in ods: they are looked up in the XML.
 """
 
-import contextlib
 import datetime as dt
 import io
-import marshal
 import posixpath
 import re
-import sys
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
+
+from recession.games.cells import text
+from recession.io import limits
 
 _CELL = re.compile(
     rb"<(?:\w+:)?c\s([^<>]*+)(?<!/)>(?=\s*<(?:\w+:)?f[\s/>])((?s:.){0,20000}?)</(?:\w+:)?c>"
@@ -25,11 +23,9 @@ _VALUE = re.compile(rb"[<:]v(?:\s[^<>]*+)?(?<!/)>([^<]*)<")
 _PLACE = re.compile(rb"\br=.([A-Z]{1,3})([0-9]{1,7})")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
-# calamine's dense cell, its copy as text, and room for the interpreter and the file.
-_BYTES_PER_CELL, _BYTES_BESIDES = 64, 1 << 30
 
 
-def worksheets(data: bytes, wanted: str | None, most_cells: int) -> list[dict[str, Any]]:
+def worksheets(data: bytes, wanted: str | None) -> list[dict[str, Any]]:
     """Each worksheet's `title`; for the one wanted, or else each visible one, its cells too.
 
     Those are `rows` by number; `merges` as first row, last row and column; and `unsaved` formulas
@@ -44,12 +40,14 @@ def worksheets(data: bytes, wanted: str | None, most_cells: int) -> list[dict[st
             continue
         sheets.append(found := dict[str, Any](title=about.name))
         shown = about.visible == calamine.SheetVisibleEnum.Visible
-        if not (shown if wanted is None else about.name.strip().casefold() == wanted):
+        if not (
+            shown if wanted is None else text(about.name).casefold() == text(wanted).casefold()
+        ):
             continue
         sheet = book.get_sheet_by_name(about.name)
         height, width = (end + 1 for end in sheet.end or (-1, -1))
         found["rows"] = None
-        if height * width <= most_cells:
+        if height * width <= limits.WORKBOOK_CELLS:
             rows = enumerate(sheet.to_python(skip_empty_area=False), 1)
             found["rows"] = {i: cells for i, row in rows if (cells := _texts(row))}
             ranges = sheet.merged_cell_ranges or []
@@ -66,16 +64,16 @@ def worksheets(data: bytes, wanted: str | None, most_cells: int) -> list[dict[st
 
 
 def _texts(row: list[Any]) -> list[str]:
-    while row and row[-1] == "":
+    if row.count("") == len(row):
+        return []
+    while row[-1] == "":
         row.pop()
     return [value if type(value) is str else _text(value) for value in row]
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
     midnight = isinstance(value, dt.datetime) and value.time() == dt.time()
-    return str(value.date() if midnight else value)
+    return text(value.date() if midnight else value)
 
 
 def _complete_xlsx(archive: zipfile.ZipFile, sheets: dict[str, Any]) -> None:
@@ -131,24 +129,3 @@ def _complete_ods(xml: bytes, sheets: dict[str, Any]) -> None:
                         sheet["unsaved"].append((row, column))
                 column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
             row += int(cells.get(f"{_TABLE}number-rows-repeated", 1))
-
-
-def answer(data: bytes, wanted: str | None, most_cells: int) -> list[dict[str, Any]] | str:
-    """The worksheets, or what is wrong with the file."""
-    try:
-        return worksheets(data, wanted, most_cells)
-    except (KeyboardInterrupt, ImportError):
-        raise
-    except BaseException as error:  # A panic in Rust is no Exception.
-        return str(error) or type(error).__name__
-
-
-if __name__ == "__main__":
-    sys.path[:], *question = marshal.loads(sys.stdin.buffer.read())
-    with contextlib.suppress(ImportError, OSError, ValueError):
-        import resource
-
-        room = _BYTES_PER_CELL * question[2] + _BYTES_BESIDES
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_DATA, (room, room))
-    sys.stdout.buffer.write(marshal.dumps(answer(*question)))
