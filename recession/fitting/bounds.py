@@ -31,9 +31,9 @@ def cell_bounds(
         return model.frame(rows).assign(
             outcome=np.array(OUTCOMES)[outcome], probability=expit(highest)
         )
-    least = limit.region.least(
-        advantages.scaled(outcome - 1), level.one_sided_drop, level.profile, limit=level.term_limit
-    )
+    leads = advantages.scaled(outcome - 1)
+    least = limit.region.least(leads, level.one_sided_drop, level.profile, limit=level.term_limit)
+    least = level.widened(limit, leads, (least, np.full(len(least), np.inf)))[0]
     frame = model.frame(rows, ("winner", "loser"), outcome == 0)
     return frame.assign(
         difference=least, probability=expit(least), expected_wins=frame["games"] * expit(least)

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from recession.errors import NotApplicableError
 from recession.existence.diagnosis import diagnose_model, existence_of, team_table
 from recession.fitting.fitted import Fit
+from recession.fitting.hierarchy.limit import hierarchy_of
 from recession.fitting.lcm import LCM
 from recession.fitting.penalised import Penalised, check_penalty
 from recession.fitting.robust.allow import allow_in_games
@@ -19,6 +21,7 @@ from recession.fitting.robust.sampling import (
 )
 from recession.games.games import Games
 from recession.models.build import build_model
+from recession.wording import Option
 
 
 def fit(
@@ -122,6 +125,11 @@ def fit(
     [0.19, 0.34]
     """
     penalty, half_life = check_penalty(penalty), check_half_life(half_life)
+    if penalty == "auto" and errors == "bootstrap":
+        raise NotApplicableError(
+            "The hierarchical fit has posterior intervals, so the bootstrap does not suit it.",
+            *("Leave out ", Option("errors"), "; it still allows for clusters and weights."),
+        )
     model = build_model(games, ties, home, covariates, team_table(team_covariates))
     clusters = dict(zip(cluster_names(cluster), cluster_codes(games, cluster), strict=True))
     factors = None if weights is None else importance(games, weights)
@@ -134,6 +142,6 @@ def fit(
     model = model if factors is None else model.reweighted(factors)
     diagnosis = diagnose_model(model, method)
     cone = existence_of(diagnosis).cone
-    limit = LCM(cone) if penalty is None else Penalised(cone, penalty, model.n_own)
+    limit = LCM(cone) if penalty in (None, "auto") else Penalised(cone, penalty, model.n_own)
     allow_in_games(limit, model, sampling)
-    return Fit(diagnosis, penalty, limit)
+    return Fit(diagnosis, penalty, hierarchy_of(model, limit) if penalty == "auto" else limit)

@@ -19,6 +19,8 @@ from recession.numerics.families import Likelihood
 from recession.numerics.information import Information
 from recession.numerics.newton import maximise
 
+Ends = tuple[np.ndarray, np.ndarray]
+
 
 @dataclass(frozen=True)
 class IntervalOptions:
@@ -63,6 +65,16 @@ class IntervalOptions:
     def within(self, term_limit: float) -> IntervalOptions:
         return replace(self, term_limit=term_limit)
 
+    def widened(
+        self, limit: LCM, contrasts: Design, ends: Ends, shift: np.ndarray | None = None
+    ) -> Ends:
+        """The last word on the likelihood's intervals, which `joint.Joint` makes more cautious."""
+        return ends
+
+    def widened_logits(self, limit: LCM, games: Design, outcome: np.ndarray, ends: Ends) -> Ends:
+        """The same for the logit of one of three outcomes."""
+        return ends
+
     def name(self, finite: bool) -> str:
         if self.statements:
             return "simultaneous profile"
@@ -92,6 +104,7 @@ class LCM:
 
     label = ""  # Names the penalty, where there is one.
     allowance = Allowance()
+    hierarchical: LCM | None = None  # The hierarchical fit beside this one, once it is made.
 
     def __init__(self, cone: Cone, estimate: np.ndarray | None = None) -> None:
         self.cone = cone
@@ -209,7 +222,7 @@ class LCM:
                     )
             end[profiled] += (stretch - 1) * (end[profiled] - sign * estimate[profiled])
             ends.append(sign * end + 0.0)
-        return ends[0], ends[1]
+        return level.widened(self, contrasts, (ends[0], ends[1]), shift)
 
     def wald(
         self,

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.special import expit
 
 from recession.errors import InputError, TooLargeError
+from recession.fitting.hierarchy.limit import Hierarchical
 from recession.fitting.lcm import LCM
 from recession.fitting.outcomes import outcome_logits
 from recession.games.labels import locate
@@ -91,5 +92,8 @@ def win_matrix(model: Model, limit: LCM, teams: np.ndarray) -> np.ndarray:
     parts = []
     for chunk in np.array_split(teams, len(teams) ** 2 // _CHUNK_PAIRS + 1):
         games = model.advantage(np.repeat(chunk, len(teams)), np.tile(teams, len(chunk)))
-        parts.append(expit(outcome_logits(model, limit, games, np.zeros(len(games), dtype=int))))
+        if isinstance(limit, Hierarchical):
+            parts.append(limit.chances(games)[:, 0])
+        else:
+            parts.append(expit(outcome_logits(model, limit, games, np.zeros(len(games), int))))
     return np.concatenate(parts).reshape(len(teams), len(teams))

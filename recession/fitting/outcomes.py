@@ -51,7 +51,10 @@ def outcome_intervals(
     low, high = logits - margin, logits + margin
     rows = np.flatnonzero(~finite | level.profile)
     if rows.size:
-        low[rows], high[rows] = _ends(limit.unpenalised, one.take(rows), two.take(rows), level)
+        ends = _ends(limit.unpenalised, one.take(rows), two.take(rows), level)
+        low[rows], high[rows] = level.widened_logits(
+            limit, advantages.take(rows), outcome[rows], ends
+        )
     return Intervals(logits, se, low, high)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from recession.errors import TooLargeError
+from recession.fitting.hierarchy.limit import Hierarchical
 from recession.fitting.lcm import LCM, IntervalOptions
 from recession.models.model import Model
 from recession.numerics.design import Design
@@ -52,6 +53,8 @@ def rank_ends(
 
 def _sure_signs(limit: LCM, contrasts: Design, level: IntervalOptions) -> np.ndarray:
     """Each contrast's sign where its interval excludes 0, and otherwise 0."""
+    if isinstance(limit, Hierarchical):
+        return _sure_in_posterior(limit, contrasts, level)
     values = limit.values(contrasts)
     signs, sure = np.sign(np.nan_to_num(values)), np.zeros(len(values))
     rows = np.flatnonzero(np.isfinite(values))
@@ -67,4 +70,15 @@ def _sure_signs(limit: LCM, contrasts: Design, level: IntervalOptions) -> np.nda
             limit.region.least(part, level.one_sided_drop, profile, limit=level.term_limit) > 0
         ]
     sure[rows] = signs[rows]
+    rows = np.flatnonzero(sure)
+    ones = np.ones(len(rows))
+    low = level.widened(limit, contrasts.take(rows).scaled(sure[rows]), (ones, ones))[0]
+    sure[rows[low <= 0]] = 0
     return sure
+
+
+def _sure_in_posterior(
+    limit: Hierarchical, contrasts: Design, level: IntervalOptions
+) -> np.ndarray:
+    signs = np.sign(limit.values(contrasts))
+    return signs * (limit.posterior.law(contrasts.scaled(signs)).below_zero < level.tail)

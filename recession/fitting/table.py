@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from recession.errors import TooLargeError, check_choice, warn
+from recession.errors import InputError, TooLargeError, check_choice, named, warn
 from recession.existence.diagnosis import Diagnosis, existence_of
+from recession.existence.groups import Groups
+from recession.fitting.hierarchy.limit import Hierarchical, fitted_model
+from recession.fitting.hierarchy.normal import SOLVE_LIMIT, variances_are_exact
+from recession.fitting.joint import Joint, team_ends
 from recession.fitting.lcm import LCM, IntervalOptions
-from recession.games.games import index_of
+from recession.games.games import NOUNS, index_of
+from recession.models.model import Model
 from recession.numerics.design import Design
 from recession.numerics.information import DENSE_INVERSE_LIMIT
-from recession.wording import Either, Message
+from recession.wording import Either, Message, Words, listed, printable
 
 SINGLE_SOLVE_LIMIT = 1000  # Chosen teams whose errors are found by one sparse solve each.
 _TABLE_TERMS = 10_000_000  # The table is shown unasked, so its bounds may take only seconds.
@@ -30,26 +36,41 @@ class Abilities:
     teams: np.ndarray
     centre: np.ndarray
     scale: str
+    origin: float | None = None
+    centre_name: str = "the mean of the main group"
 
     @classmethod
     def of(
-        cls, diagnosis: Diagnosis, limit: LCM, teams: Any, scale: str, anchor: Any
+        cls,
+        diagnosis: Diagnosis,
+        limit: LCM,
+        teams: Any,
+        scale: str,
+        anchor: Any,
+        origin: Any = None,
     ) -> "Abilities":
         check_choice("scale", scale, _SCALES)
+        number = isinstance(origin, Real) and not isinstance(origin, bool)
+        if origin is not None and not (number and np.isfinite(float(origin))):
+            raise InputError(
+                Words(named("anchor_value"), f" must be a finite number; got {origin!r}.")
+            )
         games, groups = diagnosis.games, existence_of(diagnosis).groups
-        centre = (
-            groups.members(groups.main)
-            if anchor is None
-            else np.array([index_of(games).locate(anchor)])
-        )
-        return cls(diagnosis, limit, index_of(games).locate_all(teams), centre, scale)
+        centre, name = groups.members(groups.main), cls.centre_name
+        if anchor is not None:
+            centre, name = np.array([index_of(games).locate(anchor)]), printable(anchor)
+        elif isinstance(limit, Hierarchical) and 2 * len(centre) <= len(games.teams):
+            centre, name = np.arange(len(games.teams)), f"the mean of all {NOUNS[games.kind][1]}s"
+        return cls(diagnosis, limit, index_of(games).locate_all(teams), centre, scale, origin, name)
+
+    @property
+    def model(self) -> Model:
+        return fitted_model(existence_of(self.diagnosis).model, self.limit)
 
     @cached_property
     def contrasts(self) -> Design:
         """Against one team of the centre. The rest of the way to its mean is the same for all."""
-        return existence_of(self.diagnosis).model.advantage(
-            self.teams, np.full(len(self.teams), self.centre[0])
-        )
+        return self.model.advantage(self.teams, np.full(len(self.teams), self.centre[0]))
 
     @cached_property
     def shift(self) -> np.ndarray | None:
@@ -59,12 +80,41 @@ class Abilities:
 
     @cached_property
     def _spokes(self) -> Design:
-        model = existence_of(self.diagnosis).model
-        return model.advantage(self.centre, np.full(len(self.centre), self.centre[0]))
+        return self.model.advantage(self.centre, np.full(len(self.centre), self.centre[0]))
 
     @cached_property
     def values(self) -> np.ndarray:
         return self.limit.values(self.contrasts) - self.limit.values(self._spokes).mean()
+
+    @cached_property
+    def prior_only(self) -> np.ndarray:
+        """In a hierarchical fit, the teams that no games link to the anchor or the main group."""
+        if not isinstance(self.limit, Hierarchical):
+            return np.zeros(len(self.teams), dtype=bool)
+        groups = existence_of(self.diagnosis).groups
+        base = self.centre[0] if len(self.centre) == 1 else self._best_linked(groups)
+        return self.limit.prior_only(
+            self.model.advantage(self.teams, np.full(len(self.teams), base))
+        )
+
+    def _best_linked(self, groups: Groups) -> int:
+        """A team of the main group, if that is the centre; else of the most that games link."""
+        if len(self.centre) < self.model.n_teams or len(groups.sizes) == 1 or not self.model.paired:
+            return int(groups.members(groups.main)[0])
+        labels = self.limit.cone.original_constancy.labels
+        return int(np.bincount(labels)[labels].argmax())
+
+    @property
+    def prior_notes(self) -> tuple[str, ...]:
+        if not self.prior_only.any():
+            return ()
+        names = self.model.index.labels[self.teams[self.order][self.prior_only[self.order]]]
+        return (
+            Message(
+                f"No results on this schedule could place {listed(names)} against the rest, so "
+                "that comparison rests on the prior alone."
+            ),
+        )
 
     def ratings(self) -> pd.Series:
         index = index_of(self.diagnosis.games).labels[self.teams]
@@ -89,17 +139,19 @@ class Abilities:
             "high": self._on_scale(high),
             "within_group": self._within_group * _SCALES[self.scale][1],
         }
+        if isinstance(self.limit, Hierarchical):
+            columns["prior_only"] = self.prior_only
         frame = pd.DataFrame(columns, index_of(self.diagnosis.games).labels[self.teams]).iloc[
             self.order
         ]
-        frame.attrs["notes"] = tuple(notes)
+        frame.attrs = {"centre": self.centre_name, "notes": (*notes, *self.prior_notes)}
         for note in notes:
             warn(note)
         return labelled(frame, self.limit)
 
     def _on_scale(self, values: np.ndarray) -> np.ndarray:
         origin, unit = _SCALES[self.scale]
-        return origin + unit * values
+        return (origin if self.origin is None else float(self.origin)) + unit * values
 
     @cached_property
     def _within_group(self) -> np.ndarray:
@@ -118,6 +170,16 @@ class Abilities:
     def _errors(self, notes: list[str]) -> np.ndarray:
         se, finite = np.full(len(self.teams), np.nan), np.isfinite(self.values)
         size = linked_size(self.limit, self.centre[0])
+        if isinstance(self.limit, Hierarchical):
+            if not variances_are_exact(len(self.teams), len(self.limit.estimate)):
+                notes.append(
+                    Message(
+                        f"With more than {DENSE_INVERSE_LIMIT:,} teams, the standard errors are "
+                        "estimated from random draws, typically to within a few percent.",
+                        *("Exact ones come from ", _CHOSEN, f" for up to {SOLVE_LIMIT:,} teams."),
+                    )
+                )
+            return self.limit.errors(self.contrasts, self.shift)
         if size > DENSE_INVERSE_LIMIT and finite.sum() > SINGLE_SOLVE_LIMIT:
             notes.append(
                 Message(
@@ -135,6 +197,10 @@ class Abilities:
         self, se: np.ndarray, level: IntervalOptions, notes: list[str] | None
     ) -> tuple[np.ndarray, np.ndarray]:
         shift = self.shift
+        if isinstance(level, Joint) and level.by_team and not isinstance(self.limit, Hierarchical):
+            groups = existence_of(self.diagnosis).groups
+            outsiders = self.model.n_teams - groups.sizes[groups.of_team[self.centre[0]]]
+            return team_ends(self.limit.unpenalised, self.contrasts, shift, level, int(outsiders))
         if notes is None:
             return self.limit.ends(self.contrasts, self.values, se, level, shift)
         try:

@@ -56,6 +56,11 @@ class Mixture:
     def variance(self) -> np.ndarray:
         return self.weights @ (self.sds**2 + (self.means - self.mean) ** 2)
 
+    @property
+    def below_zero(self) -> np.ndarray:
+        """The probability of a value under 0."""
+        return self.weights @ ndtr(-self.means / np.maximum(self.sds, 1e-150))
+
     def ends(self, tail: float) -> tuple[np.ndarray, np.ndarray]:
         """The quantiles that leave `tail` below and above."""
         return self._quantile(1, tail), -self._quantile(-1, tail)
