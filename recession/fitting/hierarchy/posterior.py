@@ -107,7 +107,7 @@ class Posterior:
             return self.law(rivals[0])
         one, two = self.law(rivals[0]), self.law(rivals[1])
         gap = self.law(rivals[0].plus(rivals[1].scaled(-1)))
-        along = (one.sds**2 + gap.sds**2 - two.sds**2) / (2 * gap.sds)
+        along = (one.sds**2 + gap.sds**2 - two.sds**2) / np.maximum(2 * gap.sds, 1e-150)
         z = np.linspace(-6, 6, nodes)[:, None, None]
         means = one.means + along * z - np.logaddexp(0, gap.means + gap.sds * z)
         sds = np.broadcast_to(np.sqrt(np.maximum(one.sds**2 - along**2, 0)), means.shape)
