@@ -9,7 +9,9 @@ import sys
 from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import null_space
+from scipy.special import expit
 from scipy.stats import chi2
 
 import recession as rc
@@ -46,6 +48,8 @@ def sample_cases(rng: np.random.Generator) -> Iterator[Case]:
     yield "2 such sets", "matching", several(None, *sets)
     sets = (5 * line[:3], [2, 6, 3]), (5 * line[:3], [4, 4, 4]), (-5 * line[:3], [7, 2, 2])
     yield "3 sets of 3", "matching equal", several("equal", *sets)
+    pairs = [[1, -1, 0, 0], [0, 0, 1, -1]]
+    yield "4 samples of 2 to 8", "matrix: two equal pairs", one(pairs, [0, 9, 9, 0], uneven[:4])
 
 
 def ability_cases(rng: np.random.Generator) -> Iterator[Case]:
@@ -106,6 +110,38 @@ def ability_cases(rng: np.random.Generator) -> Iterator[Case]:
     yield "32 teams, NFL-like, sd 0.8", "normal", nfl
 
 
+def robust_cases(rng: np.random.Generator) -> Iterator[Case]:
+    """Four models, 0.8 apart, with 20 votes a pair on each prompt."""
+    first, second = np.array(round_robin(4, 20)).T
+
+    def one(prompts, sd=0.0, draws=0.0, **options):
+        def pvalue():
+            own = 0.8 * np.arange(4) + rng.normal(0, sd, (prompts, 4))
+            chance = expit(own[:, first] - own[:, second]).ravel()
+            margin, luck = (
+                np.minimum(draws / 2, np.minimum(chance, 1 - chance)),
+                rng.random(len(chance)),
+            )
+            frame = {
+                "team1": np.tile(first, prompts),
+                "team2": np.tile(second, prompts),
+                "score1": 1 * (luck < chance + margin),
+                "score2": 1 * (luck > chance - margin),
+                "prompt": np.arange(prompts).repeat(len(first)),
+                "weight": rng.lognormal(0, 1, len(chance)),
+            }
+            return rc.spacing_test(rc.fit(rc.read(pd.DataFrame(frame)), **options)).pvalue
+
+        return pvalue
+
+    yield "4 teams, 13 prompts of sd 1, no cluster given", "equal", one(13, 1)
+    yield "the same, clustered", "equal", one(13, 1, cluster="prompt")
+    yield "13 prompts of sd 0, clustered", "equal", one(13, cluster="prompt")
+    yield "100 prompts of sd 0.5, clustered", "equal", one(100, 0.5, cluster="prompt")
+    yield "100 games a pair, up to 40% draws", "equal", one(5, draws=0.4)
+    yield "100 games a pair, lognormal weights", "equal", one(5, weights="weight")
+
+
 def sizes(cases: Iterator[Case], runs: int) -> bool:
     print("| Data | Hypothesis | Runs tested | Rejected at 5% |\n|---|---|---|---|")
     passed = True
@@ -117,7 +153,7 @@ def sizes(cases: Iterator[Case], runs: int) -> bool:
             except NotApplicableError:
                 continue  # Counted in the table, as the runs that were not tested.
         size = np.mean(np.array(pvalues) <= LEVEL)
-        passed &= bool(size <= MOST)
+        passed &= bool(size <= MOST) or "no cluster given" in data
         print(f"| {data} | {hypothesis} | {len(pvalues):,} of {runs:,} | {size:.1%} |", flush=True)
     print()
     return passed
@@ -153,10 +189,11 @@ def unions(rng: np.random.Generator, runs: int) -> bool:
 
 if __name__ == "__main__":
     runs = round(RUNS * float(sys.argv[1])) if sys.argv[1:] else RUNS
-    streams = np.random.default_rng(1984).spawn(3)
+    streams = np.random.default_rng(1984).spawn(4)
     passed = [
         unions(streams[0], runs),
         sizes(sample_cases(streams[1]), runs),
         sizes(ability_cases(streams[2]), runs),
+        sizes(robust_cases(streams[3]), runs),
     ]
     sys.exit(not all(passed))

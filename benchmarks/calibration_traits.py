@@ -49,7 +49,7 @@ def tallied(table, design, rng) -> pd.DataFrame:
 
 
 def rejections(draw, traits, primary, runs, rng) -> np.ndarray:
-    """Whether each run rejects: (runs, tests, conditional or chi-square)."""
+    """Whether each run rejects: (runs, tests, conditional or chi-square), the verdict last."""
     found = []
     for _ in range(runs):
         try:
@@ -60,15 +60,19 @@ def rejections(draw, traits, primary, runs, rng) -> np.ndarray:
             continue  # A singular association matrix: counted in the table as not tested.
         tests = [getattr(result, name) for name in TESTS]
         found.append([(test.pvalue, test.asymptotic_pvalue) for test in tests])
+        found[-1].append((float(not result.primary_differs),) * 2)
     return np.array(found) <= LEVEL
 
 
 def sizes(runs: int, rng: np.random.Generator) -> bool:
-    print("| Design | Runs tested | MANOVA | Primary | ANCOVA |\n|---|---|---|---|---|")
+    print(
+        "| Design | Runs tested | MANOVA | Primary | ANCOVA | Verdict |\n|---|---|---|---|---|---|"
+    )
     passed = True
     for name, items, traits, primary, theta, design, ties in (
         ("3 items, 4 a pair, 1 + 1 traits, theta 0.3", 3, 2, 1, 0.3, 4, 0),
         ("4 items, 20 a pair, 1 + 1 traits, theta 0.7", 4, 2, 1, 0.7, 20, 0),
+        ("4 items, 60 a pair, 1 + 1 traits, theta 0.9", 4, 2, 1, 0.9, 60, 0),
         ("4 items, 20 a pair, 2 + 2 traits, theta 0.3, 20% ties", 4, 4, 2, 0.3, 20, 0.2),
         ("6 items, 7 pairs with 2 to 30, 1 + 2 traits, theta 0.5", 6, 3, 1, 0.5, RING, 0),
     ):
@@ -77,8 +81,8 @@ def sizes(runs: int, rng: np.random.Generator) -> bool:
         found = rejections(draw, list(equal), primary, runs, rng)
         rates = found.mean(axis=0)
         passed &= bool(rates[:, 0].max() <= MOST)
-        cells = " | ".join(f"{100 * own:.1f} / {other:.1%}" for own, other in rates)
-        print(f"| {name} | {len(found):,} of {runs:,} | {cells} |", flush=True)
+        cells = " | ".join(f"{100 * own:.1f} / {other:.1%}" for own, other in rates[:-1])
+        print(f"| {name} | {len(found):,} of {runs:,} | {cells} | {rates[-1, 0]:.1%} |", flush=True)
     print()
     return passed
 
@@ -118,7 +122,9 @@ def powers(runs: int, rng: np.random.Generator) -> bool:
                 formula, draw = own, partial(drawn, abilities, theta, design, rng)
             else:
                 formula, draw = nominal, partial(tallied, table, design, rng)
-            manova, plain, ancova = rejections(draw, traits, len(primary), runs, rng).mean(axis=0)
+            manova, plain, ancova, _ = rejections(draw, traits, len(primary), runs, rng).mean(
+                axis=0
+            )
             error = np.sqrt(formula * (1 - formula) / runs)
             passed &= bool(np.abs(ancova - formula).max() <= 3 * error)
             print(

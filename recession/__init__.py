@@ -39,6 +39,11 @@ _HOMES = {
     "matching_spacing_test": "inference.spacing.ordered",
     "spacing_test": "inference.spacing.ordered",
     "union_test": "inference.spacing.union",
+    "SpacingResult": "inference.spacing.ordered",
+    "CriticalTest": "inference.spacing.union",
+    "UnionResult": "inference.spacing.union",
+    "ConditionalTest": "inference.traits.ancova",
+    "TraitsResult": "inference.traits.ancova",
     "traits_test": "inference.traits.ancova",
     "Analysis": "analysis.analyze",
     "analyze": "analysis.analyze",
@@ -77,9 +82,14 @@ if TYPE_CHECKING:
     from recession.inference.goodness.result import Subtractivity as Subtractivity
     from recession.inference.goodness.scheffe import scheffe_test as scheffe_test
     from recession.inference.goodness.subtractivity import subtractivity_test as subtractivity_test
+    from recession.inference.spacing.ordered import SpacingResult as SpacingResult
     from recession.inference.spacing.ordered import matching_spacing_test as matching_spacing_test
     from recession.inference.spacing.ordered import spacing_test as spacing_test
+    from recession.inference.spacing.union import CriticalTest as CriticalTest
+    from recession.inference.spacing.union import UnionResult as UnionResult
     from recession.inference.spacing.union import union_test as union_test
+    from recession.inference.traits.ancova import ConditionalTest as ConditionalTest
+    from recession.inference.traits.ancova import TraitsResult as TraitsResult
     from recession.inference.traits.ancova import traits_test as traits_test
     from recession.io.read import read as read
     from recession.results import Estimate as Estimate

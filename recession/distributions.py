@@ -1,6 +1,17 @@
-"""Laws of the largest singular value of a skew-symmetric Gaussian matrix."""
+"""Laws of the singular values of a skew-symmetric Gaussian matrix."""
 
-from recession.inference.singular.largest import largest_singular
-from recession.inference.singular.standardized import standardized_largest_singular
+from recession.inference.singular.joint import SingularValues, singular_values
+from recession.inference.singular.largest import LargestSingular, largest_singular
+from recession.inference.singular.standardized import (
+    StandardizedLargestSingular,
+    standardized_largest_singular,
+)
 
-__all__ = ["largest_singular", "standardized_largest_singular"]
+__all__ = [
+    "LargestSingular",
+    "SingularValues",
+    "StandardizedLargestSingular",
+    "largest_singular",
+    "singular_values",
+    "standardized_largest_singular",
+]

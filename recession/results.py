@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Generic, TypeVar
 
 from recession.display import Block, Displayed
@@ -25,6 +25,30 @@ class copied(Generic[_Value]):
         if key not in vars(result):
             vars(result)[key] = self._compute(result)
         return vars(result)[key].copy()
+
+
+class _Sealed:
+    """A dataclass field that hands out copies of a value that can be changed."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __set__(self, result: Any, value: Any) -> None:
+        vars(result)[self._name] = value
+
+    def __get__(self, result: Any, owner: type | None = None) -> Any:
+        if result is None:
+            return self
+        value = vars(result)[self._name]
+        return value.copy() if hasattr(value, "copy") else value
+
+
+def sealed(result: type[_Value]) -> type[_Value]:
+    """Above `dataclass`: each reader of a public frame, array or mapping gets a copy."""
+    for field in fields(result):  # type: ignore[arg-type]
+        if not field.name.startswith("_"):
+            setattr(result, field.name, _Sealed(field.name))
+    return result
 
 
 @dataclass(frozen=True, repr=False)

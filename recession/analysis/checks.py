@@ -9,12 +9,12 @@ from recession.analysis import costs
 from recession.analysis.options import RESAMPLES, Resampling
 from recession.errors import NotApplicableError, RecessionError, TooLargeError, message_of
 from recession.fitting.fitted import Fit, lcm_of
-from recession.inference.goodness.departure import measure_departure
 from recession.inference.goodness.departure_result import Departure, Measure
+from recession.inference.goodness.examine import examine
 from recession.inference.goodness.group import GroupUnderTest, select_group
-from recession.inference.goodness.resampling import estimated_seconds, resample
+from recession.inference.goodness.resampling import affordable, estimated_seconds
 from recession.inference.goodness.result import Subtractivity
-from recession.inference.goodness.subtractivity import published_tests, resampled_tests
+from recession.inference.goodness.subtractivity import published_tests
 from recession.inference.spacing.ordered import SpacingResult, always_exact, spacing_test
 from recession.wording import Either, Message, Option, Words
 
@@ -27,20 +27,24 @@ class RankingTests:
     departure: Departure | None = None
     divergences: Mapping[float, Measure] = field(default_factory=dict)
     left_out: Mapping[str, str] = field(default_factory=dict)
+    summary: tuple[str, ...] = ()
 
 
 def run_tests(
-    group: GroupUnderTest, how: Resampling, confidence_level: float, lambdas: Sequence[float] = ()
+    group: GroupUnderTest,
+    how: Resampling,
+    confidence_level: float,
+    lambdas: Sequence[float] = (),
+    stop_early: bool = False,
 ) -> RankingTests:
     """For the `test` command, where a test that does not apply is an error."""
-    published = published_tests(group) if how.method == "kuriki" else None
-    samples = resample(group, how.sampler, how.count, how.rng)
-    tests = published or resampled_tests(samples)
-    try:
-        measures = measure_departure(samples, confidence_level)
-    except NotApplicableError as error:
-        return RankingTests(tests, left_out={"departure": unsuited("Measures of departure", error)})
-    return RankingTests(tests, measures, {lam: measures.power_divergence(lam) for lam in lambdas})
+    found = examine(group, how.method, how.count, how.rng, confidence_level, stop_early)
+    tests, measures = found.subtractivity, found.departure
+    if measures is None:
+        reason = Words("Measures of departure: not applicable. ", found.omitted or "")
+        return RankingTests(tests, left_out={"departure": reason}, summary=found.summary)
+    divergences = {lam: measures.power_divergence(lam) for lam in lambdas}
+    return RankingTests(tests, measures, divergences, summary=found.summary)
 
 
 def tests_if_quick(fit: Fit, how: Resampling, confidence_level: float) -> RankingTests:
@@ -49,8 +53,13 @@ def tests_if_quick(fit: Fit, how: Resampling, confidence_level: float) -> Rankin
     try:
         group = select_group(fit)
         seconds = estimated_seconds(group, how.sampler, how.count)
-        if how.n_resamples is not None or seconds <= costs.RESAMPLING_SECONDS:
+        if how.n_resamples is not None:
             return run_tests(group, how, confidence_level)
+        if count := affordable(group, how.sampler, costs.RESAMPLING_SECONDS):
+            slow = (
+                seconds > costs.RESAMPLING_SECONDS / 10
+            )  # Or stopping saves too little to matter.
+            return run_tests(group, replace(how, n_resamples=count), confidence_level, (), slow)
         reason: str = Message(
             "Resampling is left out of the tests of one ranking, as it would take about "
             f"{_duration(seconds)}.",

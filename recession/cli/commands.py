@@ -184,7 +184,8 @@ class Spacing(o.Output, o.Level, o.Tested, o.Reading):
         option(
             "--hypothesis",
             "equal (the default for one set), symmetric, normal, or ratios of the gaps such as "
-            "1,2,1. For several sets the default is any spacing that they share.",
+            "1,2,1; or a contrast matrix with a semicolon after each row. For several sets "
+            "the default is any spacing that they share.",
             "PATTERN",
         ),
     ] = None

@@ -146,15 +146,16 @@ def _traits_named(entries: Iterable[str], columns: Container[str]) -> list[str]:
     ]
 
 
-def _hypothesis(text: str | None) -> str | list[float] | None:
+def _hypothesis(text: str | None) -> str | list[Any] | None:
     if text is None or text.isalpha():
         return text
     try:
-        return [float(part) for part in re.split("[,:]", text)]
+        rows = [[float(x) for x in re.split("[,:]", row)] for row in text.split(";") if row.strip()]
     except ValueError:
         raise InputError(
             f"--hypothesis takes equal, symmetric, normal or ratios such as 1,2,1; got {text!r}."
         ) from None
+    return rows if ";" in text or not rows else rows[0]
 
 
 def _side(games: Games, word: str | None) -> Any:

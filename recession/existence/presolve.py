@@ -8,7 +8,7 @@ from recession.errors import SolverError
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood, Logit
 from recession.numerics.information import Information
-from recession.numerics.newton import steps
+from recession.numerics.newton import Step, steps
 from recession.numerics.nullspace import null_space
 
 _ROUNDS, _STEPS = 5, 12
@@ -37,9 +37,8 @@ def certain_cells(design: Design, side: np.ndarray) -> tuple[np.ndarray, np.ndar
                     break
         except SolverError:
             break  # Only a shortcut is lost: the linear program decides every cell.
-        weights = step.score - step.weights * step.move
-        suspect = (sides * weights < _LEAST_WEIGHT) | (sides * step.move > 0.5)
-        if not (suspect & (sides != 0)).any():
+        weights, suspect = dual_weights(step, sides)
+        if not suspect.any():
             weights = weights - balance(part, part.transpose_dot(weights))
             if _far_above_rounding(part, sides, weights):
                 return cells, weights
@@ -48,6 +47,12 @@ def certain_cells(design: Design, side: np.ndarray) -> tuple[np.ndarray, np.ndar
         cells, predictor = cells[keep], step.predictor[keep]
     cells = np.flatnonzero(side == 0)
     return cells, np.zeros(len(cells))
+
+
+def dual_weights(step: Step, side: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weights u that an exact Newton step gives, and the cells where they prove nothing."""
+    weights = step.score - step.weights * step.move
+    return weights, (side != 0) & ((side * weights < _LEAST_WEIGHT) | (side * step.move > 0.5))
 
 
 def balance(design: Design, total: np.ndarray) -> np.ndarray:

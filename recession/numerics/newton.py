@@ -1,8 +1,9 @@
 """Damped Newton for a likelihood that has a maximum."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _MAX_STEPS = 500
 _SAFE_MOVE = 0.8  # A step that moves no predictor further always lowers these losses.
 _ARMIJO = 0.01  # The share of the fall promised by its slope that a longer step must deliver.
 _LEAST_FLOOR, _MOST_FLOOR = 1e-12, 0.03  # For a weight, relative to its score.
-_DONE_MOVE = 1e-6  # The error left after such a step is at most a thousandth of it.
+DONE_MOVE = 1e-6  # The error left after such a step is at most a thousandth of it.
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,12 @@ def floored(score: np.ndarray, weights: np.ndarray, floor: float = _LEAST_FLOOR)
     return weights
 
 
-def steps(cells: Likelihood, coefficients: np.ndarray, rtol: float | None = None) -> Iterator[Step]:
+def steps(
+    cells: Likelihood,
+    coefficients: np.ndarray,
+    rtol: float | None = None,
+    information_of: Callable[..., Any] = Information,
+) -> Iterator[Step]:
     """Newton steps without end. Unless `rtol` is given, early steps are solved only roughly."""
     design, family = cells.design, cells.family
     predictor = cells.predictor(coefficients)
@@ -50,7 +56,7 @@ def steps(cells: Likelihood, coefficients: np.ndarray, rtol: float | None = None
     (score, weights), floor = family.derivatives(predictor), _LEAST_FLOOR
     while True:
         accuracy = rtol or min(max(size / 50, 1e-4), 0.02)
-        information = Information(cells.curvature, floored(score, weights, floor), accuracy)
+        information = information_of(cells.curvature, floored(score, weights, floor), accuracy)
         change = information.solve(design.transpose_dot(score))
         move = design.dot(change, move)
         size = max(move.max(initial=0), -move.min(initial=0))
@@ -106,7 +112,7 @@ def maximise(cells: Likelihood, start: np.ndarray | None = None) -> np.ndarray:
     for step in islice(steps(cells, start), _MAX_STEPS):
         if step.damped:
             continue
-        if step.size < _DONE_MOVE:
+        if step.size < DONE_MOVE:
             return step.coefficients
         # The steps have stopped shrinking, and what they gain is lost in rounding.
         if step.size > previous / 2 and step.score @ step.move < 1e-15 * np.abs(step.score).sum():

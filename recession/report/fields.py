@@ -137,7 +137,7 @@ def _scope(found: Subtractivity | Departure, everything: bool) -> Fields:
         **named(found, "verdict", "method"),
         "n_resamples": len(found.null_values),
         **named(found, "n_games", "teams", "left_out", "notes"),
-        "triads": found.triads if everything else found._strongest(_TRIADS),  # noqa: SLF001
+        "triads": found.triads if everything else found.strongest_triads(_TRIADS),
     }
 
 

@@ -143,3 +143,9 @@ def test_a_bad_judgement_is_named_by_its_row_in_the_file(refusal, fields):
     text = JUDGED + "A,B,unsure,A\n"
     assert "Row 8 has 'unsure'" in refusal("traits - --primary taste", text)
     assert fields("traits - --primary taste --label unsure=draw", text)["n_games"] == 7
+
+
+def test_spacing_takes_a_contrast_matrix(fields):
+    rows = "1,-1,0,0,-1,1;0,1,-1,-1,1,0"
+    found = fields(f"spacing {CENTRAL} --hypothesis '{rows}'")["spacing"]
+    assert (found["hypothesis"], round(found["statistic"], 6)) == ("contrasts", 1.083397)

@@ -6,7 +6,7 @@ path through the same teams, whose numbers of wins have not changed, so it is ju
 chain is reversible, with the uniform law.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from math import floor
 
@@ -24,31 +24,28 @@ def cycles_per_sample(league: GroupUnderTest) -> int:
 
 
 def conditional_wins(
-    league: GroupUnderTest,
-    out: np.ndarray,
-    rng: np.random.Generator,
-    advance: Callable[[float], None],
-) -> None:
-    """Fill each row of `out` with the pairs' wins in one sample.
+    league: GroupUnderTest, count: int, rng: np.random.Generator, outwards: bool = False
+) -> Iterator[np.ndarray]:
+    """The pairs' wins in each of `count` samples.
 
     The observed results take a uniformly random place in the chain, which runs on from them both
     ways. Their rank is then uniform however slowly it mixes (Besag and Clifford's serial test).
+    With `outwards` the two arms grow in a random order, which makes that true at every length.
     """
     walker, cycles = _Walker(league, rng), cycles_per_sample(league)
-    observed, place = league.wins.astype(np.int64), rng.integers(len(out) + 1)
+    arms = np.arange(count) >= rng.integers(count + 1)
     # Walks along wins drift to weak teams and walks along losses to strong ones, so both are
     # used. An extra cycle half the time keeps the chain from being periodic.
-    coins = rng.integers(2, size=(len(out), 2)).tolist()
-    wins = observed
-    for k, (along_losses, extra) in enumerate(coins):
-        if k == place:
-            wins = observed
+    coins = rng.integers(2, size=(count, 2)).tolist()
+    if outwards:
+        rng.shuffle(arms)
+    ends = [league.wins.astype(np.int64)] * 2
+    for arm, (along_losses, extra) in zip(arms.tolist(), coins, strict=True):
         if along_losses:
-            wins = walker.games - walker.shuffle(walker.games - wins, cycles + extra)
+            ends[arm] = walker.games - walker.shuffle(walker.games - ends[arm], cycles + extra)
         else:
-            wins = walker.shuffle(wins, cycles + extra)
-        out[k] = wins
-        advance(1)
+            ends[arm] = walker.shuffle(ends[arm], cycles + extra)
+        yield ends[arm]
 
 
 class _Walker:

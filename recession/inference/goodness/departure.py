@@ -8,22 +8,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from recession.errors import InputError, NotApplicableError, RecessionWarning, check_confidence
 from recession.fitting.fitted import Fit
 from recession.games.games import Games
 from recession.inference.goodness import measures
+from recession.inference.goodness.clusters import nearly_normal
 from recession.inference.goodness.departure_result import Departure, TriadCounts, describe
 from recession.inference.goodness.group import GroupUnderTest, select_group
 from recession.inference.goodness.resampling import (
     Samples,
     at_least,
     never_varies,
+    plainly_kept,
     pvalues,
     resample,
 )
 from recession.inference.goodness.verdicts import power_notes
-from recession.results import TestResult
 
 
 def departure(
@@ -35,6 +37,8 @@ def departure(
     *,
     method: str = "auto",
     teams: Any = None,
+    cluster: Any = None,
+    stop_early: bool = False,
 ) -> Departure:
     """Measure how strongly the triads of a group go round one way rather than the other.
 
@@ -54,17 +58,31 @@ def departure(
     n_resamples : int
         With 0, the measures come without p-values and means under the model.
     rng : seed or Generator, optional
+        For the resamples.
     method : {"auto", "conditional", "bootstrap"}
         As for `subtractivity_test`.
     teams : labels, optional
         Use only the games among these teams.
+    cluster, stop_early
+        As for `subtractivity_test`. With a cluster there are no intervals, and p-values only where
+        pairs have many games.
+
+    Returns
+    -------
+    Departure
 
     Raises
     ------
     NotApplicableError
-        With fewer than three teams in the group, no triad that has weight, or fractional counts.
+        With fewer than three teams in the group, no triad that has weight, or fractional counts;
+        and for rankings, lineups, team covariates and weights.
     TooLargeError
         Past 2,000 teams, 10 million triads, or about an hour of resampling.
+
+    Notes
+    -----
+    Where a pairing in a triad was swept, or a measure is 0 or 1, the delta method breaks down and
+    the interval is `nan`. The p-value stands.
 
     References
     ----------
@@ -80,9 +98,27 @@ def departure(
     """
     check_confidence(confidence_level)
     is_table = not isinstance(data, Games | Fit)
-    league = select_group(_off_diagonal(data) if is_table else data, group, teams)
+    league = select_group(_off_diagonal(data) if is_table else data, group, teams, cluster)
     check_triads(league)
-    return measure_departure(resample(league, method, n_resamples, rng), confidence_level, is_table)
+    samples = resample(league, method, n_resamples, rng, departure_settled if stop_early else None)
+    return measure_departure(samples, confidence_level, is_table)
+
+
+def departure_settled(samples: Samples) -> bool:
+    if not samples.league.n_triads or not _are_counts(samples.league):
+        return True
+    scan = _scan(samples)
+    found = [
+        float(pvalues(values[0], samples.null(values, 1.0), measures.ROUNDING))
+        for values in (scan.phi_star, scan.phi_star_star)
+    ]
+    return plainly_kept([*found, samples.deviance_test().pvalue], samples.n_resamples)
+
+
+def _are_counts(league: GroupUnderTest) -> bool:
+    """Whether the resamples are near enough to counts for the measures, which hang on sweeps."""
+    expected = league.pair_wins(league.row_games * expit(league.limit.predictor))
+    return not league.tallies or nearly_normal(expected, league.games)
 
 
 def check_triads(league: GroupUnderTest) -> None:
@@ -103,6 +139,7 @@ def measure_departure(
 ) -> Departure:
     league, scope = samples.league, samples.league.scope
     check_triads(league)
+    samples = samples if _are_counts(league) else samples.first(0)
     found = _scan(samples)
     null = {
         "phi_star": samples.null(found.phi_star, 1.0),
@@ -116,14 +153,14 @@ def measure_departure(
             "The measures pool each pair's games. Only their p-values and means under the model "
             "allow for home advantage and covariates."
         )
+    if not _are_counts(league):
+        notes.append("With a cluster the measures have p-values only where pairs have many games.")
     constant = ["G-squared"] if never_varies(deviance, null["g_squared"]) else []
     notes += power_notes(league.games, constant)
     return Departure(
         describe(samples, found.phi_star, measures.power(-0.5), confidence_level, root=True),
         describe(samples, found.phi_star_star, measures.MATUSITA, confidence_level),
-        TestResult(
-            deviance, league.deviance_df, float(pvalues(deviance, null["g_squared"])), samples.label
-        ),
+        samples.deviance_test(),
         samples.method,
         pd.DataFrame(null),
         scope.teams,
@@ -185,5 +222,5 @@ def _off_diagonal(table: Any) -> Games:
         )
     with warnings.catch_warnings():
         # A table is expected to have a diagonal, and the result's notes say that it is left out.
-        warnings.filterwarnings("ignore", ".*diagonal", RecessionWarning)
+        warnings.simplefilter("ignore", RecessionWarning)
         return Games.from_matrix(table)

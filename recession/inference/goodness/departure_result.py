@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from recession.arguments import check_whole
 from recession.display import Block, Displayed
 from recession.errors import InputError, NotApplicableError
 from recession.games.labels import locate
@@ -19,9 +20,9 @@ from recession.inference.goodness import measures
 from recession.inference.goodness.group import GroupUnderTest
 from recession.inference.goodness.measures import MATUSITA, ROUNDING, Divergence
 from recession.inference.goodness.resampling import Samples, never_varies, pvalues
-from recession.inference.goodness.verdicts import verdict
-from recession.results import Estimate, TestResult, copied
-from recession.wording import counted, listed
+from recession.inference.goodness.verdicts import deviance_name, verdict, which_to_follow
+from recession.results import Estimate, TestResult, copied, sealed
+from recession.wording import Either, Words, counted, listed
 
 _LAMBDA_LIMIT = 1000  # 2 to this power is still a float.
 
@@ -38,6 +39,13 @@ class Measure(Estimate):
         The share of resamples, the observed season included, with a measure at least as large.
     null_mean : float
         The mean of the resampled measures: what chance alone gives on this schedule.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> phi = rc.departure(rc.example("central-2008"), rng=0).phi_star
+    >>> round(phi.estimate, 3), round(phi.null_mean, 1)
+    (0.294, 0.2)
     """
 
     pvalue: float = np.nan
@@ -64,6 +72,7 @@ class TriadCounts:
     largest: np.ndarray
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Departure(Displayed):
     """Measures of departure from the Bradley-Terry model. Made by `departure`.
@@ -77,7 +86,7 @@ class Departure(Displayed):
         The weighted mean of each triad's own distance M; never above `phi_star`.
     g_squared : TestResult
         The deviance of the group's games, with a resampled p-value.
-    method : {"conditional", "bootstrap"}
+    method : {"conditional", "bootstrap", "cluster"}
     null_values : DataFrame
         A row for each resample and a column for each of those three; `nan` where a resample has
         no triad with weight.
@@ -87,6 +96,13 @@ class Departure(Displayed):
         The games that were used.
     notes : tuple of str
         What was left out, and why.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> m = rc.departure(rc.example("central-2008"), rng=0)
+    >>> m.phi_star_star.estimate <= m.phi_star.estimate, len(m.triads)
+    (True, 20)
     """
 
     phi_star: Measure
@@ -101,20 +117,21 @@ class Departure(Displayed):
     _samples: Samples
     _counts: TriadCounts
     _is_table: bool
+    _rival: float = np.nan  # The p-value of the largest singular value, where that was found too.
 
     @cached_property
     def verdict(self) -> str:
         """The answer in plain words, from the resampled p-value of `phi_star` at the 5% level."""
         phi = self.phi_star
         constant = never_varies(phi.estimate, self.null_values["phi_star"], ROUNDING)
-        words = verdict("phi-star", phi.pvalue, len(self.null_values), constant)
-        if self._is_table:
-            words = words.replace("One ranking", "Quasi-symmetry")
-            words = words.replace("one ranking", "quasi-symmetry")
+        league, model = self._samples.league, "quasi-symmetry" if self._is_table else "one ranking"
+        n_clusters = league.n_clusters if league.tallies else None
+        words = verdict("phi-star", phi.pvalue, len(self.null_values), constant, model, n_clusters)
         if np.isnan(phi.null_mean):
             return words
         chance = f"chance alone gives {phi.null_mean:.3f} on average"
-        return f"{words} Phi-star is {phi.estimate:.3f}; {chance}."
+        follow = which_to_follow(phi.pvalue, self._rival)
+        return f"{words} Phi-star is {phi.estimate:.3f}; {chance}.{follow}"
 
     @copied
     def triads(self) -> pd.DataFrame:
@@ -126,16 +143,40 @@ class Departure(Displayed):
         where it is 0 the wins go round neither way, and M is `nan`. `null_mean` and `pvalue` are
         for a triad chosen in advance; `adjusted_pvalue` allows for having searched them all.
         """
-        return self._strongest(len(self._samples.league.triads))
+        return self.strongest_triads(len(self._samples.league.triads))
 
     def power_divergence(self, lam: float) -> Measure:
         """The power-divergence measure for `lam` above -1, judged on the same resamples.
 
         At 0 it is the limit, the Kullback-Leibler form; at -1/2 it is the square of `phi_star`.
+
+        Parameters
+        ----------
+        lam : float
+            Above -1, and at most 1,000.
+
+        Returns
+        -------
+        Measure
+
+        Raises
+        ------
+        InputError
+            If `lam` is out of range.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> m = rc.departure(rc.example("central-2008"), n_resamples=0)
+        >>> round(m.power_divergence(-0.5).estimate ** 0.5, 3)
+        0.294
         """
         if not isinstance(lam, Real) or not -1 < float(lam) <= _LAMBDA_LIMIT:
             raise InputError(
-                f"lam must be a number above -1 and at most {_LAMBDA_LIMIT:,}; got {lam!r}."
+                Words(
+                    Either("lam", "--lambda"),
+                    f" must be a number above -1 and at most {_LAMBDA_LIMIT:,}; got {lam!r}.",
+                )
             )
         samples, league, divergence = (
             self._samples,
@@ -151,7 +192,27 @@ class Departure(Displayed):
     def triad_distance(self, t1: Iterable[Any], t2: Iterable[Any]) -> float:
         """The Matusita distance between two triads, from 0 to sqrt(2 + sqrt(2)) (section 5).
 
-        Each is three teams, and is gone round in the order given, so reversing one changes it.
+        Parameters
+        ----------
+        t1, t2 : three labels each
+            Each is gone round in the order given, so reversing one changes the distance.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        NotApplicableError
+            If a team was left out, two never met, or the wins go round neither way.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> m = rc.departure(rc.example("central-2008"), n_resamples=0)
+        >>> triad = ["Swallows", "Dragons", "Giants"]
+        >>> m.triad_distance(triad, triad), m.triad_distance(triad, triad[::-1]) > 0.5
+        (0.0, True)
         """
         return measures.distance(self._shares(t1), self._shares(t2))
 
@@ -178,9 +239,32 @@ class Departure(Displayed):
             raise NotApplicableError(f"The wins of {listed(names)} go round neither way.")
         return chances / chances.sum()
 
-    def _strongest(self, count: int) -> pd.DataFrame:
-        """The first rows of `triads`, without the cost of naming the rest."""
-        league, counts = self._samples.league, self._counts
+    def strongest_triads(self, count: int) -> pd.DataFrame:
+        """The first rows of `triads`, without the cost of naming the rest.
+
+        Parameters
+        ----------
+        count : int
+            The most rows to give.
+
+        Returns
+        -------
+        DataFrame
+            With fewer rows where there are fewer triads.
+
+        Raises
+        ------
+        InputError
+            If `count` is no whole number from 0 up.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> m = rc.departure(rc.example("central-2008"), n_resamples=0)
+        >>> m.strongest_triads(1).iloc[0, :3].tolist()
+        ['Swallows', 'Dragons', 'Giants']
+        """
+        league, counts, count = self._samples.league, self._counts, check_whole("count", count, 0)
         triads, (won, lost) = league.triads, measures.proportions(league.wins, league.games)
         weights, values, backward = *np.empty((2, len(triads))), np.empty(len(triads), dtype=bool)
         for at, pairs in triads.chunks():
@@ -192,7 +276,8 @@ class Departure(Displayed):
         _, share, other = measures.shares(won, lost, pairs)
         # Appendix 4: the log of Q / Q' is the sum of three independent log odds.
         variances = measures.log_odds_variances(league.wins, league.games)[pairs].sum(axis=0)
-        se = np.where(values > 0, np.abs(MATUSITA.slope(share, other)) * np.sqrt(variances), np.nan)
+        se = np.abs(MATUSITA.slope(share, other)) * np.sqrt(variances)
+        se = np.where((values > 0) & (not league.tallies), se, np.nan)
         margin, known = _z(self.phi_star.confidence_level) * se, ~np.isnan(values)
         tested = known & bool(self._samples.n_resamples)
         return triads.frame(league.labels, order, backward).assign(
@@ -225,12 +310,15 @@ class Departure(Displayed):
                 f"The {100 * self.phi_star.confidence_level:g}% intervals are the delta method's. "
                 "They usually exclude 0 even where the model holds, so go by the p-value."
             )
-        test = self.g_squared
+        test, name = (
+            self.g_squared,
+            deviance_name("G-squared", self._samples.league.scope.has_draws),
+        )
         chance = "" if np.isnan(test.pvalue) else f", p = {test.pvalue:.3g}"
-        yield f"G-squared {test.statistic:.3f} on {test.df:,} df{chance}."
+        yield f"{name} {test.statistic:.3f}{chance}."
         yield f"Largest M of {counted(len(self._samples.league.triads), 'triad')}:"
         shown = ["first", "second", "third", "estimate", "null_mean", "adjusted_pvalue"]
-        yield self._strongest(3)[shown].dropna(subset="estimate").dropna(axis=1, how="all")
+        yield self.strongest_triads(3)[shown].dropna(subset="estimate").dropna(axis=1, how="all")
         yield from self.notes
 
 
@@ -264,6 +352,8 @@ def describe(
 
 
 def _breakdown(league: GroupUnderTest, estimate: float) -> str:
+    if league.tallies:
+        return "with clusters"
     in_triad = np.zeros(len(league.first), dtype=bool)
     for _, pairs in league.triads.chunks():
         in_triad[pairs] = True

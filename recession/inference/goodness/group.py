@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from recession.errors import InputError, NotApplicableError, TooLargeError
+from recession.errors import InputError, NotApplicableError, TooLargeError, named
 from recession.existence.cone import Cone
 from recession.existence.diagnosis import Diagnosis, Existence, existence_of
 from recession.existence.linearity import find_linearity
-from recession.fitting.fitted import Fit, model_of
+from recession.fitting.fitted import Fit, lcm_of, model_of
 from recession.fitting.lcm import LCM
+from recession.fitting.robust.sampling import cluster_codes, cluster_names
 from recession.games.games import Games, index_of, whole
 from recession.inference.goodness.triads import NARROW, Triads, count_triads, find_triads
 from recession.models.build import build_model
 from recession.models.model import Model
+from recession.models.pairings import Inverse
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood, Logit
 from recession.numerics.nullspace import null_space
-from recession.wording import counted, listed, printable
+from recession.wording import Either, Option, Words, counted, listed, printable
 
 TEAM_LIMIT = 2000
 
@@ -37,6 +39,15 @@ class Scope:
     left_out: tuple[Hashable, ...]
     n_games: int
     notes: tuple[str, ...]
+    cluster: tuple[str, ...] = ()
+    has_draws: bool = False
+
+
+class Tally(NamedTuple):
+    """The first team's wins, and the games: a row for each cluster, a column for each pairing."""
+
+    wins: sparse.csr_array
+    games: sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +58,7 @@ class GroupUnderTest:
     or covariates a pair may have several, and other groups' rows are there too, since they share
     those coefficients. `rows` picks the group's own; each belongs to the pair `pair_of_row`, and
     `flipped` says whether its first team is that pair's second. `members` has the teams' columns
-    in the design.
+    in the design. `tallies` has an entry for each column of clusters, and for their intersections.
     """
 
     scope: Scope
@@ -61,10 +72,16 @@ class GroupUnderTest:
     pair_of_row: np.ndarray
     flipped: np.ndarray
     members: np.ndarray
+    tallies: tuple[Tally, ...] = ()
 
     @property
     def size(self) -> int:
         return len(self.labels)
+
+    @property
+    def n_clusters(self) -> int:
+        """Of the column with fewest, counting those that hold one of the group's games."""
+        return min(np.count_nonzero(t.games[:, self.rows].sum(axis=1)) for t in self.tallies)
 
     @property
     def plain(self) -> bool:
@@ -80,9 +97,9 @@ class GroupUnderTest:
 
     @property
     def balanced(self) -> bool:
-        """Whether every two teams met, and all equally often."""
+        """Whether every two teams met, all equally often, in independent games."""
         complete = 2 * len(self.first) == self.size * (self.size - 1)
-        return complete and self.games.min() == self.games.max()
+        return complete and not self.tallies and self.games.min() == self.games.max()
 
     @cached_property
     def df(self) -> int:
@@ -128,21 +145,39 @@ class GroupUnderTest:
         return sparse.csr_array((np.ones(count), (self.pair_of_row, np.arange(count))))
 
 
-def select_group(data: Any, group: Any = None, teams: Any = None) -> GroupUnderTest:
+def select_group(
+    data: Any, group: Any = None, teams: Any = None, cluster: Any = None
+) -> GroupUnderTest:
     """Drop the draws, keep the games among `teams`, and take one group of what is left."""
     if not isinstance(data, Games | Fit):
         raise InputError(
-            f"Expected Games or a Fit, but got {type(data).__name__}. Pass a file or a data frame "
-            "through recession.read first, or a matrix of wins through Games.from_matrix."
+            f"Expected Games or a Fit, but got {type(data).__name__}.",
+            "Pass a file or a data frame through recession.read first, or a matrix of wins through "
+            "Games.from_matrix.",
         )
     model = model_of(data) if isinstance(data, Fit) else build_model(data, "half", False, ())
+    model.require_pairs("A test of one ranking")
+    if model.weights is not None:
+        raise NotApplicableError(
+            "The tests of one ranking count every game once, so they do not suit weights.",
+            *("Leave out ", Option("weights"), " and ", Option("half_life"), " to test the games."),
+        )
     games = model.games
+    if cluster is None and isinstance(data, Fit):
+        cluster = lcm_of(data).unpenalised.allowance.cluster
+    codes = dict(zip(cluster_names(cluster), cluster_codes(games, cluster), strict=True))
     chosen = index_of(games).locate_all(teams)
     wanted = np.isin(np.arange(model.n_teams), chosen)
     anchor = None if group is None else index_of(games).locate(group)
     if anchor is not None and not wanted[anchor]:
         raise InputError(
-            f"group names {group!r}, which is not one of teams. Add it, or drop group."
+            Words(
+                named("group"),
+                f" names {group!r}, which is not one of ",
+                Either("teams", "--team"),
+                ".",
+            ),
+            *("Add it, or drop ", named("group"), "."),
         )
     if len(chosen) < 3:
         raise NotApplicableError(
@@ -152,7 +187,7 @@ def select_group(data: Any, group: Any = None, teams: Any = None) -> GroupUnderT
     groups = existence_of(diagnosis).groups
     members = groups.members(groups.main if anchor is None else groups.of_team[anchor])
     _check_group(len(members), group, dropped=bool(games.n_draws))
-    league = _league(data, diagnosis, members, wanted)
+    league = _league(data, diagnosis, members, wanted, codes)
     if league.df <= 0 or league.deviance_df <= 0:
         raise NotApplicableError(
             f"The games among these {len(members):,} teams leave no degrees of freedom, so the "
@@ -166,16 +201,38 @@ def _decisive(data: Games | Fit, model: Model, wanted: np.ndarray) -> Diagnosis:
     if isinstance(data, Fit) and wanted.all() and not model.davidson and not pairings.draws.any():
         return data.diagnosis
     pairings = replace(pairings, draws=np.zeros(len(pairings)))
-    kept = np.flatnonzero(wanted[pairings.first] & wanted[pairings.second] & (pairings.games > 0))
-    if not kept.size:
+    kept = wanted[pairings.first] & wanted[pairings.second] & (pairings.games > 0)
+    if not kept.any():
         raise NotApplicableError(
             "These teams have no decisive game among them, so nothing to test."
         )
-    model = replace(model, ties="drop", pairings=pairings.take(kept))
+    plain = {field.name: getattr(model, field.name) for field in fields(Model)}
+    changes = {
+        "ties": "drop",
+        "pairings": pairings.take(kept),
+        "invert": partial(_only, model, kept),
+    }
+    model = Model(**plain | changes)
     cells = model.likelihood
     return Diagnosis(
         Existence(model, Cone(cells, find_linearity(cells.design, cells.family.side, "auto")))
     )
+
+
+def _only(model: Model, kept: np.ndarray) -> Inverse:
+    return model.inverse.only(kept)
+
+
+def _tallies(model: Model, used: np.ndarray, codes: list[np.ndarray]) -> Iterator[Tally]:
+    if len(codes) == 2:
+        codes = [*codes, pd.factorize(codes[0] * (codes[1].max() + 1) + codes[1])[0]]
+    for code in codes:
+        pairing, swapped = model.inverse.only(np.isin(np.arange(len(model.pairings)), used))
+        rows, counts = model.rows, pairing >= 0
+        at, shape = (code[counts], pairing[counts]), (code.max() + 1, len(used))
+        wins = np.where(swapped, rows.second_wins, rows.first_wins)
+        games = rows.first_wins + rows.second_wins
+        yield Tally(*(sparse.csr_array((v[counts], at), shape, float) for v in (wins, games)))
 
 
 def _check_group(size: int, group: Any, dropped: bool) -> None:
@@ -187,12 +244,16 @@ def _check_group(size: int, group: Any, dropped: bool) -> None:
         )
     if size > TEAM_LIMIT:
         raise TooLargeError(
-            f"The {name} has {size:,} teams, past the limit of {TEAM_LIMIT:,}. {NARROW}"
+            f"The {name} has {size:,} teams, past the limit of {TEAM_LIMIT:,}.", NARROW
         )
 
 
 def _league(
-    data: Games | Fit, diagnosis: Diagnosis, members: np.ndarray, wanted: np.ndarray
+    data: Games | Fit,
+    diagnosis: Diagnosis,
+    members: np.ndarray,
+    wanted: np.ndarray,
+    codes: dict[str, np.ndarray],
 ) -> GroupUnderTest:
     model, size = existence_of(diagnosis).model, len(members)
     pairings, number = model.pairings, np.full(model.n_teams, -1)
@@ -209,7 +270,7 @@ def _league(
     else:
         design, columns = Design.of_pairs(size, a, b), np.arange(size)
     return GroupUnderTest(
-        scope,
+        replace(scope, cluster=tuple(codes)),
         model.index.labels[members],
         keys // size,
         keys % size,
@@ -220,6 +281,7 @@ def _league(
         pair_of_row,
         a > b,
         columns,
+        tuple(_tallies(model, used, list(codes.values()))),
     )
 
 
@@ -247,7 +309,8 @@ def _check_whole(model: Model, used: np.ndarray) -> None:
             a, b = (model.games.teams[side[used[at]]] for side in (pairings.first, pairings.second))
             raise NotApplicableError(
                 f"These tests need {need}, but {a!r} against {b!r} is {wins[at]:g} to "
-                f"{losses[at]:g}. {advice}"
+                f"{losses[at]:g}.",
+                advice,
             )
 
 
@@ -257,10 +320,10 @@ def _scope(
     games, outside = model.games, np.ones(model.n_teams, dtype=bool)
     outside[members] = False
 
-    def named(chosen: np.ndarray) -> tuple[Hashable, ...]:
+    def names(chosen: np.ndarray) -> tuple[Hashable, ...]:
         return tuple(games.teams[i] for i in np.flatnonzero(chosen).tolist())
 
-    notes, apart = [], named(outside & wanted)
+    notes, apart = [], names(outside & wanted)
     if games.n_draws:
         notes.append(f"Left out {counted(games.n_draws, 'draw')}, before finding the groups.")
     if not wanted.all():
@@ -276,4 +339,4 @@ def _scope(
     if model.extra_names:
         terms = ["home advantage" if name == "home" else name for name in model.extra_names]
         notes.append(f"The model allows for {listed(terms)}.")
-    return Scope(named(~outside), named(outside), n_games, tuple(notes))
+    return Scope(names(~outside), names(outside), n_games, tuple(notes), (), bool(games.n_draws))

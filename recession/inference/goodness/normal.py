@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import betaincc, chdtrc, fdtrc, ndtr, stdtr
 
 from recession.inference.goodness.group import Scope
+from recession.inference.goodness.residuals import unit_of
 from recession.inference.goodness.result import NULL_COLUMNS, Subtractivity
 from recession.inference.goodness.triads import Triads
 from recession.inference.singular.largest import largest_singular
@@ -22,7 +23,7 @@ def not_applicable(reason: str) -> TestResult:
 
 def normal_tests(
     means: np.ndarray,
-    variance: float | None,
+    sd: float | None,
     df: float | None,
     *,
     labels: pd.Index,
@@ -31,22 +32,26 @@ def normal_tests(
     method: str,
     deviance: TestResult,
 ) -> Subtractivity:
-    """Test a skew-symmetric matrix of entries with one `variance`, estimated on `df` or known."""
+    """Test a skew-symmetric matrix of entries with one `sd`, estimated on `df` or known."""
     size = len(means)
     effects = means.mean(axis=1)  # Equation (16).
     interactions = means - (effects[:, None] - effects)
     if np.abs(interactions).max() <= 1e-14 * size * np.abs(means).max():
         interactions = np.zeros_like(means)  # Rounding has no pattern worth testing.
-    freedom, total = (size - 1) * (size - 2) // 2, float(np.square(interactions).sum() / 2)
-    largest = float(np.linalg.norm(interactions, 2))
-    if variance is None:
+    unit = unit_of(interactions)
+    freedom, total = (size - 1) * (size - 2) // 2, float(np.square(interactions / unit).sum() / 2)
+    largest = float(np.linalg.norm(interactions / unit, 2))
+    if sd is None:
         whole = single = not_applicable("the variance is unknown")
-        searched = partial(_searched_unscaled, total=total, freedom=freedom, count=len(triads))
+        searched = partial(
+            _searched_unscaled, norm=unit * total**0.5, freedom=freedom, count=len(triads)
+        )
     else:
-        whole, value = _sum_of_squares(total / variance, freedom, df), largest / variance**0.5
+        ratio = unit / sd
+        whole, value = _sum_of_squares(total * ratio * ratio, freedom, df), largest * ratio
         law = "Kuriki's law" if df is None else "Kuriki's law, studentised"
         single = TestResult(value, df, largest_singular(size - 1, df).sf(value), law)
-        searched = partial(_searched, sd=variance**0.5, df=df, count=len(triads))
+        searched = partial(_searched, sd=sd, df=df, count=len(triads))
     return Subtractivity(
         whole,
         single,
@@ -62,7 +67,9 @@ def normal_tests(
         scope.n_games,
         scope.notes,
         triads,
+        np.sign(means[triads.first, triads.second]),
         searched,
+        scope.has_draws,
     )
 
 
@@ -89,9 +96,9 @@ def _searched(contrasts: np.ndarray, sd: float, df: float | None, count: int) ->
         return 0.0 - np.expm1(count * np.log1p(-single))
 
 
-def _searched_unscaled(contrasts: np.ndarray, total: float, freedom: int, count: int) -> np.ndarray:
+def _searched_unscaled(contrasts: np.ndarray, norm: float, freedom: int, count: int) -> np.ndarray:
     """Bonferroni's bound: a squared contrast's share of the sum of squares has a beta law."""
-    if not total or freedom == 1:
+    if not norm or freedom == 1:
         return np.ones(len(contrasts))
-    shares = np.minimum(np.square(contrasts) / total, 1)
+    shares = np.minimum(np.square(contrasts / norm), 1)
     return np.minimum(count * betaincc(0.5, (freedom - 1) / 2, shares), 1)

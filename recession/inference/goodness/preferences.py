@@ -10,7 +10,7 @@ import pandas as pd
 
 from recession.errors import InputError, NotApplicableError
 from recession.games.labels import encode, locate
-from recession.wording import counted, listed
+from recession.wording import Option, counted, listed
 
 _COLUMNS = ("first", "second", "preference")
 _FORMS = (
@@ -53,7 +53,8 @@ def _by_pair(
         raise NotApplicableError(
             f"Scheffe's tests need every pair compared equally often, but {names[i[few]]!r} and "
             f"{names[j[few]]!r} have {counted(counts[few], 'comparison')}, and the most is "
-            f"{counts[many]:,}. Fill the gaps, or choose a complete set with `teams`."
+            f"{counts[many]:,}.",
+            *("Fill the gaps, or choose a complete set with ", Option("teams"), "."),
         )
     return np.where(first < second, values, -values)[np.argsort(keys)].reshape(len(i), -1).T
 

@@ -1,92 +1,49 @@
 """Refits a league's model to many seasons at once, for the bootstrap.
 
-A season needs only its fitted values. Newton's method reaches those even where the estimate does
-not exist, so small models skip the diagnosis and share each step's arithmetic. A season that does
-not settle, and any large model, goes through the ordinary diagnosis and fit.
+The seasons are stacked into one design. Its win graph fixes the games between groups, and Newton's
+method fits the rest, which also proves them free (see `existence.presolve`). A season without that
+proof, as where every home team won, goes through the ordinary diagnosis and fit.
 """
 
+from itertools import islice
+
 import numpy as np
-from scipy import sparse
-from scipy.special import expit
 
+from recession.existence.graph import components
+from recession.existence.presolve import dual_weights
 from recession.inference.goodness.group import GroupUnderTest
-from recession.numerics.design import column_scales
+from recession.numerics.families import Likelihood, Logit
+from recession.numerics.newton import DONE_MOVE, steps
+from recession.numerics.stack import Stack, StackInformation
 
-WIDTH_LIMIT = 120
-_COUNT_LIMIT = 1e6  # Beyond this the damping below could hide the curvature of a small pairing.
-_DAMPING = 1e-13
-_MAX_STEPS = 60
-_SETTLED = 1e-9  # Twice what a step gains in log likelihood.
+_MOST_STEPS = 15  # The few seasons that need more are not worth a step of all.
 
 
-def is_batched(league: GroupUnderTest) -> bool:
-    return league.design.width <= WIDTH_LIMIT and league.row_games.max() <= _COUNT_LIMIT
+def refit_all(league: GroupUnderTest, wins: np.ndarray) -> np.ndarray:
+    """The limiting model's log odds for each season's row of `wins`; infinite where fixed."""
+    stack = Stack.of(league.design, len(wins))
+    seen = Logit(wins.ravel(), (league.row_games - wins).ravel())
+    labels = components(stack, seen.side)
+    free = labels[stack.first] == labels[stack.second]
+    # A fixed cell stays in its place, but with no game and as an edge from a team to itself.
+    second = np.where(free, stack.second, stack.first)
+    inside = Stack(stack.n_teams, stack.first, second, stack.extras, None, stack.copies)
+    family = Logit(seen.count * free, seen.base * free)
+    cells = Likelihood(inside, family, np.tile(league.limit.predictor, len(wins)))
+    path = steps(cells, np.zeros(inside.width), rtol=1e-10, information_of=StackInformation)
+    for step in islice(path, _MOST_STEPS):
+        unsettled = (np.abs(step.move * free) > DONE_MOVE).reshape(wins.shape).any(axis=1)
+        if not unsettled.any():
+            break
+    unproved = dual_weights(step, family.side)[1].reshape(wins.shape).any(axis=1)
+    result = np.where(free, step.predictor, np.copysign(np.inf, seen.side)).reshape(wins.shape)
+    for season in np.flatnonzero(unsettled | unproved | step.damped):
+        result[season] = league.refit(wins[season]).predictor
+    return result
 
 
 def losses(predictors: np.ndarray, wins: np.ndarray, games: np.ndarray) -> np.ndarray:
     """Minus the log likelihood of each season. A fixed row adds nothing."""
-    finite = np.isfinite(predictors)
-    values = np.where(finite, predictors, 0)
-    size = np.abs(values)
-    terms = games * np.log1p(np.exp(-size)) + size * np.where(values > 0, games - wins, wins)
-    return (terms * finite).sum(axis=-1)
-
-
-class Refitter:
-    def __init__(self, league: GroupUnderTest) -> None:
-        self.league, self.batched = league, is_batched(league)
-        if self.batched:
-            matrix = league.design.matrix()
-            self.matrix = matrix = sparse.csr_array(matrix / column_scales(matrix))
-            # Each row's outer product with itself, flat: the information is their weighted sum.
-            columns = np.arange(matrix.shape[1])
-            left, right = np.repeat(columns, len(columns)), np.tile(columns, len(columns))
-            self.products = sparse.csr_array(matrix[:, left].multiply(matrix[:, right]).T)
-
-    def predictors(self, wins: np.ndarray) -> np.ndarray:
-        """The limiting model's log odds for each season's row of `wins`; infinite where fixed."""
-        result = self._newton(wins) if self.batched else np.full(wins.shape, np.nan)
-        for season in np.flatnonzero(np.isnan(result[:, 0])):
-            result[season] = self.league.refit(wins[season]).predictor
-        return result
-
-    def _newton(self, wins: np.ndarray) -> np.ndarray:
-        games, result = self.league.row_games, np.full(wins.shape, np.nan)
-        active, now = np.arange(len(wins)), np.tile(self.league.limit.predictor, (len(wins), 1))
-        for _ in range(_MAX_STEPS):
-            p, q = expit(now), expit(-now)
-            score = wins * q - (games - wins) * p
-            move = self._move(score, games * p * q)
-            gain, length = np.abs((score * move).sum(axis=1)), self._length(now, move, wins)
-            now = now + length[:, None] * move
-            done = (gain < _SETTLED) & (length == 1)
-            # A swept row that still moves, with nothing left to gain, is on its way to infinity.
-            side = (wins[done] == games) * 1.0 - (wins[done] == 0)
-            gone = (side * move[done] > 0.1) & (side * now[done] > 0)
-            result[active[done]] = np.where(gone, np.copysign(np.inf, side), now[done])
-            going = ~done & np.isfinite(gain)
-            active, now, wins = active[going], now[going], wins[going]
-            if not active.size:
-                break
-        return result
-
-    def _move(self, score: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        width = self.matrix.shape[1]
-        information = (self.products @ weights.T).T.reshape(-1, width, width).copy()
-        # The damping stands in for fixing one team of each group, and any aliased term.
-        diagonal = information.reshape(len(score), -1)[:, :: width + 1]
-        diagonal += _DAMPING * diagonal + 1e-20
-        steps = np.linalg.solve(information, (self.matrix.T @ score.T).T[..., None])
-        return (self.matrix @ steps[..., 0].T).T
-
-    def _length(self, now: np.ndarray, move: np.ndarray, wins: np.ndarray) -> np.ndarray:
-        """Halve each long step until it does not raise the loss. A short one never does."""
-        games, size = self.league.row_games, np.abs(move).max(axis=1)
-        length, long = np.ones(len(now)), np.flatnonzero(size > 0.8)
-        allowed = losses(now[long], wins[long], games) * (1 + 1e-14)
-        while long.size:
-            worse = losses(now[long] + length[long, None] * move[long], wins[long], games) > allowed
-            length[long[worse]] /= 2
-            worse &= length[long] * size[long] > 0.8
-            long, allowed = long[worse], allowed[worse]
-        return length
+    free = np.isfinite(predictors)
+    family = Logit((wins * free).ravel(), ((games - wins) * free).ravel())
+    return family.loss(np.where(free, predictors, 0).ravel()).reshape(wins.shape).sum(axis=1)

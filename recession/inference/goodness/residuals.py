@@ -32,6 +32,11 @@ class Fitted:
         return np.maximum(2 * terms.sum(axis=-1), 0.0)
 
 
+def unit_of(values: np.ndarray) -> float:
+    """A power of two to divide by, which rounds nothing and keeps any squares in range."""
+    return float(np.ldexp(1.0, np.frexp(np.abs(values).max())[1] - 1))
+
+
 def skew(size: int, first: np.ndarray, second: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The skew-symmetric matrix with `values` above the diagonal; one for each row of them."""
     matrix = np.zeros((*values.shape[:-1], size, size))
@@ -77,9 +82,10 @@ def rank_two(matrix: np.ndarray) -> np.ndarray:
     """
     from scipy.linalg import eigh
 
-    size = len(matrix)
-    if np.square(matrix).sum() <= 0:
+    size, unit = len(matrix), unit_of(matrix)
+    if not matrix.any():
         return np.zeros((size, 2))
+    matrix = matrix / unit
     v = eigh(matrix.T @ matrix, subset_by_index=(size - 2, size - 1))[1][:, -1]
     image = matrix @ v
     largest = np.linalg.norm(image)
@@ -87,4 +93,4 @@ def rank_two(matrix: np.ndarray) -> np.ndarray:
     radii = np.abs(points)
     far = np.argmax(radii >= radii.max() * (1 - 1e-9))
     points *= np.conj(points[far]) / radii[far]
-    return np.column_stack([points.real, points.imag])
+    return np.column_stack([points.real, points.imag]) * np.sqrt(unit)

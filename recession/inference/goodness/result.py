@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from recession.display import Block, Displayed
+from recession.arguments import check_whole
+from recession.display import Block, Column, Displayed, Table
 from recession.errors import NotApplicableError
 from recession.games.labels import locate
 from recession.inference.goodness.resampling import never_varies
-from recession.inference.goodness.residuals import rank_two
+from recession.inference.goodness.residuals import rank_two, skew
 from recession.inference.goodness.triads import Triads
-from recession.inference.goodness.verdicts import LEVEL, cycle, p_is, verdict
-from recession.results import TestResult, copied
-from recession.wording import counted, listed
+from recession.inference.goodness.verdicts import LEVEL, cycle, deviance_name, p_is, verdict
+from recession.results import TestResult, copied, sealed
+from recession.wording import counted, listed, number
 
 NAMES = {
     "chi_square": "chi-square",
@@ -29,6 +30,7 @@ NAMES = {
 NULL_COLUMNS = [*NAMES, "triad"]
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Subtractivity(Displayed):
     """Tests of whether differences of one score for each team explain the comparisons.
@@ -44,8 +46,8 @@ class Subtractivity(Displayed):
     standardized : TestResult
         The same over the root of the sum of squares, which overdispersion does not change.
     deviance : TestResult
-        The likelihood ratio statistic G-squared.
-    method : {"conditional", "bootstrap", "kuriki", "scheffe"}
+        The likelihood ratio statistic G-squared, of the decisive games that were used.
+    method : {"conditional", "bootstrap", "cluster", "kuriki", "scheffe"}
     main_effects : Series
         Each team's score, centred: log odds, or on the scale of the arcsines or the preferences.
     residuals : DataFrame
@@ -61,6 +63,13 @@ class Subtractivity(Displayed):
         The games, or graded comparisons, that were used.
     notes : tuple of str
         What was left out and why, and any caution.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> s = rc.subtractivity_test(rc.example("central-1997"), rng=0)
+    >>> round(s.largest.statistic, 2), s.largest.pvalue, s.n_triads
+    (3.89, 0.069, 20)
     """
 
     chi_square: TestResult
@@ -77,7 +86,15 @@ class Subtractivity(Displayed):
     n_games: int
     notes: tuple[str, ...]
     _triads: Triads
+    _ahead: np.ndarray  # For each pair of `_triads`, 1 where the first team came out ahead.
     _triad_pvalues: Callable[[np.ndarray], np.ndarray]
+    _has_draws: bool
+    _n_clusters: int | None = None
+
+    @property
+    def n_triads(self) -> int:
+        """The number of sets of three teams that all met."""
+        return len(self._triads)
 
     @copied
     def singular_values(self) -> np.ndarray:
@@ -97,27 +114,82 @@ class Subtractivity(Displayed):
 
     @copied
     def triads(self) -> pd.DataFrame:
-        """Every triad that was played, the strongest three-way deadlock first.
+        """Every triad that was played, the strongest cycle of residuals first.
 
         `first` did better than expected against `second`, that against `third`, and that against
         `first`. `contrast` is the sum of those residuals over sqrt(3). `pvalue` allows for having
         searched all the triads, both ways round.
         """
-        return self._strongest(len(self._triads))
+        return self.strongest_triads(self.n_triads)
 
     def triangle_area(self, first: Any, second: Any, third: Any) -> float:
         """The area of three teams' triangle in `coordinates`, positive if counterclockwise.
 
-        Times 2 / sqrt(3), it is the rank-two approximation to their deadlock contrast.
+        Times 2 / sqrt(3), it is the rank-two approximation to their contrast in `triads`.
+
+        Parameters
+        ----------
+        first, second, third : labels
+            Three teams, in the order in which to go round.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        NotApplicableError
+            If one of the teams was left out of the test.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> s = rc.subtractivity_test(rc.example("central-1997"), method="kuriki")
+        >>> round(s.triangle_area("Chunichi", "Hanshin", "Yokohama") * 2 / 3**0.5, 3)
+        2.839
         """
+        a, b, c = self.coordinates.to_numpy()[self._positions(first, second, third)]
+        return float(((b - a)[0] * (c - a)[1] - (b - a)[1] * (c - a)[0]) / 2)
+
+    def is_deadlock(self, first: Any, second: Any, third: Any) -> bool:
+        """Whether each team came out ahead of the next, and the third ahead of the first.
+
+        A row of `triads` is a cycle of residuals, which need not be one of results: a team that
+        loses 122 games to 1 may still have done better than expected.
+
+        Parameters
+        ----------
+        first, second, third : labels
+            Three teams, in the order in which to go round.
+
+        Returns
+        -------
+        bool
+            False also where two of them were level, or never met.
+
+        Raises
+        ------
+        NotApplicableError
+            If one of the teams was left out of the test.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> cyclic = rc.Games.from_matrix([[0, 9, 1], [1, 0, 9], [9, 1, 0]], ["a", "b", "c"])
+        >>> s = rc.subtractivity_test(cyclic, rng=0)
+        >>> s.is_deadlock("a", "b", "c"), s.is_deadlock("c", "b", "a")
+        (True, False)
+        """
+        teams, pairs = self._positions(first, second, third), self._triads
+        ahead = skew(len(self.teams), pairs.first, pairs.second, self._ahead)
+        return bool((ahead[teams, np.roll(teams, -1)] > 0).all())
+
+    def _positions(self, *teams: Any) -> list[int]:
         positions = {team: i for i, team in enumerate(self.teams)}
-        for team in (first, second, third):
+        for team in teams:
             if team in self.left_out:
                 raise NotApplicableError(f"{team!r} is not one of the teams that were tested.")
-        a, b, c = self.coordinates.to_numpy()[
-            [locate(t, positions) for t in (first, second, third)]
-        ]
-        return float(((b - a)[0] * (c - a)[1] - (b - a)[1] * (c - a)[0]) / 2)
+        return [locate(team, positions) for team in teams]
 
     @cached_property
     def verdict(self) -> str:
@@ -130,49 +202,77 @@ class Subtractivity(Displayed):
         key = "standardized" if unscaled else "largest"
         test, null = getattr(self, key), self.null_values[key]
         pvalue, count = test.pvalue, None if self.method in ("kuriki", "scheffe") else len(null)
-        words = [verdict(NAMES[key], pvalue, count, never_varies(test.statistic, null))]
+        constant = never_varies(test.statistic, null)
+        words = [verdict(NAMES[key], pvalue, count, constant, n_clusters=self._n_clusters)]
         others = [
             f"the {name} ({p_is(getattr(self, field).pvalue)})"
             for field, name in NAMES.items()
             if getattr(self, field).pvalue <= LEVEL
         ]
         if pvalue > LEVEL and others:
-            words.append(f"It is rejected by {listed(others)}, but that is a second look.")
-        for *teams, _, chance in self._strongest(1).itertuples(index=False):
+            words.append(
+                f"It is rejected by {listed(others)}, but that is a second look: go by the first."
+            )
+        for *teams, _, chance in self.strongest_triads(1).itertuples(index=False):
             if chance <= LEVEL:
-                words.append(f"There is a deadlock, {cycle(teams)} ({p_is(chance)}).")
+                words.append(cycle(teams, chance, self.is_deadlock(*teams)))
         return " ".join(words)
 
-    def _strongest(self, count: int) -> pd.DataFrame:
-        """The first rows of `triads`, without the cost of naming the rest."""
-        triads = self._triads
-        signed = triads.contrasts(self.residuals.to_numpy()[triads.first, triads.second])
+    def strongest_triads(self, count: int) -> pd.DataFrame:
+        """The first rows of `triads`, without the cost of naming the rest.
+
+        Parameters
+        ----------
+        count : int
+            The most rows to give.
+
+        Returns
+        -------
+        DataFrame
+            With fewer rows where there are fewer triads.
+
+        Raises
+        ------
+        InputError
+            If `count` is no whole number from 0 up.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> s = rc.subtractivity_test(rc.example("central-1997"), method="kuriki")
+        >>> s.strongest_triads(1).iloc[0, :3].tolist()
+        ['Chunichi', 'Hanshin', 'Yokohama']
+        """
+        triads, residuals, count = self._triads, self.residuals, check_whole("count", count, 0)
+        signed = triads.contrasts(residuals.to_numpy()[triads.first, triads.second])
         order = np.argsort(-np.abs(signed), kind="stable")[:count]
-        frame = triads.frame(self.residuals.index, order, signed < 0)
+        frame = triads.frame(residuals.index, order, signed < 0)
         frame["contrast"] = contrasts = np.abs(signed[order])
         frame["pvalue"] = self._triad_pvalues(contrasts)
         return frame
 
-    def _table(self) -> pd.DataFrame:
-        """The tests that apply, as text, with Kuriki's beside them where there are any."""
+    def _table(self) -> Table:
+        """The tests that apply, with Kuriki's beside them. Only a p-value that uses a df has it."""
         rows = {}
         for field, name in NAMES.items():
             test = getattr(self, field)
             if np.isnan(test.statistic):
                 continue
-            df = test.df if isinstance(test.df, tuple) else () if test.df is None else (test.df,)
-            row = {"statistic": f"{test.statistic:.3f}", "df": ", ".join(f"{d:.10g}" for d in df)}
-            row["p"] = "" if np.isnan(test.pvalue) else f"{test.pvalue:.3g}"
+            row = {"statistic": test.statistic, "pvalue": test.pvalue}
             if self.kuriki is not None:
                 published = getattr(self.kuriki, field)
-                row |= {
-                    "Kuriki": f"{published.statistic:.3f}",
-                    "Kuriki p": f"{published.pvalue:.3g}",
-                }
+                row |= {"Kuriki": published.statistic, "kuriki_pvalue": published.pvalue}
             elif self.method in ("kuriki", "scheffe"):
-                row["law"] = test.method
-            rows["F" if len(df) == 2 else name] = row
-        return pd.DataFrame.from_dict(rows, orient="index")
+                df = test.df if isinstance(test.df, tuple) else (test.df,) if test.df else ()
+                row["law"] = test.method + f" on {listed(map(number, df))} df" * bool(df)
+            name = deviance_name(name, self._has_draws and field == "deviance")
+            rows["F" if test.method == "F" else name] = row
+        table = Table.of(pd.DataFrame.from_dict(rows, orient="index"))
+        if self.kuriki is None:
+            return table
+        last = len(table.columns) - 1  # With as many digits as the paper prints.
+        as_printed = Column("Kuriki p", lambda row: f"{row[last]:#.3g}")
+        return replace(table, columns=[*table.columns[:last], as_printed])
 
     def _blocks(self) -> Iterable[Block]:
         yield self.verdict
@@ -182,7 +282,10 @@ class Subtractivity(Displayed):
         unit = "comparison" if self.method == "scheffe" else "game"
         yield f"{counted(self.n_games, unit)} among {listed(self.teams, 8)} [{method}]"
         yield self._table()
-        if len(self._triads):
-            yield f"Strongest of {counted(len(self._triads), 'triad')}; p allows for the search:"
-            yield self._strongest(3)
+        if self.n_triads:
+            yield (
+                f"Strongest of {counted(self.n_triads, 'triad')}, in which each did better than "
+                "expected against the next; p allows for the search:"
+            )
+            yield self.strongest_triads(3)
         yield from self.notes

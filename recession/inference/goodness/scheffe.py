@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -12,9 +13,10 @@ from recession.games.games import whole
 from recession.inference.goodness.group import Scope
 from recession.inference.goodness.normal import normal_tests, not_applicable
 from recession.inference.goodness.preferences import read_preferences
-from recession.inference.goodness.residuals import skew
+from recession.inference.goodness.residuals import skew, unit_of
 from recession.inference.goodness.result import Subtractivity
 from recession.inference.goodness.triads import find_triads
+from recession.wording import Option
 
 
 def scheffe_test(
@@ -41,6 +43,24 @@ def scheffe_test(
     teams : labels, optional
         Test only these objects.
 
+    Returns
+    -------
+    Subtractivity
+        With the interactions as `residuals`. A test that does not apply has the p-value `nan`.
+
+    Raises
+    ------
+    InputError
+        If the preferences are not finite and skew-symmetric, or `variance` is not positive.
+    NotApplicableError
+        If pairs were compared unequally often, the objects are too few, or the replicates are
+        identical.
+
+    Notes
+    -----
+    The tests do not depend on the unit of the preferences. Where there is no interaction at all,
+    every p-value is 1.
+
     References
     ----------
     S. Kuriki, Distributions of the largest singular values of skew-symmetric random matrices and
@@ -55,22 +75,24 @@ def scheffe_test(
     df = _check_scale(variance, df)
     labels, values, left_out = read_preferences(preferences, teams)
     size, (replicates, pairs) = len(labels), values.shape
-    means, notes = values.mean(axis=0), []
+    unit = unit_of(values)
+    means, notes = (values / unit).mean(axis=0) * unit, []
+    sd = None if variance is None else float(variance) ** 0.5
     if variance is None and replicates > 1:
         df = pairs * (replicates - 1)
-        variance = float(np.square(values - means).sum() / df)
-        if variance <= (1e-14 * np.abs(values).max()) ** 2:
+        sd = unit * float(np.sqrt(np.square(values / unit - means / unit).sum() / df))
+        if sd <= 1e-14 * np.abs(values).max():
             raise NotApplicableError(
-                "The replicates are identical, so they give no variance. Pass one of them, with a "
-                "variance if it is known."
+                "The replicates are identical, so they give no variance.",
+                *("Pass one of them, with ", Option("variance"), " if it is known."),
             )
         notes.append(
-            f"The variance, {variance:.4g}, is estimated from the replicates on {df:,} df."
+            f"The variance, {Decimal(sd) ** 2:.4g}, is estimated from the replicates on {df:,} df."
         )
     elif variance is None and size < 5:
         raise NotApplicableError(
-            f"With the variance unknown a test needs five objects, and there are {size}. Give a "
-            "variance or replicates."
+            f"With the variance unknown a test needs five objects, and there are {size}.",
+            *("Give ", Option("variance"), " or replicates."),
         )
     elif variance is None:
         notes.append("The variance is unknown, so only the standardized test applies.")
@@ -79,7 +101,7 @@ def scheffe_test(
     first, second = np.triu_indices(size, 1)
     return normal_tests(
         skew(size, first, second, means),
-        None if variance is None else float(variance) / replicates,
+        None if sd is None else sd / replicates**0.5,
         df,
         labels=labels,
         triads=find_triads(size, first, second),

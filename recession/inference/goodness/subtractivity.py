@@ -15,8 +15,11 @@ from recession.inference.goodness.group import GroupUnderTest, select_group
 from recession.inference.goodness.normal import normal_tests
 from recession.inference.goodness.resampling import (
     METHODS,
+    ResampledTest,
     Samples,
+    check_independent,
     never_varies,
+    plainly_kept,
     pvalues,
     resample,
 )
@@ -24,6 +27,7 @@ from recession.inference.goodness.residuals import NEGLIGIBLE, Fitted, largest_s
 from recession.inference.goodness.result import NAMES, NULL_COLUMNS, Subtractivity
 from recession.inference.goodness.verdicts import FEW_GAMES, power_notes
 from recession.results import TestResult
+from recession.wording import Option
 
 
 def subtractivity_test(
@@ -34,6 +38,8 @@ def subtractivity_test(
     rng: Any = None,
     *,
     teams: Any = None,
+    cluster: Any = None,
+    stop_early: bool = False,
 ) -> Subtractivity:
     """Test whether one ranking explains the results inside a group, or there are cycles.
 
@@ -42,7 +48,7 @@ def subtractivity_test(
     Parameters
     ----------
     data : Games or Fit
-        A fit's home advantage and covariates are allowed for; its penalty is not used.
+        A fit's home advantage, covariates and cluster are allowed for; its penalty is not used.
     group : label, optional
         Any team of the group to test; by default the main group.
     method : {"auto", "conditional", "bootstrap", "kuriki"}
@@ -54,15 +60,33 @@ def subtractivity_test(
     n_resamples : int
         With 0, the statistics come without p-values.
     rng : seed or Generator, optional
+        For the resamples.
     teams : labels, optional
         Use only the games among these teams.
+    cluster : column name, or a list of two, optional
+        Games that share a value may depend on each other, as the votes of one judge do. Each
+        resample then turns whole clusters' residuals over, and `method` must be "auto".
+    stop_early : bool
+        Stop after 49, 99, 199 or 399 resamples if by then every p-value is plainly above 0.1.
+        This can never add a rejection at the level 0.1 or below.
+
+    Returns
+    -------
+    Subtractivity
+        Its `verdict` rests on `largest`.
 
     Raises
     ------
     NotApplicableError
-        With fewer than three teams in the group, no degrees of freedom, or fractional counts.
+        With fewer than three teams in the group, no degrees of freedom, or fractional counts; and
+        for rankings, lineups, team covariates and weights.
     TooLargeError
         Past 2,000 teams, 10 million triads, or about an hour of resampling.
+
+    Notes
+    -----
+    The estimate need not exist. Games between groups are fixed at their results, and so carry no
+    evidence about cycles.
 
     References
     ----------
@@ -79,20 +103,23 @@ def subtractivity_test(
     ['Chunichi', 'Hanshin', 'Yokohama']
     """
     check_choice("method", method, (*METHODS, "kuriki"))
-    league = select_group(data, group, teams)
+    league = select_group(data, group, teams, cluster)
     if method == "kuriki":
         return published_tests(league)
-    return resampled_tests(resample(league, method, n_resamples, rng))
+    settled = subtractivity_settled if stop_early else None
+    return resampled_tests(resample(league, method, n_resamples, rng, settled))
 
 
 def published_tests(league: GroupUnderTest) -> Subtractivity:
     """Kuriki's section 3.2: Scheffe's model for the arcsines, whose variance is about 1."""
+    check_independent(league, "kuriki")
     if not league.balanced:
         possible = league.size * (league.size - 1) // 2
         least = league.games.min() if len(league.first) == possible else 0
         raise NotApplicableError(
             "Kuriki's tests need a balanced round robin, but pairs in this group have from "
-            f'{least:,.0f} to {league.games.max():,.0f} decisive games. Use the method "auto".'
+            f"{least:,.0f} to {league.games.max():,.0f} decisive games.",
+            *("Use ", Option("method", "auto"), "."),
         )
     # 2 (arcsin sqrt(q) - pi / 4) is arcsin(2 q - 1), which is exactly 0 for an even split and
     # exactly odd. Rounding would otherwise be a pattern to the standardized test.
@@ -112,31 +139,27 @@ def published_tests(league: GroupUnderTest) -> Subtractivity:
     )
 
 
+def subtractivity_settled(samples: Samples) -> bool:
+    observed, null = _statistics(samples)
+    found = (float(pvalues(observed[name], null[name])) for name in NULL_COLUMNS)
+    return plainly_kept(found, samples.n_resamples)
+
+
 def resampled_tests(samples: Samples) -> Subtractivity:
     league, scope = samples.league, samples.league.scope
-    values = _statistics(samples)
-    null = {
-        name: samples.null(column, 1.0 if name == "standardized" else np.inf)
-        for name, column in zip(NULL_COLUMNS, values, strict=True)
-    }
-    chi_square, largest, standardized, deviance = (
-        TestResult(float(value), df, float(pvalues(value, null[name])), samples.label)
-        for name, value, df in zip(
-            NULL_COLUMNS, values[:, 0], (league.df, None, None, league.deviance_df), strict=False
-        )
+    observed, null = _statistics(samples)
+    chi_square, largest, standardized = (
+        ResampledTest(observed[name], df, float(pvalues(observed[name], null[name])), samples.label)
+        for name, df in zip(NULL_COLUMNS, (league.df, None, None), strict=False)
     )
-    constant = [
-        NAMES[name]
-        for name, value in zip(NAMES, values[:, 0], strict=False)
-        if never_varies(value, null[name])
-    ]
+    constant = [NAMES[name] for name in NAMES if never_varies(observed[name], null[name])]
     abilities = league.limit.estimate[league.members]
     matrix = skew(league.size, league.first, league.second, samples.residuals(slice(1))[0])
     return Subtractivity(
         chi_square,
         largest,
         standardized,
-        deviance,
+        samples.deviance_test(),
         samples.method,
         pd.Series(abilities - abilities.mean(), league.labels, name="main_effect"),
         pd.DataFrame(matrix, league.labels, league.labels.rename(None)),
@@ -145,30 +168,38 @@ def resampled_tests(samples: Samples) -> Subtractivity:
         scope.teams,
         scope.left_out,
         scope.n_games,
-        (*scope.notes, *_notes(league), *power_notes(league.games, constant)),
+        (*scope.notes, *_notes(samples), *power_notes(league.games, constant)),
         league.triads,
+        np.sign(2 * league.wins - league.games),
         partial(pvalues, null=null["triad"]),
+        scope.has_draws,
+        league.n_clusters if league.tallies else None,
     )
 
 
-def _statistics(samples: Samples) -> np.ndarray:
-    """A row for each of `NULL_COLUMNS`, and a column for each season."""
-    league = samples.league
-    total, largest, triad = np.full((3, len(samples.wins)), np.nan)
-    for at in samples.batches("Testing the resamples"):
-        residuals = samples.residuals(at)
-        total[at] = np.square(residuals).sum(axis=1)
-        largest[at] = largest_singular_values(league, residuals)
-        if league.n_triads:
-            triad[at] = league.triads.largest_contrasts(residuals)
+def _statistics(samples: Samples) -> tuple[dict[str, float], dict[str, np.ndarray]]:
+    """The observed value of each of `NULL_COLUMNS`, and its reference values."""
+    values = samples.each("Testing the resamples", partial(_of_seasons, samples))
+    rows = dict(zip(NULL_COLUMNS, values, strict=True))
+    null = {k: samples.null(row, 1.0 if k == "standardized" else np.inf) for k, row in rows.items()}
+    return {name: float(row[0]) for name, row in rows.items()}, null
+
+
+def _of_seasons(samples: Samples, at: slice) -> np.ndarray:
+    league, residuals = samples.league, samples.residuals(at)
+    total, largest = np.square(residuals).sum(axis=1), largest_singular_values(league, residuals)
+    triad = league.triads.largest_contrasts(residuals) if league.n_triads else total * np.nan
     perfect = total < NEGLIGIBLE
     total[perfect] = largest[perfect] = 0.0
     standardized = np.minimum(largest / np.sqrt(np.where(perfect, 1, total)), 1)
-    return np.stack([total, largest, standardized, samples.deviance, triad])
+    return np.stack([total, largest, standardized, samples.deviance[at], triad])
 
 
-def _notes(league: GroupUnderTest) -> list[str]:
-    notes = [_caution(league)] if league.balanced else []
+def _notes(samples: Samples) -> list[str]:
+    league = samples.league
+    notes = [f"{_caution(league)} Go by the resampled ones."] if league.balanced else []
+    if np.isnan(samples.deviance[-1]):
+        notes.append("With a cluster the deviance has a p-value only where pairs have many games.")
     if not league.n_triads:
         notes.append("No three teams all met each other, so there are no triads.")
     return notes

@@ -7,9 +7,14 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import TooLargeError
+from recession.wording import Either, Words
 
 TRIAD_LIMIT = 10_000_000
-NARROW = "Choose fewer teams with `teams`."
+NARROW = Words(
+    "Test chosen teams with ",
+    Either("subtractivity_test(teams=...)", "`recession test --team`"),
+    ".",
+)
 _ENTRIES_AT_ONCE = 1 << 15  # Few enough that a chunk's temporaries stay in the processor's cache.
 
 
@@ -71,8 +76,8 @@ def count_triads(size: int, first: np.ndarray, second: np.ndarray) -> int:
     count = int((met @ met)[first, second].sum(dtype=float))
     if count > TRIAD_LIMIT:
         raise TooLargeError(
-            f"These {size:,} teams played {count:,} triads, past the limit of {TRIAD_LIMIT:,}. "
-            f"{NARROW}"
+            f"These {size:,} teams played {count:,} triads, past the limit of {TRIAD_LIMIT:,}.",
+            NARROW,
         )
     return count
 

@@ -10,7 +10,14 @@ LEVEL = 0.05
 FEW_GAMES = 5  # With fewer for each pair, the tests have little power and arcsines are not normal.
 
 
-def verdict(statistic: str, pvalue: float, n_resamples: int | None, constant: bool) -> str:
+def verdict(
+    statistic: str,
+    pvalue: float,
+    n_resamples: int | None,
+    constant: bool,
+    model: str = "one ranking",
+    n_clusters: int | None = None,
+) -> str:
     """One sentence on whether one ranking is rejected at the 5% level.
 
     `constant` says that the statistic had the same value in every resample.
@@ -21,12 +28,22 @@ def verdict(statistic: str, pvalue: float, n_resamples: int | None, constant: bo
     if n_resamples is not None and 1 / (n_resamples + 1) > LEVEL:
         few = counted(n_resamples, "resample")
         return f"No verdict: with {few}, nothing can be rejected at 5% {evidence}."
+    if n_clusters is not None and 2.0 ** (1 - n_clusters) > LEVEL:
+        few = counted(n_clusters, "cluster")
+        return f"No verdict: with {few}, nothing can be rejected at 5% {evidence}."
     if constant:
         return f"No verdict: every resample ties, so this test cannot reject {evidence}."
     if pvalue <= LEVEL:
-        return f"One ranking does not explain these results {evidence}."
+        return f"{model.capitalize()} does not explain these results {evidence}."
     strength = "Only weak" if pvalue <= 2 * LEVEL else "No"
-    return f"{strength} evidence against one ranking {evidence}."
+    return f"{strength} evidence against {model} {evidence}."
+
+
+def which_to_follow(pvalue: float, largest: float) -> str:
+    """A sentence to append where another test falls the other side of 5% from the chosen one."""
+    if np.isnan([pvalue, largest]).any() or (pvalue <= LEVEL) == (largest <= LEVEL):
+        return ""
+    return f" Go by the largest singular value ({p_is(largest)}), the test chosen in advance."
 
 
 def power_notes(games: np.ndarray, constant: list[str]) -> list[str]:
@@ -46,6 +63,18 @@ def p_is(pvalue: float) -> str:
     return f"p = {pvalue:.3g}" if pvalue else "p < 1e-300"
 
 
-def cycle(teams: Iterable[Hashable]) -> str:
+def cycle(teams: Iterable[Hashable], pvalue: float, deadlock: bool) -> str:
+    """A cycle of residuals is a `deadlock` only where each team also came out ahead."""
     first, second, third = map(printable, teams)
-    return f"{first} over {second} over {third} over {first}"
+    if deadlock:
+        ring = f"{first} over {second} over {third} over {first}"
+        return f"There is a deadlock, {ring} ({p_is(pvalue)})."
+    return (
+        f"{first} did better than expected against {second}, {second} against {third}, and "
+        f"{third} against {first} ({p_is(pvalue)})."
+    )
+
+
+def deviance_name(name: str, has_draws: bool) -> str:
+    """A fit counts the draws, so its deviance is another."""
+    return f"{name} without draws" if has_draws else name

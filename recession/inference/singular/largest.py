@@ -20,7 +20,20 @@ _PANEL_TAILS = 10.0 ** -np.array([0.5, 1, 2, 3, 5, 8, 12, 17, 24, 32, 45, 60, 80
 
 @dataclass(frozen=True, repr=False)
 class LargestSingular(Law):
-    """The law of the largest singular value. Made by `largest_singular`."""
+    """The law of the largest singular value. Made by `largest_singular`.
+
+    Attributes
+    ----------
+    p : int
+        The order of the matrix.
+    df : float or None
+        Of the estimate by which the value is studentised.
+
+    Examples
+    --------
+    >>> largest_singular(5, df=10)
+    Law of the largest singular value, p = 5, studentised on 10 df
+    """
 
     df: float | None = None
 
@@ -32,6 +45,16 @@ class LargestSingular(Law):
         if self.df is None:
             return _known_variance(self.p, x, upper)
         return np.array([_studentised(self.p, self.df, value, upper) for value in x])
+
+    def _density(self, x: np.ndarray) -> np.ndarray:
+        x = np.where((x == 0) & (self.p == 2), 1e-100, x)  # Only the half-normal starts above 0.
+        if self.df is None:
+            return _known_density(self.p, x)
+        density = np.zeros(len(x))
+        for k in np.flatnonzero((x > 0) & (x < np.inf)):
+            points, mass = _mixture(self.p, self.df, x[k])
+            density[k] = mass * (points / x[k]) @ _known_density(self.p, points)
+        return density
 
     def _draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
         values = draw_spectra(self.p, count, rng)[0]
@@ -58,7 +81,17 @@ def largest_singular(p: int, df: float | None = None) -> LargestSingular:
 
     Returns
     -------
-    A law with the vectorised methods `cdf`, `sf`, `ppf`, `isf` and `rvs`.
+    LargestSingular
+        With the vectorised methods `pdf`, `cdf`, `sf`, `ppf`, `isf` and `rvs`.
+
+    Raises
+    ------
+    InputError
+        If `p` or `df` is out of range.
+
+    Notes
+    -----
+    Both tails keep their relative precision until they underflow.
 
     References
     ----------
@@ -89,8 +122,25 @@ def _known_variance(p: int, x: np.ndarray, upper: bool) -> np.ndarray:
         # An eigenvalue next to 1 leaves the lower tail no digits. Past 50 the weight underflows.
         small = at[(eigenvalues[:, -1] > 0.9999) & (x[at] < 50)]
         if small.size and not upper:
-            log_cdf[small] = _log_lower_tail(p, x[small])
+            log_cdf[small] = _log_lower_tail(p, x[small])[0]
     return np.maximum(-np.expm1(log_cdf), 0.0) + 0.0 if upper else np.minimum(np.exp(log_cdf), 1)
+
+
+def _known_density(p: int, x: np.ndarray) -> np.ndarray:
+    """G falls by 2 psi psi' as x grows, so the density is 2 psi' adj(I - G) psi."""
+    density = np.zeros(len(x))
+    inside = np.flatnonzero((x > 0) & (x < 2 * np.sqrt(p) + _REACH))
+    step = max(_ENTRIES_AT_ONCE // (p * p // 4 + 4 * p + 100), 1)
+    for at in (inside[start : start + step] for start in range(0, len(inside), step)):
+        eigenvalues, vectors = np.linalg.eigh(_overlaps(p, x[at]))
+        along = np.einsum("nk,nkj->nj", _hermite_functions(p, x[at])[:, p % 2 :: 2], vectors)
+        rest = np.maximum(1 - eigenvalues, 1e-300)
+        density[at] = 2 * rest.prod(axis=1) * (along**2 / rest).sum(axis=1)
+        small = at[(eigenvalues[:, -1] > 0.9999) & (x[at] < 50)]
+        if small.size:
+            log_cdf, slope = _log_lower_tail(p, x[small])
+            density[small] = np.exp(log_cdf + np.log(slope) - np.log(x[small]))
+    return density
 
 
 def _hermite_functions(p: int, x: np.ndarray) -> np.ndarray:
@@ -119,38 +169,46 @@ def _overlaps(p: int, x: np.ndarray) -> np.ndarray:
     return 2 * overlaps
 
 
-def _log_lower_tail(p: int, x: np.ndarray) -> np.ndarray:
-    """The same determinant as a product, in which nothing cancels.
+def _log_lower_tail(p: int, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same determinant as a product, in which nothing cancels; and its slope in log x.
 
     It is the product over k of the squared norm of the monic orthogonal polynomial for the normal
     weight on (-x, x), divided by that on the whole line, k!. The norms come from Stieltjes's
-    recurrence.
+    recurrence, and each grows by its polynomial's squares at the ends, which is the last node.
     """
     nodes, weights = roots_legendre(4 * p + 60)
+    nodes, weights = np.append(nodes, 1), np.append(weights, 1)
     now = np.sqrt(weights) * np.exp(-np.square(x[:, None] * nodes) / 4)
     before, total = np.zeros_like(now), np.zeros(len(x))
-    log_ratio = np.zeros(len(x))
+    log_ratio, slope = np.zeros((2, len(x)))
     for k in range(p - 1):
-        norm = np.linalg.norm(now, axis=1, keepdims=True)
+        norm = np.linalg.norm(now[:, :-1], axis=1, keepdims=True)
         log_ratio += 2 * np.log(norm[:, 0])
         log_ratio += 2 * np.log(x) - np.log(k) if k else np.log(x) - np.log(2 * np.pi) / 2
+        now = now / norm
         if k % 2 == p % 2:
             total += log_ratio
-        now = now / norm
+            slope += 2 * now[:, -1] ** 2
         before, now = now, nodes * now - norm * before
-    return total
+    return total, slope
 
 
 def _studentised(p: int, df: float, x: float, upper: bool) -> float:
-    """The mean of the known-variance tail at x s, where df s^2 is chi-square.
+    """The mean of the known-variance tail at x s, where df s^2 is chi-square."""
+    if not 0 < x < np.inf:
+        return float(upper == (x <= 0))
+    points, mass = _mixture(p, df, x)
+    return min(float(mass @ _known_variance(p, points, upper)), 1.0)
+
+
+def _mixture(p: int, df: float, x: float) -> tuple[np.ndarray, np.ndarray]:
+    """Values of x s, and their weights in a mean over s.
 
     Gauss-Legendre panels in log s are cut wherever either factor changes, so that the mass is
     found however far into a tail it lies.
     """
-    if not 0 < x < np.inf:
-        return float(upper == (x <= 0))
     if df > 1e14:  # s is 1 to seven digits, and the error in the tail is of the order of 1 / df.
-        return float(_known_variance(p, np.array([x]), upper)[0])
+        return np.array([x]), np.ones(1)
     half, edge = df / 2, 2 * np.sqrt(p)
     squares = np.append(gammaincinv(half, _PANEL_TAILS), gammainccinv(half, _PANEL_TAILS)) / half
     spread = np.log(squares[squares > 0]) / 2
@@ -163,5 +221,4 @@ def _studentised(p: int, df: float, x: float, upper: bool) -> float:
     mass = (widths * weights).ravel() * np.exp(half * (2 * log_s - np.expm1(2 * log_s)))
     mass /= mass.sum()
     used = mass > 0
-    points = np.exp(np.minimum(log_s[used] + np.log(x), 700))
-    return min(float(mass[used] @ _known_variance(p, points, upper)), 1.0)
+    return np.exp(np.minimum(log_s[used] + np.log(x), 700)), mass[used]

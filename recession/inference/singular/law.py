@@ -1,4 +1,4 @@
-"""What the two laws share: SciPy's five methods, and draws from a tridiagonal model."""
+"""What the two laws share: SciPy's methods, and draws from a tridiagonal model."""
 
 from __future__ import annotations
 
@@ -23,26 +23,161 @@ class Law(Displayed):
 
     p: int
 
+    def pdf(self, x: Any) -> Any:
+        """The density.
+
+        Parameters
+        ----------
+        x : number or array
+            Values of the statistic.
+
+        Returns
+        -------
+        float or array
+            0 outside the support.
+
+        Raises
+        ------
+        InputError
+            If `x` does not hold numbers.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> round(rc.distributions.largest_singular(5).pdf(3.932), 4)
+        0.1456
+        """
+        return _elementwise("x", x, self._density)
+
     def cdf(self, x: Any) -> Any:
-        """The probability of `x` or less."""
+        """The probability of `x` or less.
+
+        Parameters
+        ----------
+        x : number or array
+            Values of the statistic.
+
+        Returns
+        -------
+        float or array
+            `nan` where `x` is.
+
+        Raises
+        ------
+        InputError
+            If `x` does not hold numbers.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> round(rc.distributions.largest_singular(5).cdf(3.932), 4)
+        0.9457
+        """
         return _elementwise("x", x, lambda values: self._tail(values, upper=False))
 
     def sf(self, x: Any) -> Any:
-        """The probability of more than `x`, accurate far into the tail."""
+        """The probability of more than `x`, accurate far into the tail.
+
+        Parameters
+        ----------
+        x : number or array
+            Values of the statistic.
+
+        Returns
+        -------
+        float or array
+            `nan` where `x` is.
+
+        Raises
+        ------
+        InputError
+            If `x` does not hold numbers.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> round(rc.distributions.largest_singular(5).sf(3.932), 4)
+        0.0543
+        """
         return _elementwise("x", x, lambda values: self._tail(values, upper=True))
 
     def ppf(self, q: Any) -> Any:
-        """The inverse of `cdf`; `nan` outside 0 to 1."""
+        """The inverse of `cdf`.
+
+        Parameters
+        ----------
+        q : number or array
+            Probabilities of the lower tail.
+
+        Returns
+        -------
+        float or array
+            `nan` outside 0 to 1.
+
+        Raises
+        ------
+        InputError
+            If `q` does not hold numbers.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> round(rc.distributions.largest_singular(5).ppf(0.95), 4)
+        3.96...
+        """
         return _elementwise("q", q, lambda values: [self._point(v, False) for v in values])
 
     def isf(self, q: Any) -> Any:
-        """The inverse of `sf`, so the critical value at the level `q`; `nan` outside 0 to 1."""
+        """The inverse of `sf`, so the critical value at the level `q`.
+
+        Parameters
+        ----------
+        q : number or array
+            Probabilities of the upper tail.
+
+        Returns
+        -------
+        float or array
+            `nan` outside 0 to 1.
+
+        Raises
+        ------
+        InputError
+            If `q` does not hold numbers.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> round(rc.distributions.largest_singular(5).isf(0.05), 4)
+        3.96...
+        """
         return _elementwise("q", q, lambda values: [self._point(v, True) for v in values])
 
     def rvs(self, size: Any = None, rng: Any = None, *, random_state: Any = None) -> Any:
-        """Exact random draws: one, or an array of the shape `size`.
+        """Exact random draws.
 
-        `random_state` is the name that SciPy's laws have for `rng`.
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            The shape of the result.
+        rng, random_state : seed or Generator, optional
+            Two names for one argument; the second is SciPy's.
+
+        Returns
+        -------
+        float or array
+            One number without `size`.
+
+        Raises
+        ------
+        InputError
+            If `size` is no shape, or both names are given.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> rc.distributions.largest_singular(5).rvs((2, 3), rng=0).shape
+        (2, 3)
         """
         if rng is not None and random_state is not None:
             raise InputError("rng and random_state are two names for one argument. Give only one.")
@@ -53,6 +188,9 @@ class Law(Displayed):
         return values if shape else float(values)
 
     def _tail(self, x: np.ndarray, upper: bool) -> np.ndarray:
+        raise NotImplementedError
+
+    def _density(self, x: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
     def _draw(self, count: int, rng: np.random.Generator) -> np.ndarray:

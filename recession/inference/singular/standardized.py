@@ -22,10 +22,42 @@ _SIMULATIONS = 50_000
 
 @dataclass(frozen=True, repr=False)
 class StandardizedLargestSingular(Law):
-    """The law of the standardized largest value. Made by `standardized_largest_singular`."""
+    """The law of the standardized largest value. Made by `standardized_largest_singular`.
+
+    Attributes
+    ----------
+    p : int
+        The order of the matrix.
+
+    Examples
+    --------
+    >>> round(standardized_largest_singular(5).sf(0.99), 3)
+    0.0...
+    """
 
     def method(self, x: Any) -> Any:
-        """How `sf` is found at `x`: "exact", "upper bound" or "simulated"."""
+        """How `sf` and `pdf` are found at `x`.
+
+        Parameters
+        ----------
+        x : number or array
+            Values of the statistic.
+
+        Returns
+        -------
+        str or array
+            "exact", "upper bound" or "simulated".
+
+        Raises
+        ------
+        InputError
+            If `x` does not hold numbers.
+
+        Examples
+        --------
+        >>> standardized_largest_singular(19).method([0.8, 0.63, 0.5]).tolist()
+        ['exact', 'upper bound', 'simulated']
+        """
         x = numbers("x", x)
         inexact = (x < _CRITICAL * (1 - 1e-15)) & (x > self._support[0])
         kinds = np.full(x.shape, "exact", dtype="U11")
@@ -35,7 +67,7 @@ class StandardizedLargestSingular(Law):
 
     @property
     def _support(self) -> tuple[float, float]:
-        return sqrt(1 / (self.p // 2)), 1.0
+        return _least(self.p), 1.0
 
     def _tail(self, x: np.ndarray, upper: bool) -> np.ndarray:
         sf = (x < 1).astype(float)
@@ -47,11 +79,18 @@ class StandardizedLargestSingular(Law):
                 sf[body] = np.interp(x[body], *_simulated_body(self.p))
         return sf if upper else 1 - sf
 
-    def _draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
+    def _density(self, x: np.ndarray) -> np.ndarray:
         if self.p < 4:
-            return np.ones(count)
-        largest, total = draw_spectra(self.p, count, rng)
-        return np.clip(largest / np.sqrt(total), *self._support)
+            return np.where(x == 1, np.inf, 0.0)
+        density, inside = np.zeros(len(x)), (x > _least(self.p)) & (x < 1)
+        body = inside & (x < _switch(self.p))
+        density[inside & ~body] = [tube_slope(self.p, v) for v in x[inside & ~body].tolist()]
+        if body.any():
+            density[body] = np.interp(x[body], *_simulated_density(self.p))
+        return density
+
+    def _draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        return _draws(self.p, count, rng)
 
     def _blocks(self) -> Iterable[Block]:
         yield f"Law of the standardized largest singular value, p = {self.p}"
@@ -71,8 +110,19 @@ def standardized_largest_singular(p: int) -> StandardizedLargestSingular:
 
     Returns
     -------
-    A law with the vectorised methods `cdf`, `sf`, `ppf`, `isf` and `rvs`, and `method(x)`, which
-    says whether the answer at x is exact, an upper bound or simulated.
+    StandardizedLargestSingular
+        With the vectorised methods `pdf`, `cdf`, `sf`, `ppf`, `isf` and `rvs`, and `method`, which
+        says whether the answer at x is exact, an upper bound or simulated.
+
+    Raises
+    ------
+    InputError
+        If `p` is out of range.
+
+    Notes
+    -----
+    `pdf` is the slope of `cdf`. Where that is simulated it is smoothed, and good to a few percent
+    of its peak. Below p = 4 it is infinite at 1.
 
     References
     ----------
@@ -86,6 +136,17 @@ def standardized_largest_singular(p: int) -> StandardizedLargestSingular:
     (0.3236, 'exact', 'upper bound', 'simulated')
     """
     return StandardizedLargestSingular(check_order(p))
+
+
+def _least(p: int) -> float:
+    return sqrt(1 / (p // 2))
+
+
+def _draws(p: int, count: int, rng: np.random.Generator) -> np.ndarray:
+    if p < 4:
+        return np.ones(count)
+    largest, total = draw_spectra(p, count, rng)
+    return np.clip(largest / np.sqrt(total), _least(p), 1)
 
 
 @lru_cache(maxsize=32)
@@ -139,6 +200,17 @@ def tube_sum(p: int, x: float) -> float:
     return float(p // 2 * betaincc(0.5, b, x * x) + float(rest))
 
 
+def tube_slope(p: int, x: float) -> float:
+    """How fast (14) falls: its weights times the densities of their beta laws, in x."""
+    context, n = _polynomial(p)[0], p * (p - 1) // 2
+    square, total = context.mpf(x) ** 2, context.mpf(0)
+    term = 2 * (1 - square) ** ((n - 3) / 2) * np.exp(-betaln(0.5, (n - 1) / 2))
+    for j, weight in enumerate(weyl_invariants(p)):
+        total += term * weight.numerator / weight.denominator
+        term = term * square / (1 - square) * (n - 2 * j - 3) / (2 * j + 1)
+    return max(float(total), 0.0)
+
+
 @lru_cache(maxsize=32)
 def _switch(p: int) -> float:
     """The point below which the law is simulated."""
@@ -146,13 +218,22 @@ def _switch(p: int) -> float:
 
     if tube_sum(p, _CRITICAL) >= _LOOSEST_BOUND:
         return _CRITICAL * (1 - 1e-15)
-    return brentq(lambda x: tube_sum(p, x) - _LOOSEST_BOUND, sqrt(1 / (p // 2)), _CRITICAL)
+    return brentq(lambda x: tube_sum(p, x) - _LOOSEST_BOUND, _least(p), _CRITICAL)
 
 
 @lru_cache(maxsize=32)
 def _simulated_body(p: int) -> tuple[np.ndarray, np.ndarray]:
     """Knots of the upper tail below the switch, scaled to meet the formula there without a jump."""
-    law, end = StandardizedLargestSingular(p), _switch(p)
-    draws = np.sort(law._draw(_SIMULATIONS, np.random.default_rng(p)))
-    knots = np.concatenate([law._support[:1], draws[draws < end], [end]])
+    draws, end = np.sort(_draws(p, _SIMULATIONS, np.random.default_rng(p))), _switch(p)
+    knots = np.concatenate([[_least(p)], draws[draws < end], [end]])
     return knots, np.linspace(1, tube_sum(p, end), len(knots))
+
+
+@lru_cache(maxsize=32)
+def _simulated_density(p: int) -> tuple[np.ndarray, np.ndarray]:
+    """A frequency polygon of those knots, which meets the formula at the switch."""
+    knots, tails = _simulated_body(p)
+    edges = np.linspace(knots[1], knots[-1], 2 + int(len(knots) ** 0.25))
+    heights = -np.diff(np.interp(edges, knots, tails)) / np.diff(edges)
+    points = np.concatenate([edges[:1], (edges[1:] + edges[:-1]) / 2, edges[-1:]])
+    return points, np.concatenate([[0], heights, [tube_slope(p, knots[-1])]])

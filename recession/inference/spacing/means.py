@@ -11,13 +11,14 @@ import pandas as pd
 
 from recession.errors import InputError, NotApplicableError
 from recession.existence.diagnosis import existence_of
+from recession.fitting.covariance import Allowance
 from recession.fitting.fit import fit
 from recession.fitting.fitted import Fit, lcm_of, model_of
 from recession.fitting.matches import match
 from recession.games.games import Games, index_of
 from recession.games.labels import nearest_names
 from recession.inference.spacing.search import check_size
-from recession.wording import counted, listed
+from recession.wording import Option, Words, counted, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Means:
     ssr: float = np.nan
     unit: float = 1.0
     covariance: np.ndarray | None = None
+    allowances: tuple[Allowance, ...] = ()  # Of the fits that gave the covariance.
 
     @property
     def noun(self) -> str:
@@ -63,7 +65,10 @@ def gather(data: Sequence[Any], labels: Sequence[Any], teams: Sequence, groups: 
     if not all(samples):
         raise InputError("The sets mix samples and fits, which share no scale. Give one kind.")
     if any(group is not None for group in groups):
-        raise InputError("group= picks a group of a Fit. To choose among samples, use teams=.")
+        raise InputError(
+            Words(Option("group"), " picks a group of a Fit."),
+            *("To choose among samples, use ", Option("teams"), "."),
+        )
     if any(a is b for i, a in enumerate(data) for b in data[:i]):
         _check_apart([(id(each), _chosen(each, t)) for each, t in zip(data, teams, strict=True)])
     return _from_samples(data, labels, teams)
@@ -74,8 +79,8 @@ def _check_sizes(sizes: list[int], labels: Sequence[Any], noun: str) -> None:
         if size != sizes[0]:
             raise NotApplicableError(
                 f"Spacings can match only in sets of one size, but set {labels[0]!r} has "
-                f"{counted(sizes[0], noun)} and set {label!r} has {size:,}. Choose as many from "
-                "each with teams=."
+                f"{counted(sizes[0], noun)} and set {label!r} has {size:,}.",
+                *("Choose as many from each with ", Option("teams"), "."),
             )
 
 
@@ -86,8 +91,9 @@ def _check_apart(sets: list[tuple[int, list[Hashable]]]) -> None:
         for name in names:
             if (source, name) in seen:
                 raise InputError(
-                    f"{name!r} is in two sets taken from the same data. Give each set members of "
-                    "its own with teams=, or give different data."
+                    f"{name!r} is in two sets taken from the same data.",
+                    *("Give each set members of its own with ", Option("teams")),
+                    ", or give different data.",
                 )
             seen.add((source, name))
 
@@ -162,13 +168,21 @@ def _fitted(data: Sequence[Fit | Games]) -> list[Fit]:
         games = each if isinstance(each, Games) else each.diagnosis.games
         own = fit(each) if isinstance(each, Games) else each
         first = known.setdefault(id(games), own)
-        if len({(d.ties, d.home, d.covariates) for d in (first.diagnosis, own.diagnosis)}) > 1:
+        if model_of(own).slopes:  # They leave the abilities too little freedom to be spaced.
+            model_of(own).require_pairs("A test of spacing")
+        if _options(first) != _options(own):
             raise InputError(
                 "Two sets come from different models of the same games, so their covariance is "
                 "unknown. Take both from one fit."
             )
         fits.append(first)
     return fits
+
+
+def _options(fitted: Fit) -> tuple[Any, ...]:
+    found, errors = fitted.diagnosis, lcm_of(fitted).unpenalised.allowance
+    model = found.ties, found.home, found.covariates
+    return *model, errors.kind, errors.cluster, errors.weights, errors.half_life
 
 
 def members(fitted: Fit, teams: Any = None, group: Any = None) -> np.ndarray:
@@ -179,10 +193,13 @@ def members(fitted: Fit, teams: Any = None, group: Any = None) -> np.ndarray:
             groups.main if group is None else groups.of_team[index_of(games).locate(group)]
         )
     if group is not None:
-        raise InputError("Give teams= or group=, not both.")
+        raise InputError(Words("Give ", Option("teams"), " or ", Option("group"), ", not both."))
     chosen = index_of(games).locate_all(teams)
     if not len(chosen):
-        raise InputError("teams= is empty. Name the teams, or leave it out for the main group.")
+        raise InputError(
+            Words(Option("teams"), " is empty."),
+            "Name the teams, or leave it out for the main group.",
+        )
     apart = chosen[groups.of_team[chosen] != groups.of_team[chosen[0]]]
     if apart.size:
         raise NotApplicableError(_why_apart(fitted, games.teams[chosen[0]], games.teams[apart[0]]))
@@ -237,7 +254,7 @@ def _from_fits(fits: list[Fit], labels: Sequence[Any], teams: Sequence, groups: 
     blocks = covariance.reshape(len(fits), size, len(fits), size)
     blocks -= blocks.mean(axis=1, keepdims=True)
     blocks -= blocks.mean(axis=3, keepdims=True)
-    values = np.array([lcm_of(each).estimate[own] for each, own in sets])
+    values = np.array([model_of(each).abilities(lcm_of(each).estimate)[own] for each, own in sets])
     used = {
         id(f): [n for g, own in zip(fits, names, strict=True) if g is f for n in own] for f in fits
     }
@@ -248,6 +265,7 @@ def _from_fits(fits: list[Fit], labels: Sequence[Any], teams: Sequence, groups: 
         [_others(each.diagnosis.games.teams, used[id(each)]) for each in fits],
         tuple(dict.fromkeys(notes)),
         covariance=covariance,
+        allowances=tuple(lcm_of(each).allowance for each in plain.values()),
     )
 
 

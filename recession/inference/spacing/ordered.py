@@ -11,6 +11,7 @@ import pandas as pd
 
 from recession.display import Block
 from recession.errors import InputError, NotApplicableError, warn
+from recession.inference.spacing.contrasts import contrast_pattern, is_matrix
 from recession.inference.spacing.level import check_alpha, critical, tail
 from recession.inference.spacing.means import Means, gather
 from recession.inference.spacing.patterns import Pattern, make_pattern
@@ -21,14 +22,15 @@ from recession.inference.spacing.search import (
     check_size,
     minimise,
 )
-from recession.results import TestResult
-from recession.wording import counted, listed
+from recession.results import TestResult, sealed
+from recession.wording import Option, counted, listed
 
 _CLAIMS = {
     "equal": "are equally spaced",
     "symmetric": "are spaced symmetrically",
     "normal": "are spaced like normal scores",
     "ratios": "are spaced in the given ratios",
+    "contrasts": "obey the given contrasts, once they are in order",
     "matching": "have the same spacings in every set",
     "matching equal": "are equally spaced, with the same gap in every set",
     "matching normal": "are spaced like normal scores, on the same scale in every set",
@@ -36,6 +38,7 @@ _CLAIMS = {
 }
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class SpacingResult(TestResult):
     """A test of spacing. Made by `spacing_test` and `matching_spacing_test`.
@@ -43,11 +46,12 @@ class SpacingResult(TestResult):
     Attributes
     ----------
     statistic, df, pvalue, method
-        F on a pair of degrees of freedom for samples; Wald's chi-square for abilities. Where the
+        F on a pair of degrees of freedom for samples; Wald's statistic for abilities, against
+        chi-square or, where the fit estimated its covariance from the residuals, F. Where the
         minimum is bracketed they use its lower end, so the p-value is conservative.
     hypothesis : str
-        "equal", "symmetric", "normal" or "ratios"; for several sets "matching", alone or before
-        "equal", "normal" or "ratios".
+        "equal", "symmetric", "normal", "ratios" or "contrasts"; for several sets "contrasts", or
+        "matching", alone or before "equal", "normal" or "ratios".
     exact : bool
         Whether the statistic is the minimum over all orderings.
     bracket, pvalue_bracket : pair of floats
@@ -66,6 +70,14 @@ class SpacingResult(TestResult):
     verdict : str
         The conclusion at the level `alpha`, in plain words.
     notes : tuple of str
+        What was left out, and any caution.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> s = rc.spacing_test(rc.example("central-1997"), "symmetric")
+    >>> round(s.statistic, 3), s.df, s.table.index[0]
+    (1.083, 2, 'Yakult')
     """
 
     hypothesis: str
@@ -91,7 +103,7 @@ class SpacingResult(TestResult):
 
 def spacing_test(
     data: Any,
-    hypothesis: str | Iterable[float] = "equal",
+    hypothesis: str | Iterable[Any] = "equal",
     *,
     teams: Iterable[Any] | None = None,
     group: Any = None,
@@ -109,10 +121,12 @@ def spacing_test(
     data : Fit, Games or mapping
         A mapping gives each name's sample; the samples are normal, with one variance. A penalised
         fit is tested through its unpenalised limiting model, with a warning.
-    hypothesis : "equal", "symmetric", "normal" or sequence of floats
+    hypothesis : "equal", "symmetric", "normal", sequence of floats or matrix
         "normal" spaces the means like the expected order statistics of a normal sample. Numbers
         are the relative sizes of the gaps, positive and symmetric: one for every gap, or the
-        paper's c_2, c_3... with the first gap taken as 1.
+        paper's c_2, c_3... with the first gap taken as 1. A matrix H, with a column for each mean
+        from the lowest up, says that H times the ordered means is 0. Its rows must add up to 0,
+        and any means that obey it must still do so when sorted (the paper's Theorem 3).
     teams : labels, optional
         The teams or samples to test. Teams must be of one group.
     group : label, optional
@@ -120,12 +134,43 @@ def spacing_test(
     alpha : float
         The level of `critical_value` and `verdict`.
 
+    Returns
+    -------
+    SpacingResult
+
+    Raises
+    ------
+    InputError
+        If the hypothesis is no union of subspaces, as with ratios that are not symmetric.
+    NotApplicableError
+        With fewer than three means, teams of different groups, samples that do not vary, team
+        covariates, or too few clusters for so many teams.
+    TooLargeError
+        Past 2,000 means, unless they are samples of one size.
+
+    Notes
+    -----
+    Where the estimate does not exist, the test is of one group of the limiting model. Abilities
+    have the covariance of the fit, so its allowance for draws, clusters or weights carries over,
+    and the p-value allows for that covariance being an estimate.
+
+    References
+    ----------
+    R. L. Berger and D. F. Sinclair (1984). Testing hypotheses concerning unions of linear
+    subspaces. Journal of the American Statistical Association 79, 158-163.
+
     Examples
     --------
     >>> import recession as rc
     >>> s = rc.spacing_test(rc.fit(rc.example("central-1997")), "equal")
     >>> round(s.statistic, 4), s.df, round(s.pvalue, 4), s.exact
     (1.2881, 4, 0.8634, True)
+
+    Do four means form two pairs of equals?
+
+    >>> samples = {"a": [1.0, 1.2], "b": [3.1, 2.9, 3.0], "c": [1.1, 0.9], "d": [2.8, 3.2]}
+    >>> rc.spacing_test(samples, [[1, -1, 0, 0], [0, 0, 1, -1]]).table["nearest"].round(2).tolist()
+    [3.0, 3.0, 1.05, 1.05]
     """
     alpha = check_alpha(alpha)
     return _test(gather([data], [0], [teams], [group]), [0], hypothesis, alpha)
@@ -133,7 +178,7 @@ def spacing_test(
 
 def matching_spacing_test(
     data: Sequence[Any] | Mapping[Hashable, Any],
-    ratios: str | Iterable[float] | None = None,
+    ratios: str | Iterable[Any] | None = None,
     *,
     teams: Sequence[Iterable[Any] | None] | None = None,
     group: Sequence[Any] | None = None,
@@ -149,12 +194,33 @@ def matching_spacing_test(
     data : list or mapping of Fit, Games or samples
         The sets, all of one size; a mapping names them. Different games count as independent. To
         compare parts of one league, repeat its fit and give `teams`: their covariance is then used.
-    ratios : "equal", "normal" or sequence of floats, optional
-        As for `spacing_test`, where the common spacing is to follow a pattern too.
+    ratios : "equal", "normal", sequence of floats or matrix, optional
+        As for `spacing_test`, where the common spacing is to follow a pattern too. A matrix has a
+        column for each ordered mean, set after set, and is the whole hypothesis.
     teams, group : lists, optional
         An entry for each set, as for `spacing_test`; None for a set's default.
     alpha : float
         The level of `critical_value` and `verdict`.
+
+    Returns
+    -------
+    SpacingResult
+
+    Raises
+    ------
+    InputError
+        If two sets share a member, or mix samples and fits.
+    NotApplicableError
+        If the sets differ in size, and as for `spacing_test`.
+
+    Notes
+    -----
+    Each set of teams must lie in one group, since teams of different groups have no finite gap.
+
+    References
+    ----------
+    R. L. Berger and D. F. Sinclair (1984). Testing hypotheses concerning unions of linear
+    subspaces. Journal of the American Statistical Association 79, 158-163.
 
     Examples
     --------
@@ -197,6 +263,37 @@ def _per_set(name: str, given: Any, labels: list[Any]) -> list[Any]:
     )
 
 
+@dataclass(frozen=True)
+class _Law:
+    """The statistic over `divisor` is F, or chi-square where there is no `df_error`."""
+
+    name: str
+    df: int
+    df_error: float | None = None
+    divisor: float = 1.0
+
+    @classmethod
+    def of(cls, means: Means, df: int) -> _Law:
+        if means.df_error is not None:
+            return cls("F", df, means.df_error)
+        degrees = min(min(a.df, (a.n_resamples or np.inf) - 1) for a in means.allowances)
+        if degrees == np.inf:
+            return cls("Wald chi-square", df)
+        # Only a scale was estimated, or else the whole covariance, as in Hotelling's T-squared.
+        whole = any(a.kind in ("sandwich", "bootstrap") for a in means.allowances)
+        if whole and degrees < len(means.values) - len(means.names):
+            raise NotApplicableError(
+                f"A typical team's error rests on about {degrees + 1:.0f} independent clusters or "
+                f"games, too few for the covariance of {len(means.values):,} teams.",
+                *("Choose fewer with ", Option("teams"), "."),
+            )
+        left = degrees - (df - 1) * whole
+        return cls(f"Wald, against F on {left:,.0f} error df", df, left, df * degrees / left)
+
+    def tail(self, statistic: float) -> float:
+        return tail(statistic / self.divisor, self.df, self.df_error)
+
+
 def _minimum(means: Means, pattern: Pattern) -> Minimum:
     if means.counts is None:
         assert means.covariance is not None
@@ -215,14 +312,21 @@ def _minimum(means: Means, pattern: Pattern) -> Minimum:
 
 
 def _test(means: Means, labels: list[Any], hypothesis: Any, alpha: float) -> SpacingResult:
-    pattern = make_pattern(hypothesis, len(labels), len(means.names[0]), means.noun)
-    found, df, df_error = _minimum(means, pattern), pattern.df, means.df_error
+    make = contrast_pattern if is_matrix(hypothesis) else make_pattern
+    pattern = make(hypothesis, len(labels), len(means.names[0]), means.noun)
+    df, df_error = pattern.df, means.df_error
+    law = _Law.of(means, df)
+    found = _minimum(means, pattern)
     for note in means.notes:
         warn(note)
     scale = 1.0 if df_error is None else df_error / (df * means.ssr)
     low, high = found.low * scale, found.high * scale
-    pvalues = tail(high, df, df_error), tail(low, df, df_error)
-    notes = [*means.notes, *_left_out(means, labels)]
+    pvalues = law.tail(high), law.tail(low)
+    notes = [
+        *means.notes,
+        *filter(None, dict.fromkeys(a.sentence for a in means.allowances)),
+        *_left_out(means, labels),
+    ]
     if low < high:
         notes.append(
             f"Too many orderings to search them all: the statistic lies between {low:.6g} "
@@ -233,13 +337,13 @@ def _test(means: Means, labels: list[Any], hypothesis: Any, alpha: float) -> Spa
         statistic=low,
         df=df if df_error is None else (df, df_error),
         pvalue=pvalues[1],
-        method=f"{'Wald chi-square' if df_error is None else 'F'}, {found.how}",
+        method=f"{law.name}, {found.how}",
         hypothesis=pattern.name,
         exact=low == high,
         bracket=(low, high),
         pvalue_bracket=pvalues,
         alpha=alpha,
-        critical_value=critical(alpha, df, df_error),
+        critical_value=critical(alpha, df, law.df_error) * law.divisor,
         ssh=found.low * means.unit * means.unit,
         ssr=means.ssr * means.unit * means.unit,
         table=_table(means, labels, found.nearest),

@@ -12,6 +12,7 @@ import numpy as np
 from recession.errors import TooLargeError
 from recession.inference.spacing.patterns import Pattern, Step
 from recession.inference.spacing.problem import Problem, sorted_projection
+from recession.wording import Option
 
 # Up to here the search always runs to its end: 10 means with ratios, or 16 symmetric ones.
 ALWAYS_EXACT = 2_100_000
@@ -45,7 +46,8 @@ def check_size(means: int) -> None:
     if means > MOST_MEANS:
         raise TooLargeError(
             f"The nearest spacing is sought for at most {MOST_MEANS:,} means or teams; got "
-            f"{means:,}. Choose fewer with teams=, or give samples of equal size."
+            f"{means:,}.",
+            *("Choose fewer with ", Option("teams"), ", or give samples of equal size."),
         )
 
 

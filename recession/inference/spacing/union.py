@@ -13,7 +13,7 @@ from scipy.linalg import null_space, qr
 from recession.display import Block, Displayed
 from recession.errors import InputError, NotApplicableError
 from recession.inference.spacing.level import check_alpha, critical, tail
-from recession.results import TestResult
+from recession.results import TestResult, sealed
 from recession.wording import counted, listed
 
 # Subspaces at a smaller angle than this are one: hypotheses are typed or computed to 15 digits.
@@ -22,11 +22,27 @@ _ANGLE = 1e-10
 
 @dataclass(frozen=True, repr=False)
 class CriticalTest(TestResult):
-    """A `TestResult` that rejects where `statistic` exceeds `critical_value`."""
+    """A `TestResult` that rejects where `statistic` exceeds `critical_value`.
+
+    Attributes
+    ----------
+    statistic, df, pvalue, method
+        As in `TestResult`.
+    critical_value : float
+        At the level of the test that made it.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> y, X = [2.1, 1.9, 2.3, 0.3, -0.1, 0.4], [[1, 0]] * 3 + [[0, 1]] * 3
+    >>> round(rc.union_test(y, X, [[1, 0], [0, 1]]).iut.critical_value, 2)
+    7.71
+    """
 
     critical_value: float
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class UnionResult(Displayed):
     """Two tests of a union of subspaces. Made by `union_test`.
@@ -53,6 +69,14 @@ class UnionResult(Displayed):
     removed : mapping
         Each duplicate or nested hypothesis, and a kept one whose subspace contains it.
     verdict : str
+        The conclusion of `iut`, in plain words.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> y, X = [2.1, 1.9, 2.3, 0.3, -0.1, 0.4], [[1, 0]] * 3 + [[0, 1]] * 3
+    >>> rc.union_test(y, X, [[1, 0], [0, 1]]).coefficients.round(2).tolist()
+    [2.1, 0.0]
     """
 
     lrt: CriticalTest
@@ -87,6 +111,7 @@ def union_test(
     Parameters
     ----------
     y : array of shape (n,)
+        The response.
     X : array or frame of shape (n, p)
         No intercept is added. Where columns are dependent, only what H says of ``X b`` counts.
     hypotheses : list or mapping of arrays with p columns
@@ -94,6 +119,27 @@ def union_test(
         removed first.
     alpha : float
         The level of the critical values.
+
+    Returns
+    -------
+    UnionResult
+
+    Raises
+    ------
+    InputError
+        If the shapes do not match, or a hypothesis says nothing of the mean.
+    NotApplicableError
+        If `X` fits `y` exactly, which leaves no error to test against.
+
+    Notes
+    -----
+    To reject is to show that every hypothesis is false. Where several hold at once, both tests
+    reject less often than `alpha`.
+
+    References
+    ----------
+    R. L. Berger and D. F. Sinclair (1984). Testing hypotheses concerning unions of linear
+    subspaces. Journal of the American Statistical Association 79, 158-163.
 
     Examples
     --------

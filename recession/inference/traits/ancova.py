@@ -24,8 +24,8 @@ from recession.inference.traits.scores import (
     efficiencies,
     products,
 )
-from recession.results import TestResult
-from recession.wording import counted, listed
+from recession.results import TestResult, sealed
+from recession.wording import Option, counted, listed
 
 # Outcomes to enumerate: unasked, about a tenth of a second's worth; on request, several seconds'.
 _MOST_OUTCOMES = {"auto": 2**17, "exact": 2**23}
@@ -33,7 +33,24 @@ _MOST_OUTCOMES = {"auto": 2**17, "exact": 2**23}
 
 @dataclass(frozen=True, repr=False)
 class ConditionalTest(TestResult):
-    """A `TestResult` whose `pvalue` is conditional, with the chi-square one beside it."""
+    """A `TestResult` whose `pvalue` is conditional, with the chi-square one beside it.
+
+    Attributes
+    ----------
+    statistic, df, pvalue, method
+        As in `TestResult`.
+    asymptotic_pvalue : float
+        From the chi-square law on `df`.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> plan = {"taste": [0.3, 0, -0.3], "colour": [0, 0, 0]}
+    >>> panel = rc.traits.simulate(plan, 0.5, 40, rng=0)
+    >>> t = rc.traits_test(panel, primary="taste", concomitant="colour", rng=0)
+    >>> t.ancova.df, round(t.ancova.asymptotic_pvalue, 3)
+    (2, 0.008)
+    """
 
     asymptotic_pvalue: float
 
@@ -42,6 +59,7 @@ class ConditionalTest(TestResult):
             yield f"{block}; chi-square p = {self.asymptotic_pvalue:.4g}"
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class TraitsResult(Displayed):
     """Tests that the items are alike on several traits. Made by `traits_test`.
@@ -58,6 +76,8 @@ class TraitsResult(Displayed):
         Each trait's own test, (2.22).
     concomitant_differs : bool
         Whether `concomitant` rejects at the level `alpha`, against the ANCOVA's assumption.
+    primary_differs : bool
+        The verdict: whether the items differ on the primary traits, at the level `alpha`.
     association : DataFrame
         The mean product of two traits' scores, (4.11). With ties the diagonal is below 1.
     efficiency : float
@@ -78,6 +98,16 @@ class TraitsResult(Displayed):
     verdict : str
         The conclusions at the level `alpha`, in plain words.
     notes : tuple of str
+        What was left out, and any caution.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> plan = {"taste": [0.3, 0, -0.3], "colour": [0, 0, 0]}
+    >>> panel = rc.traits.simulate(plan, 0.5, 40, rng=0)
+    >>> t = rc.traits_test(panel, primary="taste", concomitant="colour", rng=0)
+    >>> t.primary_differs, t.concomitant_differs
+    (True, False)
     """
 
     manova: ConditionalTest
@@ -86,6 +116,7 @@ class TraitsResult(Displayed):
     ancova: ConditionalTest | None
     single: Mapping[Hashable, ConditionalTest]
     concomitant_differs: bool
+    primary_differs: bool
     association: pd.DataFrame
     efficiency: float
     efficiency_range: tuple[float, float]
@@ -117,10 +148,7 @@ class TraitsResult(Displayed):
             f"on {counted(len(self.single), 'trait')}"
         )
         yield self.verdict
-        table = self.table
-        yield table.assign(
-            **{name: table[name].map("{:.3g}".format) for name in ("pvalue", "asymptotic_pvalue")}
-        )
+        yield self.table
         if self.ancova is not None:
             ends = " to ".join(dict.fromkeys(f"{end:.3g}" for end in self.efficiency_range))
             yield f"Efficiency of the ANCOVA over the primary test, under its assumption: {ends}."
@@ -166,6 +194,7 @@ def traits_test(
     n_resamples : int
         Samples from the conditional law, where it is too large to enumerate.
     rng : seed or numpy.random.Generator, optional
+        For those samples.
     pair : column name, optional
         In place of `first` and `second`, one column that holds both, as in "A,B" or "A vs B".
     count : column name, optional
@@ -178,6 +207,30 @@ def traits_test(
         How to find conditional p-values. "auto" enumerates up to 131,072 outcomes.
     alpha : float
         The level of `verdict` and of the warning.
+
+    Returns
+    -------
+    TraitsResult
+
+    Raises
+    ------
+    InputError
+        If a column is missing, or a cell names neither item and is no known word.
+    NotApplicableError
+        If some traits determine one another, or one is always a tie.
+    TooLargeError
+        Past 3,000 items, or too many outcomes for the method "exact".
+
+    Notes
+    -----
+    The verdict rests on the ANCOVA, unless the concomitant test rejects. It then rests on the
+    primary test, which was chosen by the data: so one of those two p-values must also be below
+    ``alpha ** 2 / 2``, which keeps the verdict's error rate at `alpha`.
+
+    References
+    ----------
+    P. K. Sen (1994). Paired comparisons for multiple characteristics: an ANOCOVA approach.
+    Institute of Statistics Mimeo Series 2325, University of North Carolina.
 
     Examples
     --------
@@ -233,6 +286,7 @@ def traits_test(
         ancova=adjusted,
         single={trait: tests[wanted[2 + i]] for i, trait in enumerate(data.traits)},
         concomitant_differs=differs,
+        primary_differs=_differs(tests[wanted[1]], alone, adjusted, alpha),
         association=pd.DataFrame(association, traits, traits.rename(None)),
         efficiency=efficiency[0],
         efficiency_range=efficiency,
@@ -283,7 +337,8 @@ def _run(
         if laws is None and method == "exact":
             raise TooLargeError(
                 f"The conditional law has more than {_MOST_OUTCOMES[method]:,} outcomes, too many "
-                'to enumerate. Use method="auto", which samples from it.'
+                "to enumerate.",
+                *("Use ", Option("method", "auto"), ", which samples from it."),
             )
         if laws is not None:
             at = [i for i, form in enumerate(forms) if form.traits == traits]
@@ -303,6 +358,24 @@ def _run(
     ]
 
 
+def _differs(
+    plain: ConditionalTest,
+    alone: ConditionalTest | None,
+    adjusted: ConditionalTest | None,
+    alpha: float,
+) -> bool:
+    """Where all items are alike, the ANCOVA errs with the chance ``alpha * (1 - alpha)``.
+
+    That leaves ``alpha ** 2`` for the primary test, which tends to reject together with the
+    concomitant one. Where the concomitant traits plainly differ, it keeps its whole level.
+    """
+    if alone is None or adjusted is None:
+        return plain.pvalue <= alpha
+    if alone.pvalue > alpha:
+        return adjusted.pvalue <= alpha
+    return plain.pvalue <= alpha and min(plain.pvalue, alone.pvalue) <= alpha**2 / 2
+
+
 def _verdict(
     primary: Sequence[Hashable],
     concomitant: Sequence[Hashable],
@@ -312,15 +385,13 @@ def _verdict(
     alpha: float,
 ) -> list[str]:
     """The sentences of the verdict. Where the ANCOVA's assumption fails, the last says so."""
-
-    def finding(test: ConditionalTest) -> str:
-        return (
-            "the items differ" if test.pvalue <= alpha else "no difference between items is shown"
-        )
-
+    differs = _differs(plain, alone, adjusted, alpha)
+    finding = "the items differ" if differs else "no difference between items is shown"
     names, level = listed(primary), f"At the {100 * alpha:g}% level"
     kind = "traits" if len(concomitant) > 1 else "trait"
-    unadjusted = f"{level}, {finding(plain)} in {names} (p = {plain.pvalue:.3g})."
+    echo = ", which may only echo a chance difference in the concomitant " + kind
+    doubt = echo * (plain.pvalue <= alpha and not differs)
+    unadjusted = f"{level}, {finding} in {names} (p = {plain.pvalue:.3g}{doubt})."
     if alone is None or adjusted is None:
         return [unadjusted]
     if alone.pvalue <= alpha:
@@ -328,11 +399,10 @@ def _verdict(
             unadjusted,
             f"The items differ in the concomitant {kind} "
             f"{listed(concomitant)} (p = {alone.pvalue:.3g}), but the ANCOVA assumes that "
-            "they do not: it can hide or invent a difference, so rely on the primary test or the "
-            "MANOVA.",
+            "they do not: it can hide or invent a difference, so it is not used.",
         ]
     return [
-        f"{level}, {finding(adjusted)} in {names}, adjusted for {listed(concomitant)} "
+        f"{level}, {finding} in {names}, adjusted for {listed(concomitant)} "
         f"(ANCOVA p = {adjusted.pvalue:.3g}; unadjusted p = {plain.pvalue:.3g})."
     ]
 

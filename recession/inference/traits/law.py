@@ -26,6 +26,11 @@ class Representation(NamedTuple):
         For each trait, the probability that the first item is preferred.
     associations : dict
         Theta for each tuple of two or more traits, which are numbered from 0.
+
+    Examples
+    --------
+    >>> associations([[40, 10], [10, 40]]).margins.tolist()
+    [0.5, 0.5]
     """
 
     margins: np.ndarray
@@ -47,8 +52,23 @@ def cell_probabilities(margins: Any, associations: Any = None) -> np.ndarray:
     Returns
     -------
     array of shape (2, 2, ...)
-        An axis for each trait, on which 0 means the first item and 1 the second. Associations that
-        would make a cell negative are refused.
+        An axis for each trait, on which 0 means the first item and 1 the second.
+
+    Raises
+    ------
+    InputError
+        If the associations would make a cell negative.
+    TooLargeError
+        Past 16 traits.
+
+    Notes
+    -----
+    Far from one half, a margin leaves room for only a small theta.
+
+    References
+    ----------
+    P. K. Sen (1994). Paired comparisons for multiple characteristics: an ANOCOVA approach.
+    Institute of Statistics Mimeo Series 2325, University of North Carolina.
 
     Examples
     --------
@@ -70,6 +90,25 @@ def associations(cells: Any) -> Representation:
     ----------
     cells : array of shape (2, 2, ...), or flat with 2**traits entries
         Probabilities or counts, laid out as `cell_probabilities` returns them.
+
+    Returns
+    -------
+    Representation
+        The margins, and theta for every set of two or more traits.
+
+    Raises
+    ------
+    InputError
+        If the cells are negative or all 0, or the first item is never preferred on some trait.
+
+    Notes
+    -----
+    Theta is relative to the first item's margins, so swapping the items changes it.
+
+    References
+    ----------
+    P. K. Sen (1994). Paired comparisons for multiple characteristics: an ANOCOVA approach.
+    Institute of Statistics Mimeo Series 2325, University of North Carolina.
 
     Examples
     --------

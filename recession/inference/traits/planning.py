@@ -40,12 +40,27 @@ def simulate(
     n_per_pair : int or mapping
         The number of comparisons of every pair, or of each pair of items that meets.
     rng : seed or numpy.random.Generator, optional
+        The source of the draws.
 
     Returns
     -------
     DataFrame
         Ready for `traits_test`: the items in `a` and `b`, and for each trait +1 where `a` is
         preferred and -1 where `b` is. `a` is the item that comes earlier in `abilities`.
+
+    Raises
+    ------
+    InputError
+        If the associations would give some outcome of some pair a negative probability.
+
+    Notes
+    -----
+    Theta is the traits' association only where both items are equal. There are no ties.
+
+    References
+    ----------
+    P. K. Sen (1994). Paired comparisons for multiple characteristics: an ANOCOVA approach.
+    Institute of Statistics Mimeo Series 2325, University of North Carolina.
 
     Examples
     --------
@@ -99,6 +114,20 @@ def power(
     DataFrame
         `df`, `noncentrality` and `power` for "manova" and "primary", and with a concomitant trait
         for "concomitant" and "ancova".
+
+    Raises
+    ------
+    InputError
+        If the associations are not positive definite, or no trait is primary.
+
+    Notes
+    -----
+    At equal abilities the power is `alpha`. For large differences, simulate instead.
+
+    References
+    ----------
+    P. K. Sen (1994). Paired comparisons for multiple characteristics: an ANOCOVA approach.
+    Institute of Statistics Mimeo Series 2325, University of North Carolina.
 
     Examples
     --------

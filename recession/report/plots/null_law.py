@@ -111,7 +111,7 @@ def _observed(test: Test, statistic: str) -> tuple[float, float]:
         found = getattr(test, statistic)
         value = found.estimate if isinstance(found, Measure) else found.statistic
         pvalue = found.pvalue
-    elif len(strongest := test._strongest(1)):  # noqa: SLF001
+    elif len(strongest := test.strongest_triads(1)):
         value, pvalue = strongest.iloc[0][["contrast", "pvalue"]]
     if np.isnan(value) or np.isnan(pvalue):
         raise NotApplicableError(

@@ -28,7 +28,7 @@ def draw(result: Any, ax: Axes) -> None:
     low, high = points.min(axis=0), points.max(axis=0)
     reach = _MARGIN * ((high - low).max() or 1.0) / 2
     middle = (low + high) / 2
-    deadlocks = [row for row in test._strongest(1).itertuples() if row.contrast > 1e-6]  # noqa: SLF001
+    deadlocks = [row for row in test.strongest_triads(1).itertuples() if row.contrast > 1e-6]
     corners = [test.teams.index(team) for row in deadlocks for team in row[1:4]]
     ax.axhline(0, color=GREY, linewidth=0.6, zorder=0)
     ax.axvline(0, color=GREY, linewidth=0.6, zorder=0)
@@ -57,7 +57,7 @@ def draw(result: Any, ax: Axes) -> None:
             f"Strongest deadlock: {first} over {second} over {third} over {first} "
             f"(contrast {row.contrast:.2f}{chance})."
         )
-    if not len(test._triads):  # noqa: SLF001
+    if not test.n_triads:
         notes.append("No three teams all met, so there is no deadlock to draw.")
     canvas.heading(ax, title, *notes, *scope_notes(test))
 

@@ -1,7 +1,7 @@
 """The resampler, against complete enumeration and against the ordinary fit."""
 
 from collections import Counter
-from itertools import product
+from itertools import islice, product
 from math import comb, prod
 
 import numpy as np
@@ -11,11 +11,13 @@ from scipy.special import expit
 
 import recession as rc
 from recession.errors import NotApplicableError, TooLargeError
+from recession.existence.graph import components
 from recession.inference.goodness import cycles, refits
 from recession.inference.goodness.departure import measure_departure
 from recession.inference.goodness.group import GroupUnderTest, select_group
-from recession.inference.goodness.resampling import estimated_seconds, resample
+from recession.inference.goodness.resampling import plainly_kept, resample
 from recession.inference.goodness.subtractivity import resampled_tests
+from recession.numerics.families import Logit
 
 TINY = {
     "three teams": [[0, 4, 1], [1, 0, 3], [3, 1, 0]],
@@ -121,9 +123,15 @@ def test_batched_refits_match_the_limiting_model(options, monkeypatch):
     wins = np.random.default_rng(0).binomial(games, chances, (60, len(games))).astype(float)
     expected = np.array([league.refit(row).predictor for row in wins])
     assert np.isinf(expected).any()
-    monkeypatch.delattr(GroupUnderTest, "refit")  # Or the fallback would be compared with itself.
-    found = refits.Refitter(league).predictors(wins)
-    np.testing.assert_allclose(expit(found), expit(expected), atol=1e-8)
+    alone, refit = [], GroupUnderTest.refit
+    monkeypatch.setattr(GroupUnderTest, "refit", lambda *given: alone.append(1) or refit(*given))
+    found = refits.refit_all(league, wins)
+    np.testing.assert_allclose(found, expected, atol=1e-7)
+    # Only a season that the further terms separate may need more than the graph.
+    by_graph = [components(league.design, Logit(row, games - row).side) for row in wins]
+    inside = [group[league.design.first] == group[league.design.second] for group in by_graph]
+    separated = np.isinf(expected).any(axis=1, where=np.array(inside)).sum()
+    assert separated <= len(alone) <= separated + (len(options) > 1) * 10 + len(options)
 
 
 def test_a_covariate_that_separates_every_game_leaves_nothing_to_test():
@@ -136,7 +144,7 @@ def test_a_covariate_that_separates_every_game_leaves_nothing_to_test():
 def test_the_bootstrap_is_the_same_by_either_route(monkeypatch):
     fit = rc.fit(home_season(5, 2, seed=1), home=True)
     batched = rc.subtractivity_test(fit, n_resamples=39, rng=0)
-    monkeypatch.setattr(refits, "WIDTH_LIMIT", 0)
+    monkeypatch.setattr(refits, "DONE_MOVE", -1)
     single = rc.subtractivity_test(fit, n_resamples=39, rng=0)
     pd.testing.assert_frame_equal(batched.null_values, single.null_values, atol=1e-6)
 
@@ -198,7 +206,33 @@ def test_the_chain_refuses_counts_that_it_cannot_hold():
         rc.subtractivity_test(rc.Games.from_matrix(1e9 * (1 - np.eye(3))), method="conditional")
 
 
-def test_the_estimate_of_time_grows_with_the_work():
-    small, large = (select_group(rc.Games.from_matrix(1 - np.eye(size))) for size in (6, 150))
-    assert estimated_seconds(small) < 1 < 10 < estimated_seconds(large)
-    assert estimated_seconds(large, n_resamples=0) == 0
+def test_a_plain_answer_stops_early_and_a_rejection_does_not():
+    plain = rc.Games.from_matrix([[0, 6, 7, 8], [5, 0, 6, 7], [4, 5, 0, 6], [3, 4, 5, 0]])
+    cyclic = rc.Games.from_matrix([[0, 9, 2], [2, 0, 9], [9, 2, 0]])
+    for function in (rc.subtractivity_test, rc.departure):
+        for method in ("conditional", "bootstrap"):
+            found = [function(g, method=method, rng=0, stop_early=True) for g in (plain, cyclic)]
+            assert [len(result.null_values) for result in found] == [49, 999]
+
+
+def test_stopping_keeps_every_small_p_value_and_the_same_seasons():
+    league = select_group(rc.example("central-2009"))
+    whole = resample(league, rng=3, settled=lambda samples: False)
+    part = resample(league, rng=3, settled=lambda samples: samples.n_resamples == 199)
+    assert (part.n_resamples, whole.n_resamples) == (199, 999)
+    assert (part.wins == whole.wins[:200]).all()
+    assert not plainly_kept([0.9, 0.1], 399)
+    assert not plainly_kept([0.9, 0.14], 49)
+    assert plainly_kept([0.9, 0.3, np.nan], 49)
+
+
+def test_the_start_of_a_chain_that_grows_outwards_is_a_valid_chain(monkeypatch):
+    monkeypatch.setattr(cycles, "cycles_per_sample", lambda league: 1)
+    rng, games, extreme = np.random.default_rng(0), np.triu(np.full((7, 7), 40), 1), []
+    for _ in range(300):
+        won = rng.binomial(games, 0.5)
+        league = select_group(rc.Games.from_matrix(won + (games - won).T))
+        wins = [league.wins, *islice(cycles.conditional_wins(league, 999, rng, True), 19)]
+        squares = np.square(np.array(wins) - 20.0) @ np.linspace(1, 2, 21)
+        extreme.append(squares[0] > squares[1:].max() or squares[0] < squares[1:].min())
+    assert np.mean(extreme) < 0.1 + 2.5 * np.sqrt(0.1 * 0.9 / 300)

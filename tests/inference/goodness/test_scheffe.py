@@ -139,3 +139,17 @@ def test_exact_differences_leave_no_interaction():
 def test_bad_input(data, options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.scheffe_test(data, **options)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e-170, 1e170, 1e300])
+@pytest.mark.parametrize("replicates", [1, 3])
+def test_the_unit_of_the_preferences_changes_no_test(scale, replicates):
+    values = np.triu(np.random.default_rng(0).normal(size=(replicates, 7, 7)), 1)
+    values -= values.transpose(0, 2, 1)
+    usual, scaled = rc.scheffe_test(values), rc.scheffe_test(values * scale)
+    for name in ("chi_square", "largest", "standardized"):
+        expected = pytest.approx(getattr(usual, name).pvalue, nan_ok=True)
+        assert getattr(scaled, name).pvalue == expected
+    np.testing.assert_allclose(scaled.triads["pvalue"], usual.triads["pvalue"])
+    np.testing.assert_allclose(scaled.singular_values / scale, usual.singular_values)
+    np.testing.assert_allclose(scaled.coordinates / scale**0.5, usual.coordinates, atol=1e-9)

@@ -12,6 +12,7 @@ import recession as rc
 from recession.errors import NotApplicableError, TooLargeError
 from recession.inference.goodness import group as league
 from recession.inference.goodness import residuals, triads
+from recession.inference.goodness.examine import examine
 
 CENTRAL = rc.example("central-1997")
 DEADLOCK = ["Chunichi", "Hanshin", "Yokohama"]
@@ -197,6 +198,13 @@ def test_results_are_frozen_pickled_and_escaped():
         assert "\x1b" not in repr(s)
         with pytest.raises(dataclasses.FrozenInstanceError):
             s.method = "other"
+        before = repr(s), s.residuals, s.main_effects
+        for mutable in (s.residuals, s.main_effects, s.null_values):
+            mutable.iloc[:] = 0
+        assert repr(s) == before[0]
+        assert s.residuals.equals(before[1])
+        assert s.main_effects.equals(before[2])
+        assert s.triads["contrast"][0] > 0
 
 
 def test_lanczos_and_small_chunks_change_nothing(monkeypatch):
@@ -253,7 +261,7 @@ def test_huge_requests_are_refused_but_can_be_narrowed(function):
     ring = rc.Games.from_results([*teams, 2], [*np.roll(teams, -1), 0])
     dense = rc.Games.from_matrix(1 - np.eye(400))
     for games, message in ((ring, "2,001 teams"), (dense, "10,586,800 triads")):
-        with pytest.raises(TooLargeError, match=f"{message}.*`teams`"):
+        with pytest.raises(TooLargeError, match=f"{message}.*teams="):
             function(games)
         assert function(games, n_resamples=9, teams=[0, 1, 2]).teams == (0, 1, 2)
 
@@ -281,3 +289,50 @@ def test_kurikis_p_values_are_disowned_where_pairs_have_few_games(method):
         for name in ("league", "central-1997")
     )
     assert ("Do not rely" in few, "Do not rely" in many) == (True, False)
+
+
+def test_a_cycle_of_residuals_is_no_deadlock():
+    games = rc.Games.from_matrix([[0, 100, 70], [1, 0, 100], [30, 1, 0]], list("abc"))
+    verdict = rc.subtractivity_test(games, rng=0).verdict
+    assert "a did better than expected against b, b against c, and c against a" in verdict
+    assert " over " not in verdict
+
+
+def test_only_a_p_value_that_uses_degrees_of_freedom_shows_them():
+    resampled, measures = rc.subtractivity_test(CENTRAL, rng=0), rc.departure(CENTRAL, rng=0)
+    assert resampled.chi_square.df == measures.g_squared.df == 10
+    assert "df" not in f"{resampled} {resampled.chi_square} {measures}"
+    assert "on 10 df" in repr(resampled.kuriki)
+
+
+def test_the_deviance_says_that_it_has_no_draws():
+    frame = pd.DataFrame(
+        {"team1": list("ABCAB"), "team2": list("BCABC"), "score1": 1, "score2": [0, 0, 0, 1, 2]}
+    )
+    assert "deviance without draws" in repr(rc.subtractivity_test(rc.read(frame), rng=0))
+    assert "G-squared without draws" in repr(rc.departure(rc.read(frame), rng=0))
+
+
+def test_opposite_verdicts_say_which_to_follow():
+    seen = set()
+    for seed in range(12):
+        wins = random_wins(7, seed, games=12)
+        wins[[0, 1, 2], [1, 2, 0]], wins[[1, 2, 0], [0, 1, 2]] = 10, 2
+        found = examine(league.select_group(rc.Games.from_matrix(wins)), n_resamples=99, rng=0)
+        pvalues = found.subtractivity.largest.pvalue, found.departure.phi_star.pvalue
+        opposite = min(pvalues) <= 0.05 < max(pvalues)
+        assert ("Go by" in found.summary[1], "Go by" in found.departure.verdict) == (opposite,) * 2
+        seen.add(opposite)
+    assert seen == {True, False}
+
+
+@pytest.mark.parametrize("function", [rc.subtractivity_test, rc.departure])
+def test_other_models_are_refused_in_one_line(function):
+    traits = pd.DataFrame({"size": range(6)}, CENTRAL.teams)
+    for data, what in (
+        (rc.Games.from_rankings([list("abc"), list("cba")]), "rankings"),
+        (rc.Games.from_lineups([["a", "b"], ["c", "d"]], [["c", "d"], ["a", "b"]]), "lineups"),
+        (rc.fit(CENTRAL, team_covariates=traits), "team covariates"),
+    ):
+        with pytest.raises(NotApplicableError, match=f"does not suit {what}"):
+            function(data)

@@ -130,3 +130,34 @@ def test_bad_arguments(call, message):
 def test_an_order_past_the_limit_is_refused():
     with pytest.raises(TooLargeError, match="1,000"):
         largest(1001)
+
+
+@pytest.mark.parametrize(("p", "df"), [(2, None), (5, None), (6, 3), (19, None), (60, None)])
+def test_the_density_is_the_slope_of_either_tail(p, df):
+    law = rc.distributions.largest_singular(p, df)
+    for tail, x in ((law.cdf, law.ppf([1e-40, 1e-6, 0.3])), (law.sf, law.isf([0.3, 1e-12]))):
+        slope = np.abs(tail(x * (1 + 1e-6)) - tail(x * (1 - 1e-6))) / (2e-6 * x)
+        np.testing.assert_allclose(law.pdf(x), slope, rtol=1e-5)
+    np.testing.assert_array_equal(law.pdf([-1, np.inf, np.nan]), [0, 0, np.nan])
+
+
+def test_densities_of_the_smallest_matrices():
+    x, law = np.array([0, 0.3, 2, 9]), rc.distributions.largest_singular
+    np.testing.assert_allclose(law(3).pdf(x), stats.chi(3).pdf(x))
+    np.testing.assert_allclose(law(2).pdf(x), 2 * stats.norm.pdf(x))
+    np.testing.assert_allclose(law(2, df=4).pdf(x), 2 * stats.t(4).pdf(x))
+
+
+@pytest.mark.parametrize("p", [4, 5, 6, 7])
+def test_the_joint_density_has_the_largest_value_as_its_margin(p):
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    points, mass = np.array([[3.1]]), np.ones(1)
+    while points.shape[1] < p // 2:
+        half = points[:, -1:] / 2
+        points = np.column_stack([points.repeat(40, axis=0), (half * (nodes + 1)).ravel()])
+        mass = (mass[:, None] * half * weights).ravel()
+    joint = rc.distributions.singular_values(p)
+    assert mass @ joint.pdf(points) == pytest.approx(rc.distributions.largest_singular(p).pdf(3.1))
+    assert joint.pdf(points[0, ::-1]) == joint.pdf(-points[0]) == 0
+    with pytest.raises(rc.InputError, match="last axis"):
+        joint.pdf([1.0])

@@ -96,3 +96,15 @@ def test_one_singular_value_is_always_the_whole(p):
     law = standardized(p)
     assert law.cdf([0.99, 1]).tolist() == [0, 1]
     assert (law.ppf(0.3), law.rvs(rng=0), law.method(0.5)) == (1, 1, "exact")
+
+
+@pytest.mark.parametrize("p", [4, 5, 8, 19, 60])
+def test_the_density_is_the_slope_of_the_tail(p):
+    law = rc.distributions.standardized_largest_singular(p)
+    x = law.isf([0.3, 0.01, 1e-3])
+    step = 1e-5 * np.minimum(x, 1 - x)
+    slope = (law.sf(x - step) - law.sf(x + step)) / (2 * step)
+    np.testing.assert_allclose(law.pdf(x), slope, rtol=1e-4)
+    grid = np.linspace(0, law.ppf(0.7), 1001)
+    assert np.trapezoid(law.pdf(grid), grid) == pytest.approx(0.7, abs=0.01)
+    assert law.pdf([0.01, 1.5]).tolist() == [0, 0]

@@ -182,3 +182,48 @@ def test_an_nfl_season_is_bracketed(data_dir):
     distance = residual @ np.linalg.pinv(covariance, 1e-10) @ residual
     assert np.diff(np.sort(s.table["nearest"]), 2) == pytest.approx(0, abs=1e-9)
     assert 0 < s.statistic < s.bracket[1] == pytest.approx(distance)
+
+
+def votes(prompts, size=4, seed=0):
+    rng, pairs = np.random.default_rng(seed), np.tile(np.triu_indices(size, 1), 6)
+    ability = 0.5 * np.arange(size) + rng.normal(0, 0.7, (prompts, size))
+    won = rng.logistic(ability[:, pairs[0]] - ability[:, pairs[1]]).ravel() > 0
+    first, second = np.tile(pairs, prompts)
+    winner, loser = np.where(won, [first, second], [second, first])
+    prompt = np.arange(prompts).repeat(pairs.shape[1])
+    return rc.read(pd.DataFrame({"winner": winner, "loser": loser, "prompt": prompt}))
+
+
+def test_a_clustered_covariance_has_hotellings_law():
+    fit = rc.fit(votes(13), cluster="prompt")
+    s, teams, contrasts = rc.spacing_test(fit), list(range(4)), np.diff(np.eye(4), 2, axis=0)
+    misfit = contrasts @ fit.table["ability"].loc[teams]
+    variance = contrasts @ fit.covariance().loc[teams, teams].to_numpy() @ contrasts.T
+    assert s.statistic == pytest.approx(misfit @ np.linalg.solve(variance, misfit))
+    law, factor = stats.f(2, fit.errors.df - 1), 2 * fit.errors.df / (fit.errors.df - 1)
+    assert s.pvalue == pytest.approx(law.sf(s.statistic / factor))
+    assert s.critical_value == pytest.approx(law.isf(0.05) * factor)
+    assert "clustered by prompt" in repr(s)
+
+
+def test_a_covariance_of_many_teams_needs_more_clusters():
+    fit = rc.fit(votes(6, size=8), cluster="prompt")
+    with pytest.raises(rc.NotApplicableError, match="about 6 independent clusters.*8 teams"):
+        rc.spacing_test(fit)
+    assert rc.spacing_test(fit, teams=[0, 3, 7]).df == 1
+
+
+def test_lineups_of_one_are_spaced_as_teams_and_team_covariates_are_refused():
+    games = votes(3)
+    frame = games.to_frame()
+    lineups = rc.Games.from_lineups(*([[t] for t in frame[side]] for side in ("first", "second")))
+    assert rc.spacing_test(lineups).statistic == pytest.approx(rc.spacing_test(games).statistic)
+    with pytest.raises(rc.NotApplicableError, match="does not suit team covariates"):
+        rc.spacing_test(rc.fit(games, team_covariates=pd.DataFrame({"size": range(4)})))
+
+
+def test_editing_the_table_changes_no_result():
+    s = rc.spacing_test(rc.example("central-1997"))
+    table, before = s.table, repr(s)
+    table["estimate"] = 0.0
+    assert repr(s) == before

@@ -8,7 +8,9 @@ from scipy.integrate import quad
 from scipy.linalg import block_diag
 from scipy.stats import norm
 
+import recession as rc
 from recession.inference.spacing import search
+from recession.inference.spacing.contrasts import contrast_pattern
 from recession.inference.spacing.patterns import make_pattern, normal_scores
 from recession.inference.spacing.problem import Problem
 
@@ -149,3 +151,58 @@ def test_normal_scores_give_the_papers_ratio():
 def test_the_largest_normal_score_by_adaptive_quadrature(size):
     mean = quad(lambda x: x * size * norm.pdf(x) * norm.cdf(x) ** (size - 1), -9, 9, points=[3])[0]
     assert normal_scores(size)[-1] == pytest.approx(mean, abs=1e-9)
+
+
+OWN = {
+    "two pairs of equals": (1, [[1, -1, 0, 0], [0, 0, 1, -1]]),
+    "three pairs": (1, np.kron(np.eye(3), [1, -1])),
+    "all equal, with a row to spare": (1, [[1, -1, 0], [0, 1, -1], [2, 0, -2]]),
+    "evenly spaced pairs": (1, [*np.kron(np.eye(3), [1, -1]), [1, 0, -2, 0, 1, 0]]),
+    "symmetric": (1, papers_matrix("symmetric", 1, 7)),
+    "twice the gaps": (2, np.kron([2, -1], np.diff(np.eye(3), axis=0))),
+    "one set of two": (2, [[1, -2, 1, 0, 0, 0]]),
+}
+
+
+@pytest.mark.parametrize("name", OWN)
+def test_a_matrix_of_the_users_own_against_brute_force(name):
+    sets, rows = OWN[name]
+    size, rng = len(rows[0]) // sets, np.random.default_rng(0)
+    pattern = contrast_pattern(rows, sets, size)
+    within = [permutations(range(i * size, (i + 1) * size)) for i in range(sets)]
+    orders = np.array(list(product(*within))).reshape(-1, sets * size)
+    matrices = np.array(rows)[: np.linalg.matrix_rank(rows), orders].transpose(1, 0, 2)
+    for kind in (0, 1, 2, 0, 2):
+        values, covariance = random_case(rng, sets, size, kind)
+        found = search.minimise(pattern, values, covariance)
+        assert found.low == found.high == pytest.approx(brute_force(matrices, values, covariance))
+        weights = rng.integers(1, 9, sets) * 1.0  # Theorem 4.
+        expected = brute_force(matrices, values, np.diag(1 / weights.repeat(size)))
+        assert search.by_sorting(pattern, values, weights).low == pytest.approx(expected)
+
+
+def test_the_papers_hypotheses_as_matrices():
+    games = rc.example("central-1997")
+    for name, statistic, df in (("equal", 1.288134, 4), ("symmetric", 1.083397, 2)):
+        s = rc.spacing_test(games, papers_matrix(name, 1, 6))
+        assert (round(s.statistic, 6), s.df, s.hypothesis) == (statistic, df, "contrasts")
+    seasons = [rc.example(f"central-{year}") for year in (2008, 2009)]
+    own, named = (rc.matching_spacing_test(seasons, h) for h in (papers_matrix(None, 2, 6), None))
+    assert own.pvalue == pytest.approx(named.pvalue)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([[1, -1, 0, 0]], "not once those are sorted"),
+        ([[1, -2, 1, 0], [0, 2, -3, 1]], "not once those are sorted"),
+        ([[1, -1, -1, 1], [1, 1, 0, 0]], "Row 2 .* does not add up to 0"),
+        ([[1, -2, 1]], "3 columns, for 4 means"),
+        ([[0, 0, 0, 0]], "nothing to test"),
+        ([[1, -1, -1, 1], [1]], "rows of finite numbers"),
+        ([[1, -1, -1, np.nan]], "rows of finite numbers"),
+    ],
+)
+def test_a_matrix_that_theorem_three_does_not_cover(rows, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.spacing_test({name: [k, k + 1.5] for k, name in enumerate("abcd")}, rows)

@@ -199,3 +199,17 @@ def test_the_stories_against_a_separate_implementation(data_dir):
     assert table["statistic"].tolist() == pytest.approx(expected, abs=5e-7)
     assert table["df"].tolist() == [18, 15, 3, 3]
     assert t.manova.pvalue >= 1 / 10_000
+
+
+@pytest.mark.filterwarnings("ignore:The items differ in the concomitant")
+@pytest.mark.parametrize(
+    ("counts", "differs"), [((47, 15, 15, 23), False), ((60, 10, 10, 20), True)]
+)
+def test_a_test_that_the_data_chose_needs_more_evidence(counts, differs):
+    frame = pd.DataFrame(
+        {"a": "p", "b": "q", "x": [1, 1, -1, -1], "y": [1, -1, 1, -1], "n": counts}
+    )
+    t = rc.traits_test(frame, primary="x", concomitant="y", count="n", rng=0)
+    assert max(t.primary.pvalue, t.concomitant.pvalue) < 0.05
+    assert t.primary_differs == ("the items differ in x" in t.verdict) == differs
+    assert ("echo" in t.verdict) != differs
