@@ -68,6 +68,10 @@ class Student:
 
     df: float = np.inf
 
+    def degrees(self, contrasts: Design, shift: np.ndarray | None) -> np.ndarray:
+        """Of freedom, for each contrast plus `shift`."""
+        return np.full(len(contrasts), self.df)
+
     def quantiles(self, contrasts: Design, tail: float, shift: np.ndarray | None) -> np.ndarray:
         """For each contrast plus `shift`, the point with the probability `tail` above it."""
         point = -ndtri(tail) if np.isinf(self.df) else -stdtrit(self.df, tail)

@@ -170,7 +170,7 @@ def test_likelihood_ratio_where_both_estimates_exist():
     games = rc.simulate_season([0.5, 0, -0.5, 0], 10, home=0.5, rng=2)
     smaller, larger = rc.fit(games), rc.fit(games, home=True)
     test, statistic = (
-        rc.likelihood_ratio_test(smaller, larger),
+        rc.likelihood_ratio_test(smaller, larger, method="asymptotic"),
         2 * (larger.loglik - smaller.loglik),
     )
     assert (test.statistic, test.df, test.pvalue) == approx((statistic, 1, chi2.sf(statistic, 1)))

@@ -59,6 +59,9 @@ class Bootstrap(Student):
         least = self.floor * self.model.matrix(contrasts, shift) if self.floor else 0
         return values @ values.T + least
 
+    def degrees(self, contrasts: Design, shift: np.ndarray | None) -> np.ndarray:
+        return (self.few or Student(self.df)).degrees(contrasts, shift)
+
     def quantiles(self, contrasts: Design, tail: float, shift: np.ndarray | None) -> np.ndarray:
         return (self.few or Student(self.df)).quantiles(contrasts, tail, shift)
 
