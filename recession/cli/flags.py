@@ -42,5 +42,5 @@ def _spelled(part: Option | Either) -> str:
 
 def _entry(value: object) -> str:
     if isinstance(value, list | tuple):
-        return ",".join(map(str, value))
+        return ",".join(map(str, value)) + "," * (len(value) == 1)
     return "" if value is None else str(value)

@@ -198,7 +198,9 @@ class Games(Displayed):
     def n_games(self) -> float:
         """The number of games with draws, or of rankings: an int unless counts are fractional."""
         rows = self._rows
-        return whole(_total(rows.first_wins) + _total(rows.second_wins) + self.n_draws)
+        total = _total(rows.first_wins) + _total(rows.second_wins) + self.n_draws
+        # Shares of a game add up to it only within rounding.
+        return whole(round(total) if abs(total - round(total)) < 1e-12 * total else total)
 
     @cached_property
     def n_draws(self) -> float:

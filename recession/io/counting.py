@@ -17,15 +17,16 @@ import pyarrow as pa
 from recession.games.cells import Column, is_missing, text
 from recession.games.games import Games
 from recession.games.rows import NO_ROW
-from recession.io.layouts.build import build_games, count_column
+from recession.io.layouts.build import build_games, count_column, wins_of
 from recession.io.layouts.choose import rank
 from recession.io.layouts.match import Plan
-from recession.io.layouts.outcomes import Reader
-from recession.io.layouts.teams import clean_label
+from recession.io.layouts.names import clean_label
+from recession.io.layouts.outcomes import Reader, Reading
+from recession.io.layouts.repeats import SUSPECT, Log, findings
 from recession.io.layouts.venue import could_be_venue
 from recession.io.request import Request
-from recession.io.sheet import Sheet
-from recession.wording import Message, Option, listed
+from recession.io.sheet import Sheet, parts
+from recession.wording import Option, listed
 
 WEIGHT = "__weight__"
 _WHOLE = "[0-9]{1,9}"
@@ -50,6 +51,8 @@ class Grouping:
         The pairs of score columns, and single ones, that may be cut down.
     count : str or None
         The column of counts, which is summed where it holds plain numbers.
+    by_game : bool
+        The keys tell the games apart, so that one on several rows can be found.
     """
 
     plan: Plan
@@ -57,6 +60,7 @@ class Grouping:
     dropped: tuple[str, ...]
     scores: list[tuple[str, ...]]
     count: str | None
+    by_game: bool = False
 
     @classmethod
     def from_sample(cls, sample: Sheet, plan: Plan, request: Request) -> Grouping:
@@ -71,7 +75,8 @@ class Grouping:
             outcome = dict(reading.layout.outcome)
             if reading.layout.kind == "winner" and "score" not in reading.columns:
                 outcome.pop("score", None)
-            layouts.append(replace(reading.layout, outcome=outcome))
+            pairs = tuple(teams.columns for teams in reading.teams)
+            layouts.append(replace(reading.layout, pairs=pairs, outcome=outcome))
         count = count_column(sample, plan, best)
         extras = plan.extras | {
             "count": [count] if count else [],
@@ -82,7 +87,9 @@ class Grouping:
             name for one in layouts for pair in (*one.pairs, one.outcome.values()) for name in pair
         ]
         keys += extras["count"] + extras["venue"] + extras["draws"][:1] + extras["neutral"][:1]
-        keys = list(dict.fromkeys(keys + extras["status"] + list(request.keep)))
+        keys += extras["own"][: best.layout.pair_roles[0] == "pair"]
+        evidence = _evidence_of_repeats(reader, best)
+        keys = parts(*keys, *extras["status"], *request.keep, *evidence)
         scores = [
             tuple(one.outcome[role] for role in roles)
             for one in layouts
@@ -100,8 +107,9 @@ class Grouping:
             Plan(layouts, extras, plan.named),
             tuple(keys),
             dropped,
-            scores,
-            count if summed else None,
+            [] if evidence else scores,
+            count if summed and not evidence else None,
+            bool(evidence),
         )
 
     def reduce(self, frame: Any) -> Any:
@@ -129,8 +137,26 @@ class Grouping:
         sheet.reduced = (*(name for names in self.scores for name in names),)
         lost = f", without {listed(map(repr, self.dropped), 4)}" if self.dropped else ""
         fix = ("To keep a column, give ", Option("keep", ["NAME"]), ".") if self.dropped else ()
-        request.note(Message(f"The games were counted by pairing{lost}.", *fix))
+        request.note(f"The games were counted by pairing{lost}.", *fix)
+        if self.by_game and sheet.repeats is not None:
+            rows = np.repeat(np.arange(len(sheet)), sheet.repeats.astype(int))
+            ones = np.ones(len(rows))
+            sheet = replace(sheet, frame=sheet.frame.iloc[rows], repeats=ones, weights=ones)
         return build_games(sheet, self.plan, request, self.dropped)
+
+
+def _evidence_of_repeats(reader: Reader, best: Reading) -> list[str]:
+    """The columns that show a game on several rows, where there may be such games.
+
+    A team log may be sorted by team, so its sample need not show any.
+    """
+    if reader.request.repeats == "keep":
+        return []
+    log = Log.of(reader, best, wins_of(reader, best, {}), None)
+    occasions = log.columns("event", "date", "round")
+    if occasions and (log.of_teams or any(one.grade != SUSPECT for one in findings(log))):
+        return occasions + log.columns("judge", "player", "own")
+    return []
 
 
 def _countable(dtype: Any) -> bool:
@@ -215,17 +241,19 @@ class Tally:
 
     def _odd(self, columns: dict[str, Column]) -> np.ndarray:
         names: dict[str | None, int] = {None: 0}
+        sides = parts(*self._layout.pairs[0])
         first, second = (
             columns[name].spread(
                 (names.setdefault(clean_label(cell), len(names)) for cell in columns[name].texts),
                 np.int32,
             )
-            for name in self._layout.pairs[0]
+            for name in (sides[0], sides[-1])
         )
-        odd = (first == second) | (first == 0) | (second == 0)
+        odd = (first == second) & (len(sides) == 2) | (first == 0) | (second == 0)
         for role, name in self._layout.outcome.items():
             if self._layout.kind != "winner" or role == "first_score":
-                odd |= columns[name].spread(map(is_missing, columns[name].texts))
+                for column in map(columns.__getitem__, parts(name)):
+                    odd |= column.spread(map(is_missing, column.texts))
         return odd
 
     def _merge(self) -> None:

@@ -68,6 +68,18 @@ def head(frame: Any, rows: int) -> Sheet:
     return tidy(_sheet(arrow_table(frame.head(rows))), comments=False)
 
 
+def collected(frame: Any, conditions: Sequence[Condition]) -> Sheet:
+    """Every row that passes the filters. Rankings cannot be counted by pairing."""
+    chosen = frame
+    for condition in conditions:
+        chosen = chosen.filter(_predicate(frame, condition))
+    sheet = tidy(_sheet(arrow_table(chosen)), comments=False)
+    if not len(sheet):
+        raise _no_rows(frame, conditions)
+    warn_of_absent_values(conditions)
+    return sheet
+
+
 def count_lazily(
     frame: Any, plan: Plan, conditions: Sequence[Condition], request: Request
 ) -> Games:

@@ -1,7 +1,9 @@
 """`read`: from a file or a frame to `Games`."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from recession.errors import InputError
@@ -10,10 +12,13 @@ from recession.io import limits
 from recession.io.formats.frames import as_lazy
 from recession.io.layouts.build import build_games
 from recession.io.layouts.crosstab import names_its_rows
-from recession.io.layouts.match import Plan, make_plan, no_layout
+from recession.io.layouts.match import Plan, make_plan
 from recession.io.layouts.matrix import matrix_games
+from recession.io.layouts.rankings import as_team_log, ranking_games
+from recession.io.layouts.unnamed import no_layout, settled_plan, sides_by_cells
+from recession.io.renaming import Renaming, renamed
 from recession.io.request import Request, find_column
-from recession.io.sheet import Sheet, concatenate, refusing_unsaved
+from recession.io.sheet import Sheet, concatenate, parts, refusing_unsaved
 from recession.io.table import filtered_sheets
 from recession.io.where import Condition, parse_filters
 
@@ -24,7 +29,7 @@ HELD_BYTES = 400_000_000
 
 def read(
     source: Any,
-    columns: Mapping[str, str | None] | None = None,
+    columns: Mapping[str, str | int | Sequence[str | int] | None] | None = None,
     where: Iterable[str] | str = (),
     *,
     labels: Mapping[Any, str] | None = None,
@@ -32,6 +37,8 @@ def read(
     date_order: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    rename: Any = None,
+    repeats: str = "auto",
 ) -> Games:
     """Read results from a file or a data frame, recognising its format and layout.
 
@@ -45,13 +52,17 @@ def read(
         input. Or a frame of pandas, Polars, PyArrow, DuckDB or PySpark.
     columns : mapping, optional
         The column for each role that is not recognised rightly, or None to turn a role off. The
-        roles are winner, loser, first, second, first_score, second_score, score, result,
-        first_wins, second_wins, draws, count, venue, neutral and date.
+        roles are winner, loser, first, second, pair, first_score, second_score, score, result,
+        first_wins, second_wins, draws, count, venue, neutral, date, event, item and rank. A number
+        is a position, from 1, as a file without a header needs. A list of columns is a lineup, or
+        the items or ranks of a ranking; "kind+level" makes one name of two columns. With
+        ``{"score": "*"}``, each row ranks the columns of numbers.
     where : strings
         Filters that every row must pass, such as "season=2007", "week<=17", "round=SF|F" or
         "date>=2020-01-01". They are parsed, never evaluated.
     labels : mapping, optional
-        What a value in the result column means: "first", "second", "draw" or "skip".
+        What a value in the result column means: "first", "second", "draw" or "skip". Among ranks,
+        "last" is behind all that are ranked, and "skip" took no part.
     keep : strings
         The columns to keep where games are counted by pairing; "date" is the date column under any
         name. Otherwise all columns are kept.
@@ -61,6 +72,13 @@ def read(
         The worksheet, where a workbook has several with results.
     encoding : str, optional
         For text in a code page that is guessed wrongly.
+    rename : mapping or path, optional
+        New names for old ones, to merge spellings or follow a club that moved. A file has two
+        columns, old and new, or is a JSON object. Filters see the old names.
+    repeats : {"auto", "once", "keep"}
+        For a game that is on several rows. "auto" reads it once where the table proves that, and
+        refuses where it is in doubt. "once" also keeps the best place of an item that is twice in
+        a ranking. "keep" takes every row for a game.
 
     Returns
     -------
@@ -72,14 +90,30 @@ def read(
     InputError
         Where the input is unreadable or ambiguous, with the row and the option that settles it.
 
+    Notes
+    -----
+    The columns are chosen by their names and then held to their cells. Nothing is left out or
+    merged without a line in `notes` or `skipped`. Rankings are always held in memory.
+
     Examples
     --------
     >>> import io
     >>> read(io.StringIO("Home,Away,Score\\nAjax,PSV,2-1\\nPSV,AZ,0-0\\nAZ,Ajax,\\n"))
     2 games (1 draw), 3 teams (read Home, Away, Score)
     1 row left out (no result yet); see `skipped`.
+    >>> read(io.StringIO("race,driver,place\\n1,Ann,1\\n1,Bea,2\\n1,Cy,3"))
+    1 ranking, 3 items (read race, driver, place)
     """
-    request = Request(columns, labels, keep, date_order, sheet, encoding)  # type: ignore[arg-type]
+    names = Renaming(rename)
+    request = Request(columns, labels, keep, date_order, sheet, encoding, names, repeats)  # type: ignore[arg-type]
+    games = _read(source, where, request)
+    if not names:
+        return games
+    names.tell(games.teams, request)
+    return replace(games, notes=tuple(dict.fromkeys([*games.notes, *request.notes])))
+
+
+def _read(source: Any, where: Iterable[str] | str, request: Request) -> Games:
     conditions = parse_filters(where, request)
     lazy = as_lazy(source)
     if lazy is not None:
@@ -95,15 +129,23 @@ def read(
     table = concatenate(held)
     del held, batch
     if table.games:
-        return table.games(table, request)
+        return renamed(table.games(table, request), request)
     with refusing_unsaved(table) as used:
         games = _read_whole(table, conditions, request)
-        used += games.columns.values() or table.names
+        used += [n for n in table.names if not games.columns or _is_read(n, games)]
     return games
 
 
-def _plan(names: Sequence[str], request: Request) -> Plan:
-    plan = make_plan(names, request)
+def _is_read(name: str, games: Games) -> bool:
+    return any(name in (given, *re.split(r", ?|\+", given)) for given in games.columns.values())
+
+
+def _plan(sample: Sheet, request: Request) -> Plan:
+    """The plan for a table, given some of its rows. It settles the request's columns."""
+    plan, names = settled_plan(sample, request), sample.names
+    if not (plan.layouts or plan.ranked) and (sides := sides_by_cells(sample, request)):
+        request.columns |= sides
+        plan = make_plan(names, request)
     dates = plan.extras["date"][:1]
     kept = [
         find_column(name, names, getattr(name, "purpose", "to keep"))
@@ -115,15 +157,22 @@ def _plan(names: Sequence[str], request: Request) -> Plan:
 
 
 def _read_whole(table: Sheet, conditions: Sequence[Condition], request: Request) -> Games:
-    plan = make_plan(table.names, request)
-    if plan.layouts and (request.columns or not names_its_rows(table)):
-        return build_games(table, _plan(table.names, request), request)
+    is_matrix = not request.columns and names_its_rows(table)
+    plan = Plan([], {}, {}) if is_matrix else _plan(table, request)
+    if plan.layouts:
+        return build_games(table, plan, request)
+    if log := as_team_log(table, plan):
+        request.columns = {r: n for r, n in request.columns.items() if r not in ("item", "score")}
+        request.columns |= log[1]
+        return build_games(log[0], make_plan(log[0].names, request), request)
+    if plan.ranked:
+        return ranking_games(table, plan, request)
     games = None if request.columns else matrix_games(table, request)
     if games is None:
-        raise no_layout(table.names, request)
+        raise no_layout(table, request)
     if conditions:
-        raise InputError("A win matrix has no rows of games to filter. Leave the filter out.")
-    return games
+        raise InputError("A win matrix has no rows of games to filter.", "Leave the filter out.")
+    return renamed(games, request)
 
 
 def _read_large(
@@ -133,15 +182,15 @@ def _read_large(
     from recession.io.streaming import count_sheets
 
     names = held[-1].names
-    plan = _plan(names, request)
+    sample = max((sheet for sheet in held if sheet.names == names), key=len)
+    plan = _plan(sample, request)
     if not plan.layouts:
-        if sum(map(len, held)) > limits.COLUMNS:
-            raise no_layout(names, request)
+        if not plan.ranked and sum(map(len, held)) > limits.COLUMNS:
+            raise no_layout(sample, request)
         return _read_whole(concatenate([*held, *rest]), conditions, request)
-    grouping = Grouping.from_sample(
-        max((s for s in held if s.names == names), key=len), plan, request
-    )
-    named = [name for name in plan.named.values() if name]
+    grouping = Grouping.from_sample(sample, plan, request)
+    del sample
+    named = parts(*filter(None, plan.named.values()))
     wanted = {*grouping.keys, *named, *(condition.column(names) for condition in conditions)}
     request.needed = [name for name in names if name in wanted]
 
@@ -154,12 +203,17 @@ def _read_large(
 
 
 def _read_lazy(frame: Any, conditions: Sequence[Condition], request: Request) -> Games:
-    from recession.io.engines import count_lazily, head, with_clean_names
+    from recession.io.engines import collected, count_lazily, head, with_clean_names
 
     frame, schema = with_clean_names(frame)
     names = list(schema)
     request.compound = {name for name, kind in schema.items() if kind.is_nested()}
-    plan = _plan(names, request)
+    plan = make_plan(names, request)
+    # The names alone show two columns of teams; anything else needs a look at the cells.
+    sure = plan.layouts and plan.layouts[0].pair_roles[0] != "pair"
+    plan = _plan(head(frame, 0 if sure else max(2 * len(names) + 21, 1000)), request)
     if plan.layouts:
         return count_lazily(frame, plan, conditions, request)
-    return _read_whole(head(frame, 2 * len(names) + 21), conditions, request)
+    if plan.ranked:
+        return _read_whole(collected(frame, conditions), (), request)
+    return _read_whole(head(frame, max(2 * len(names) + 21, 1000)), conditions, request)

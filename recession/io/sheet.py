@@ -25,6 +25,24 @@ _COMMENT = r"\s*(?:#+\s|##|#$|//|```|©|(?:[Ss]ources?|[Nn]otes?|Data|Last updat
 _REDUCED = ("0", "1", "1-0", "0-1", "0-0", "1:0", "0:1", "0:0")
 
 
+class Joint(str):
+    """Several columns in one role, as text that names them again: "a, b", or "a+b" for one name."""
+
+    parts: tuple[str, ...]
+    one_name: bool
+
+    def __new__(cls, names: Sequence[str], one_name: bool = False) -> Joint:
+        spelled = "+".join(names) if one_name else ", ".join(names) + "," * (len(names) == 1)
+        joint = super().__new__(cls, spelled)
+        joint.parts, joint.one_name = tuple(names), one_name
+        return joint
+
+
+def parts(*names: str) -> list[str]:
+    """The real columns behind some names, each once."""
+    return list(dict.fromkeys(part for name in names for part in getattr(name, "parts", [name])))
+
+
 @dataclass(eq=False)
 class Sheet:
     """Cells under unique names, indexed by the row numbers that the user sees.
@@ -70,16 +88,27 @@ class Sheet:
         return list(self.frame.columns)
 
     def column(self, name: str) -> Column:
+        """A column's distinct values. Those of a `Joint` are its cells with spaces between."""
         if name not in self._columns:
-            self._columns[name] = Column.of(self.frame[name])
+            joint = isinstance(name, Joint)
+            self._columns[name] = self._joined(name) if joint else Column.of(self.frame[name])
         return self._columns[name]
+
+    def _joined(self, name: str) -> Column:
+        columns = [self.column(part) for part in parts(name)]
+        codes = combined(*(column.codes for column in columns))
+        rows = np.unique(codes, return_index=True)[1]
+        cells = zip(*([one.texts[i] for i in one.codes[rows]] for one in columns), strict=True)
+        return Column(codes.astype(np.int32), [" ".join(filter(None, row)) for row in cells])
 
     def marks(self, name: str) -> set[str]:
         """A column's distinct texts, with those that a filter took away."""
         return {*self.column(name).texts, *self.seen.get(name, ())}
 
-    def numbers(self, name: str) -> np.ndarray:
-        return to_numbers(self.frame[name], self.decimal_comma)
+    def numbers(self, name: str, rows: np.ndarray | None = None) -> np.ndarray:
+        """A column as numbers: all of it, or the rows at some positions."""
+        cells = self.frame[name]
+        return to_numbers(cells if rows is None else cells.iloc[rows], self.decimal_comma)
 
     def take(self, mask: np.ndarray) -> Sheet:
         """The rows that a mask selects."""
@@ -88,17 +117,22 @@ class Sheet:
         repeats, weights = (None if a is None else a[mask] for a in (self.repeats, self.weights))
         return replace(self, frame=self.frame[mask], repeats=repeats, weights=weights)
 
+    def mask(self, positions: np.ndarray) -> np.ndarray:
+        mask = np.zeros(len(self), bool)
+        mask[positions] = True
+        return mask
+
     def count(self, mask: np.ndarray) -> int:
         """How many input rows a mask selects."""
         return int(mask.sum() if self.repeats is None else self.repeats[mask].sum())
 
     def cell(self, at: int, name: str) -> str:
-        return text(self.frame[name].iloc[at])
+        return " ".join(text(self.frame[part].iloc[at]) for part in parts(name))
 
     def show(self, at: int, names: Iterable[str]) -> str:
         """Start a message: "Row 7 has 'A' in 'home' and '' in 'away'"."""
         cells = []
-        for name in dict.fromkeys(names):
+        for name in parts(*names):
             cell = self.cell(at, name)
             cut = name in self.reduced and cell in _REDUCED
             cells.append(f"{'a score' if cut else quoted(cell)} in {name!r}")
@@ -125,6 +159,15 @@ def refusing_unsaved(sheet: Sheet) -> Iterator[list[str]]:
     for name, message in sheet.unsaved.items():
         if name in used:
             raise InputError(message)
+
+
+def combined(*columns: np.ndarray) -> np.ndarray:
+    """A number for each distinct row of some equally long arrays, in order of appearance."""
+    codes = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        own, values = pd.factorize(column, use_na_sentinel=False)
+        codes = pd.factorize(codes * len(values) + own)[0]
+    return codes
 
 
 def unique_names(header: Iterable[Any]) -> list[str]:
@@ -197,6 +240,4 @@ def _where_all(sheet: Sheet, names: list[str], test: Any) -> np.ndarray:
             rows = rows[column.spread(test(name, cell) for cell in column.texts)]
         if not len(rows):
             break
-    mask = np.zeros(len(sheet), bool)
-    mask[rows] = True
-    return mask
+    return sheet.mask(rows)

@@ -139,7 +139,7 @@ def test_kept_columns(routes):
 
 def test_columns_that_were_not_kept_say_how_to_keep_them(routes):
     games = routes(season())[1]()
-    with pytest.raises(rc.InputError, match="--keep date"):
+    with pytest.raises(rc.InputError, match=r"keep=\[.date.\]"):
         days(games)
     with pytest.raises(rc.InputError, match=r"keep=\[.rest.\]"):
         covariate_of(games, "rest")

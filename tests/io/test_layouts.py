@@ -184,7 +184,7 @@ def test_bad_counts(count):
 def test_scores_come_before_a_result_and_must_agree_with_it():
     text = "Home,Away,FTHG,FTAG,FTR\nA,B,2,1,H\nB,A,0,0,{}"
     assert "result" not in read(text.format("D")).columns
-    with pytest.raises(rc.InputError, match="Row 3 .*'FTR'.* disagree .*--column result=FTR"):
+    with pytest.raises(rc.InputError, match="Row 3 .*'FTR'.* disagree .*'result': 'FTR'"):
         read(text.format("A"))
     assert results(read(text.format("A"), {"result": "FTR"})) == {"A>B": 2}
     scores = {"first_score": "FTHG", "second_score": "FTAG"}
@@ -199,14 +199,14 @@ def test_what_is_no_disagreement():
 
 
 def test_a_result_without_scores_is_not_lost_silently():
-    with pytest.warns(rc.RecessionWarning, match="--column result=winner"):
+    with pytest.warns(rc.RecessionWarning, match="'result': 'winner'"):
         games = read("home,away,home_score,away_score,winner\nA,B,1,0,A\nA,B,,,B")
     assert skipped(games) == [(3, "no result yet")]
 
 
 def test_an_unknown_label_is_never_a_draw():
     text = "left,right,winner\nA,B,left\nA,B,split"
-    with pytest.raises(rc.InputError, match="Row 3 has 'split'.*--label split=skip"):
+    with pytest.raises(rc.InputError, match="Row 3 has 'split'.*'split': 'MEANING'"):
         read(text)
     assert results(read(text, labels={"split": "draw"})) == {"A>B": 1, "A=B": 1}
     assert skipped(read(text, labels={"split": "skip"})) == [(3, "a result labelled skip")]
@@ -235,7 +235,7 @@ def test_sets_are_not_read_as_one_score():
 
 def test_a_winner_with_the_lower_score():
     text = "Winner,Pts,Loser,Pts\nA,3,B,1\nB,0,C,2"
-    with pytest.raises(rc.InputError, match="Row 3 .*lower score.*--column winner=Winner"):
+    with pytest.raises(rc.InputError, match="Row 3 .*lower score.*'winner': 'Winner'"):
         read(text)
     assert results(read(text, {"winner": "Winner"})) == {"A>B": 1, "B>C": 1}
 
@@ -287,7 +287,7 @@ def test_the_home_side():
     ]
     assert venues(read("team,opponent,result,venue\nA,B,W,Away\nA,C,W,Home")) == ["away", "home"]
     assert venues(read("winner,loser,host\nA,B,B\nA,C,A")) == ["away", "home"]
-    with pytest.raises(rc.InputError, match="Row 2 has 'perhaps'.*--column neutral="):
+    with pytest.raises(rc.InputError, match="Row 2 has 'perhaps'.*'neutral': None"):
         read("home,away,score,neutral\nA,B,1-0,perhaps")
 
 

@@ -113,7 +113,7 @@ def test_totals_under_any_name_without_a_grand_total():
 
 def test_result_merged_over_two_scores(routes):  # noqa: F811
     assert results(read("Home,Away,Result,\nX,Y,3,1\nY,Z,0,2")) == {"X>Y": 1, "Z>Y": 1}
-    with pytest.raises(rc.InputError, match="first_score=Result.*result=Result"):
+    with pytest.raises(rc.InputError, match="'first_score': 'Result'.*'result': 'Result'"):
         read("Home,Away,Result,\nX,Y,1,3\nY,Z,2,0")
     frame = pd.DataFrame({"home": "X", "away": "Y", "result": [1, 2] * 400})
     frame["Unnamed: 3"] = [0, 3] * 400
@@ -151,8 +151,8 @@ def test_single_spaces_between_narrow_columns():
         ("Winner  Loser  Round\nManchester United  Leeds", "Line 2 does not line up"),
         ("Winner  Loser\nX  Y\nReal Madrid Getafe", "more cells than the header"),
         ("Tm,X,Y\nX,--,9-4\nY,4-9,--", "grid of scores or of won-lost records"),
-        ("Home,Away,Score\nX,Y,2-1\nY,Z,Reporté", "Reporté=skip"),
-        ("Heim,Gast,Ergebnis\nX,Y,2:1\nY,Z,15:30", "15:30=skip"),
+        ("Home,Away,Score\nX,Y,2-1\nY,Z,Reporté", "'Reporté': 'MEANING'"),
+        ("Heim,Gast,Ergebnis\nX,Y,2:1\nY,Z,15:30", "'15:30': 'MEANING'"),
     ],
 )
 def test_refusals_say_what_helps(text, message):

@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from recession.errors import InputError, NotApplicableError, check_choice
-from recession.games.cells import Column, quoted, squash, text
-from recession.games.games import Games
-from recession.games.numerals import to_number, to_numbers
+from recession.errors import InputError, NotApplicableError
+from recession.games.cells import quoted, text
+from recession.games.games import SEE_SKIPPED, Games
+from recession.games.numerals import to_number
 from recession.games.rows import Rows
-from recession.inference.traits.pairs import item_columns, read_items
-from recession.io.layouts.marks import is_draw
-from recession.io.layouts.teams import warn_of_lookalikes
-from recession.io.request import Request, find_column, option
+from recession.io.layouts import roles
+from recession.io.layouts.finish import sorted_names
+from recession.io.layouts.header import Header
+from recession.io.layouts.marks import FIRST, UNKNOWN
+from recession.io.layouts.names import warn_of_lookalikes
+from recession.io.layouts.teams import Teams
+from recession.io.layouts.verdicts import Verdicts, unknown_labels
+from recession.io.request import Request, find_column, say
+from recession.io.sheet import Sheet
 from recession.io.table import read_table
-from recession.wording import counted, listed
+from recession.wording import Either, Option, Words, counted, listed
 
-_SKIP, _UNKNOWN = 2, 3
-_MEANINGS = {"first": 1, "second": -1, "tie": 0, "draw": 0, "skip": _SKIP}
-_SYMBOLS = {"+": 1, ">": 1, "<": -1, "=": 0}
-_BLANKS = frozenset({"", "na", "n/a", "nan", "null", "#n/a"})
-_TIES = frozenset({"nodifference", "similar", "equallygood", "aboutthesame", "indifferent"})
-_SIDES = (("first", "second"), ("left", "right"), ("a", "b"), ("home", "away"), ("1", "2"))
-_STEMS = ("", "item", "model", "option", "team", "player", "side", "response")
+_TWO_COLUMNS = Either("first= and second=", "--column first=NAME and --column second=NAME")
+_ONE_COLUMN = Either("pair=", "--column pair=NAME")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +57,15 @@ def read_judgements(
     where: Iterable[str] | str,
 ) -> Judgements:
     """Read a frame or a file. `sides` is the user's first, second and pair."""
-    meanings = _check_labels(labels)
+    request = Request(labels=labels)  # type: ignore[arg-type]
     table = read_table(source, where)
-    request, names = Request(notes=list(table.attrs.get("notes", ()))), list(table.columns)
-    columns = item_columns(names, *sides)
+    request.notes += table.attrs.get("notes", ())
+    sheet = Sheet(table, list(table.columns), table.attrs.get("decimal_comma", False))
+    names = sheet.names
     judged = [find_column(text(trait), names, "for a trait") for trait in traits]
     counter = [] if count is None else [find_column(text(count), names, "for the counts")]
-    used = [*columns, *judged, *counter]
+    family, columns = _item_columns(names, [*judged, *counter], *sides)
+    used = [*dict.fromkeys(columns), *judged, *counter]
     for name in used:
         if used.count(name) > 1:
             raise InputError(
@@ -74,12 +74,12 @@ def read_judgements(
             )
     if table.empty:
         raise InputError("There are no comparisons: the table has a header but no rows.")
-    items, first, second = read_items(table, columns)
-    warn_of_lookalikes(items, request)
-    reader = _Reader(table, columns, items, first, second, meanings)
-    scores = reader.scores(judged, request)
-    counts = _counts(table, counter[0]) if counter else np.ones(len(table), np.int64)
-    lacking = scores == _SKIP
+    teams = _items(sheet, columns)
+    first, second = teams.first, teams.second
+    warn_of_lookalikes(teams.labels, request)
+    scores = _scores(sheet, family, teams, judged, request)
+    counts = _counts(sheet, counter[0]) if counter else np.ones(len(table), np.int64)
+    lacking = scores > FIRST
     out = lacking.any(axis=1) | (first == second)
     skipped = [
         (
@@ -98,13 +98,15 @@ def read_judgements(
         )
     if skipped:
         request.warn(
-            f"Left out {counted(len(skipped), 'row')} ({reasons}): row "
-            f"{listed(row for row, _ in skipped)}; see `skipped`."
+            Words(
+                f"Left out {counted(len(skipped), 'row')} ({reasons}): row "
+                f"{listed(row for row, _ in skipped)}; ",
+                *(SEE_SKIPPED, "."),
+            )
         )
-    present, codes = np.unique([first[kept], second[kept]], return_inverse=True)
-    codes = codes.reshape(2, -1).astype(np.int32)
+    items, codes = sorted_names(teams.labels, first[kept], second[kept])
     return Judgements(
-        tuple(items[i] for i in present),
+        items,
         tuple(t if not isinstance(t, str) else n for t, n in zip(traits, judged, strict=True)),
         codes[0],
         codes[1],
@@ -115,127 +117,94 @@ def read_judgements(
     )
 
 
-def _check_labels(labels: Mapping[Any, str] | None) -> dict[str, int]:
-    if labels is not None and not isinstance(labels, Mapping):
-        raise InputError(f"labels must be a dict such as {{'unsure': 'tie'}}; got {labels!r}.")
-    for label, meaning in (labels or {}).items():
-        check_choice(f"The meaning of the label {label!r}", meaning, _MEANINGS)
-    return {text(label): _MEANINGS[meaning] for label, meaning in (labels or {}).items()}
+def _item_columns(
+    names: list[str], taken: list[str], first: Any, second: Any, pair: Any
+) -> tuple[roles.Sides, tuple[str, str]]:
+    """The words for the two sides, and their columns: the same one twice, where it holds both."""
+    if pair is not None and (first is not None or second is not None):
+        raise InputError("Give the items' columns as first and second, or as pair; not both.")
+    if second is not None and first is None:
+        raise InputError("The column of the second item is given, but not that of the first.")
+    given = [
+        find_column(text(n), names, "for the items") for n in (first, second, pair) if n is not None
+    ]
+    if len(set(given)) == 1:
+        return roles.NUMBERED, (given[0], given[0])
+    usable = [name for name in names if name in given or name not in taken]
+    header = Header(usable, dict(zip(("first", "second"), given, strict=False)))
+    for sides, pairs in header.team_pairs():
+        return sides, pairs[0]
+    for name in header.single("pair"):
+        return roles.NUMBERED, (name, name)
+    raise InputError(
+        "No columns are named like those of the items.",
+        say(
+            "Name the columns with {}, or one that holds both with {}. ", _TWO_COLUMNS, _ONE_COLUMN
+        ),
+        f"The columns are {listed(map(quoted, names), 15)}.",
+    )
 
 
-def _counts(table: pd.DataFrame, name: str) -> np.ndarray:
-    counts = to_numbers(table[name], table.attrs.get("decimal_comma", False))
+def _items(sheet: Sheet, columns: tuple[str, str]) -> Teams:
+    teams = Teams.of(sheet, columns, {})
+    for name, codes in zip(columns, (teams.first, teams.second), strict=True):
+        for at in np.flatnonzero(codes < 0)[:1]:
+            if columns[0] != columns[1]:
+                cause = f"Row {sheet.frame.index[at]} has no item in {name!r}."
+                raise InputError(cause, "Name the item or remove the row.")
+            raise InputError(
+                f"{sheet.show(at, [name])}, which must name two items, as in 'A,B' or 'A vs B'.",
+                say("If the items have a column each, name them with {}.", _TWO_COLUMNS),
+            )
+    return teams
+
+
+def _counts(sheet: Sheet, name: str) -> np.ndarray:
+    counts = sheet.numbers(name)
     good = (counts >= 0) & (counts < 2**40) & (counts == np.floor(counts))
     if not good.all():
-        at = int(good.argmin())
         raise InputError(
-            f"Row {table.index[at]} has {quoted(table[name].iloc[at])} in {name!r}. A count is "
-            "a whole number, 0 or more and below a trillion."
+            f"{sheet.show(int(good.argmin()), [name])}. A count is a whole number, 0 or more and "
+            "below a trillion."
         )
     return counts.astype(np.int64)
 
 
-def _side_words(columns: tuple[str, ...]) -> dict[str, int]:
-    """Words for the two sides. With first="model_b", "b" is the first side."""
-    endings = [re.split(r"[\W_]+|(?<=\D)(?=\d)", name.casefold())[-1] for name in columns]
-    words: dict[str, int] = {}
-    for one, other in _SIDES:
-        sign = -1 if endings == [other, one] else 1
-        for stem in _STEMS[one.isdigit() :]:
-            words |= {stem + one: sign, stem + other: -sign}
-    if len({squash(name) for name in columns} - {""}) == 2:
-        words |= {squash(columns[0]): 1, squash(columns[1]): -1}
-    return words
-
-
-@dataclass(frozen=True, eq=False)
-class _Reader:
-    """Gives each trait's cell its meaning, which may depend on the row's two items."""
-
-    table: pd.DataFrame
-    columns: tuple[str, ...]
-    items: tuple[Hashable, ...]
-    first: np.ndarray
-    second: np.ndarray
-    labels: dict[str, int]
-
-    def scores(self, traits: list[str], request: Request) -> np.ndarray:
-        cells = [Column.of(self.table[name]) for name in traits]
-        numbers = [
-            {to_number(cell) for cell in column.texts if cell not in self.labels}
-            for column in cells
-        ]
-        numbers = [{number for number in found if number == number} for found in numbers]
-        # One -1 shows that the table is written in signs, even where the items are numbers too.
-        signed = any(-1 in found for found in numbers) and "-1" not in map(text, self.items)
-        everywhere = set().union(*numbers)
-        scores = []
-        for name, column, own in zip(traits, cells, numbers, strict=True):
-            # Another column's signs do not make a tie of False.
-            truths = any(cell.casefold() == "false" for cell in column.texts)
-            signs = signed and not truths and (-1 in own or own <= {0, 1})
-            coding = {1.0: 1, 0.0: 0, -1.0: -1} if signs else _coding(everywhere - {-1})
-            scores.append(self._column(name, column, coding, signs))
-        ones = [i for i, item in enumerate(self.items) if text(item) == "1"]
-        if everywhere == {1} and np.isin(self.second, ones).any():
-            request.warn(
-                "The only number in the traits is 1, which is read as the item 1. If it means the "
-                f"first item of each row, say so with {option('labels', {'1': 'first'})}."
+def _scores(
+    sheet: Sheet, sides: roles.Sides, teams: Teams, traits: list[str], request: Request
+) -> np.ndarray:
+    """Each trait's marks. The traits share one coding of numbers, which all of them settle."""
+    cells = [[c for c in sheet.column(name).texts if c not in request.labels] for name in traits]
+    numbers = [{n for n in map(to_number, own) if n == n} for own in cells]
+    # One -1 shows that the table is written in signs, even where the items are numbers too.
+    signed = any(-1 in found for found in numbers) and "-1" not in map(text, teams.labels)
+    everywhere = set().union(*numbers)
+    scores = []
+    for name, texts, own in zip(traits, cells, numbers, strict=True):
+        # Another column's signs do not make a tie of False.
+        signs = signed and "false" not in map(str.lower, texts) and (-1 in own or own <= {0, 1})
+        coding = {1.0: 1, 0.0: 0, -1.0: -1} if signs else _coding(everywhere - {-1})
+        meant = {
+            c: ("draw", "first", "second")[coding[n]]
+            for c in texts
+            if (n := to_number(c)) in coding
+        }
+        labels = request.labels | (meant if signs else {})
+        verdicts = Verdicts(sheet, name, "result", sides, [teams], labels, coding)
+        for at in np.flatnonzero((verdicts.marks == UNKNOWN) & teams.playing)[:1]:
+            if to_number(sheet.cell(at, name)) != 0:
+                raise InputError(verdicts.fault(at))
+            raise InputError(
+                f"{sheet.show(at, [name])}, which could mean a tie or the second item.",
+                unknown_labels([sheet.cell(at, name)], "first, second, tie or skip"),
             )
-        return np.column_stack(scores)
-
-    def _column(self, name: str, column: Column, coding: dict, signs: bool) -> np.ndarray:
-        exact = {text(item): i for i, item in enumerate(self.items)}
-        folded = {spelling.casefold(): i for spelling, i in exact.items()}
-        words = _side_words(self.columns)
-        named, general = [], []
-        for cell in column.texts:
-            sense = self._meaning(cell, coding, words, "+" in column.texts)
-            if cell in self.labels or (signs and to_number(cell) in coding):
-                position = -1
-            elif cell in exact:
-                # An item's name is never a side or a tie, not even in a row without that item.
-                position, sense = exact[cell], _UNKNOWN
-            else:
-                position = -1 if cell in self.columns else folded.get(cell.casefold(), -1)
-            named.append(position)
-            general.append(sense)
-        item, meaning = column.spread(named, np.int32), column.spread(general, np.int8)
-        by_name = np.select([item == self.first, item == self.second], [1, -1], _UNKNOWN)
-        scores = np.where(by_name == _UNKNOWN, meaning, by_name).astype(np.int8)
-        doubtful = (meaning != _UNKNOWN) & (meaning != scores)
-        bad = ((scores == _UNKNOWN) | doubtful) & (self.first != self.second)
-        if bad.any():
-            at = int(bad.argmax())
-            raise self._error(name, column.texts[column.codes[at]], at, bool(doubtful[at]))
-        return scores
-
-    def _meaning(self, cell: str, coding: dict, words: dict[str, int], plus: bool) -> int:
-        if cell in self.labels:
-            return self.labels[cell]
-        if cell.casefold() in _BLANKS:
-            return _SKIP
-        if cell in _SYMBOLS or (plus and cell in ("-", "−")):
-            return _SYMBOLS.get(cell, -1)
-        if (number := to_number(cell)) == number:
-            return coding.get(number, _UNKNOWN)
-        if squash(cell) in words:
-            return words[squash(cell)]
-        return 0 if is_draw(cell) or squash(cell) in _TIES else _UNKNOWN
-
-    def _error(self, name: str, cell: str, at: int, doubtful: bool) -> InputError:
-        one, other = (quoted(self.items[side[at]]) for side in (self.first, self.second))
-        if doubtful:
-            fault = f"could be the name of {one} or {other}, or could be a side or a tie"
-        elif to_number(cell) == 0:
-            fault = f"could mean a tie or a preference for {other} over {one}"
-        else:
-            fault = f"is neither of its items, {one} and {other}, nor a side, +1, -1 or a tie word"
-        return InputError(
-            f"Row {self.table.index[at]} has {quoted(cell)} in {name!r}, which {fault}. Correct "
-            f"it, or give its meaning (first, second, tie or skip) as in "
-            f"{option('labels', {cell[:60]: 'tie'})}."
+        scores.append(verdicts.marks)
+    if everywhere == {1} and np.isin(teams.second, teams.positions(["1"])).any():
+        request.warn(
+            "The only number in the traits is 1, which is read as the item 1.",
+            say("If it means each row's first item, give {}.", Option("labels", {"1": "first"})),
         )
+    return np.column_stack(scores)
 
 
 def _coding(numbers: set[float]) -> dict[float, int]:

@@ -17,7 +17,7 @@ from recession.errors import InputError, TooLargeError
 from recession.io import limits
 from recession.io.formats.aligned import Aligned
 from recession.io.formats.decoding import Lines
-from recession.io.formats.grid import HEAD_ROWS, Grid, is_comment, known_header, likely_header
+from recession.io.formats.grid import HEAD_ROWS, Grid, find_header, is_comment, known_header
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 
@@ -84,7 +84,9 @@ def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
         break
     else:
         delimiter = ranked[0]
-        at = likely_header(tables[delimiter])
+        at, names = find_header(tables[delimiter], request)
+        if names and at is not None:
+            return delimiter, Grid(names, delimiter == ";"), at
     if at is None:
         raise InputError("There are no games: the file is empty.", "Give a row per game.")
     rows = tables[delimiter]

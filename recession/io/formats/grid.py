@@ -11,6 +11,7 @@ from recession.games.cells import is_missing, text, text_frame
 from recession.games.numerals import to_number
 from recession.io import limits
 from recession.io.layouts.match import recognises
+from recession.io.layouts.unnamed import names_without_header
 from recession.io.request import Request
 from recession.io.sheet import Sheet, tidy, unique_names
 
@@ -61,6 +62,21 @@ def likely_header(rows: Sequence[Row]) -> int | None:
         if filled >= max(usual - 1, min(usual, 2)) or (width >= usual and filled > usual * 0.6):
             return i
     return next(iter(widths))
+
+
+def find_header(rows: Sequence[Row], request: Request) -> tuple[int | None, list[str] | None]:
+    """Where a table of unknown names starts; and names for its columns, if that row is a game."""
+    at = likely_header(rows)
+    start = next(
+        (i for i, row in enumerate(rows) if filled_width(row) > 1 and not is_comment(row)), 0
+    )
+    # A game may lack cells that later ones have, but a title fills few.
+    if at is None:
+        return None, None
+    early = start < at and 2 * sum(map(bool, rows[start])) > filled_width(rows[at])
+    if early and (names := names_without_header(rows[start:], request)):
+        return start, names
+    return at, names_without_header(rows[at:], request)
 
 
 @dataclass

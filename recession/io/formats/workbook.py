@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from recession.errors import InputError, TooLargeError
 from recession.io import limits
-from recession.io.formats.grid import HEAD_ROWS, Grid, known_header, likely_header
+from recession.io.formats.grid import HEAD_ROWS, Grid, find_header, known_header
 from recession.io.formats.worksheets import worksheets
 from recession.io.request import Request
 from recession.io.sheet import Sheet
@@ -27,7 +27,10 @@ def workbook_sheet(stream: IO[bytes], request: Request) -> Sheet:
             rows[row][column] = ""
     numbers, cells = list(rows), list(rows.values())
     at = known_header(cells[:HEAD_ROWS], request)
-    at = likely_header(cells[:HEAD_ROWS]) if at is None else at
+    at, made_up = find_header(cells[:HEAD_ROWS], request) if at is None else (at, None)
+    if made_up and at is not None:
+        cells.insert(at, made_up)
+        numbers.insert(at, numbers[at] - 1)
     if at is None:
         if found["unsaved"]:
             raise InputError(_unsaved(*found["unsaved"][0]))

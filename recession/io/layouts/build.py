@@ -1,70 +1,75 @@
 """From a sheet with a row per game or pairing to `Games`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from recession.errors import InputError, warn
-from recession.games.cells import TEXT, flag, is_missing, is_text, squash
-from recession.games.games import Games
-from recession.games.labels import sort_order
-from recession.games.numerals import typed, warn_of_thousands
+from recession.games.cells import flag, is_missing, is_text, quoted, squash
+from recession.games.events import with_lineups
+from recession.games.games import SEE_SKIPPED, Games
+from recession.games.numerals import warn_of_thousands
 from recession.games.rows import Rows
-from recession.io.dates import date_order, parse_dates
+from recession.io.layouts import roles
 from recession.io.layouts.choose import choose
-from recession.io.layouts.doubts import warn_of_doubtful_games
+from recession.io.layouts.doubts import tell_of_doubts
+from recession.io.layouts.finish import dates_of, in_order, other_columns, sorted_names
 from recession.io.layouts.marks import DRAW, FIRST, MISSING, SECOND, SKIP
 from recession.io.layouts.match import Plan
-from recession.io.layouts.outcomes import Reader, Reading
-from recession.io.layouts.teams import (
-    Teams,
-    note_namesakes,
-    warn_of_lookalikes,
-    warn_of_placeholders,
-)
+from recession.io.layouts.names import warn_of_lookalikes
+from recession.io.layouts.outcomes import Reader, Reading, amounts
+from recession.io.layouts.repeats import Log, repeated_rows, spellings_shown
 from recession.io.layouts.venue import home_sides
-from recession.io.request import Request, option
-from recession.io.sheet import UNNAMED, Sheet
-from recession.wording import counted, listed
+from recession.io.request import Request, naming, say
+from recession.io.sheet import Joint, Sheet, combined, parts
+from recession.wording import Words, counted, listed
 
 
 def build_games(sheet: Sheet, plan: Plan, request: Request, dropped: tuple[str, ...] = ()) -> Games:
     """Read the games of a sheet. `dropped` names the columns that counting did not keep."""
     reader = Reader(sheet, plan, request)
     reading = choose(reader)
-    teams, rows = reading.teams[0], reading.decided
+    teams = reading.teams[0]
     _check_overlong(sheet, reading, request)
     columns = dict(zip(reading.layout.pair_roles, teams.columns, strict=True)) | reading.columns
-    wins = _wins(reader, reading, columns)
-    for role in ("first_wins", "second_wins", "draws", "count"):
-        if role in columns and not sheet.decimal_comma and is_text(sheet.frame[columns[role]]):
-            warn_of_thousands(sheet.column(columns[role]).texts)
-    decisive = set(columns.values())
-    home, home_note, places = home_sides(reader, reading, rows)
+    wins = wins_of(reader, reading, columns)
+    decisive = parts(*columns.values())
+    home, home_note, places = home_sides(reader, reading, reading.decided)
     columns |= places
-    dates = _dates(sheet, plan, request, rows, columns)
-    labels, first, second = _sorted_teams(teams, rows)
-    _remark(reader, reading, labels)
+    log = Log.of(reader, reading, wins, home if places else None)
+    if merges := spellings_shown(log):
+        renamed = {old: merges.get(str(new), new) for old, new in request.rename.items()}
+        return build_games(sheet, plan, replace(request, rename=renamed | merges), dropped)
+    left_out = repeated_rows(log) | _odd_lineups(reader, reading)
+    rows = reading.decided.copy()
+    for positions in left_out.values():
+        rows[positions] = False
     # Counting keeps some columns only for their roles, and cuts scores down to who had more.
-    others = [
-        name for name in sheet.names if name not in teams.columns and name not in sheet.reduced
-    ]
-    others = [name for name in others if name in request.keep or name not in decisive]
+    hidden = {*parts(*teams.columns), *sheet.reduced} | set(decisive) - set(request.keep)
     found = Rows(
-        first,
-        second,
+        teams.first[rows],
+        teams.second[rows],
         wins[0][rows],
         wins[1][rows],
         wins[2][rows],
         home=None if home is None else home[rows],
         home_note=home_note,
-        dates=dates,
-        other=_other(sheet, others, rows),
+        dates=dates_of(sheet, plan.extras["date"], request, rows, columns),
+        other=other_columns(sheet, [name for name in sheet.names if name not in hidden], rows),
     )
-    return Games(labels, found, _skipped(sheet, reading), columns, tuple(request.notes), dropped)
+    if teams.lineups is None:
+        labels, (first, second) = sorted_names(teams.labels, found.first, found.second)
+        found = replace(found, first=first, second=second)
+    else:
+        lineups = teams.lineups[found.first], teams.lineups[found.second]
+        labels, (first, second) = sorted_names(teams.players, *lineups)
+        found = with_lineups(found, first, second, len(labels))
+    _remark(reader, reading, labels)
+    read = {role: str(name) for role, name in columns.items()}
+    return Games(
+        labels, found, _skipped(sheet, reading, left_out), read, tuple(request.notes), dropped
+    )
 
 
 def count_column(sheet: Sheet, plan: Plan, reading: Reading) -> str | None:
@@ -77,11 +82,11 @@ def count_column(sheet: Sheet, plan: Plan, reading: Reading) -> str | None:
                 continue  # Beside each game's result, they are the record so far.
             first, second = reading.teams[0].columns
             losses = next(other for other in sheet.names if squash(other) == "losses")
-            both = {"first": first, "second": second, "first_wins": name, "second_wins": losses}
+            both = naming(first=first, second=second, first_wins=name, second_wins=losses)
             raise InputError(
                 f"The columns {name!r} and {losses!r} could be the pairing's counts or a team's "
-                f"record. For counts give {option('columns', both)}; for one game a row give "
-                f"{option('columns', {'count': None})}."
+                "record.",
+                say("For counts give {}; for one game a row give {}.", both, naming(count=None)),
             )
         numbers = sheet.numbers(name)
         numbered = (
@@ -94,24 +99,50 @@ def count_column(sheet: Sheet, plan: Plan, reading: Reading) -> str | None:
             and not numbered
             and not np.isnan(numbers[reading.decided]).all()
         ):
+            if squash(name) in roles.VAGUE_COUNTS and sheet.repeats is None:
+                _check_count(sheet, plan, reading, name, numbers[reading.decided])
             return name
     return None
 
 
-def _wins(reader: Reader, reading: Reading, columns: dict[str, str]) -> list[np.ndarray]:
+def _check_count(sheet: Sheet, plan: Plan, reading: Reading, name: str, counts: np.ndarray) -> None:
+    """A table of counts has small ones among them, or else each result once and no dates."""
+    teams, rows = reading.teams[0], reading.decided
+    single = bool(plan.extras["date"] or plan.extras["event"])
+    if np.nanmax(counts) <= 1 or (
+        np.nanmin(counts) < 5 and not (single and "weight" not in name.lower())
+    ):
+        return
+    results = combined(teams.first[rows], teams.second[rows], reading.marks[rows])
+    varied = len(np.unique(counts)) > min(len(counts) / 2, 20)
+    if single or (counts % 1 > 0).any() or results.max() + 1 < len(results) or not varied:
+        raise InputError(
+            f"{sheet.show(int(rows.argmax()), [name])}, which could be how often that result "
+            "happened, or something else, such as a weight class or a record so far.",
+            say(
+                "For one game a row give {}; for counts, {}.",
+                naming(count=None),
+                naming(count=name),
+            ),
+        )
+
+
+def wins_of(reader: Reader, reading: Reading, columns: dict[str, str]) -> list[np.ndarray]:
     """Each row's wins for the first team, wins for the second, and draws. Adds to `columns`."""
     sheet, rows = reader.sheet, reading.decided
     wins = reading.counts or [
         (reading.marks == mark).astype(float) for mark in (FIRST, SECOND, DRAW)
     ]
+    if reading.shares is not None:
+        shared = ~np.isnan(reading.shares)
+        parts_of = (reading.shares, 1 - reading.shares, 0.0)
+        wins = [np.where(shared, part, own) for part, own in zip(parts_of, wins, strict=True)]
     name = count_column(sheet, reader.plan, reading)
     draws = None if reading.counts else _draws(reader, reading, name)
     if draws is not None and draws.dtype == bool:
         wins = [wins[0] * ~draws, wins[1] * ~draws, np.maximum(wins[2], draws)]
     if name is not None:
-        counts = _amounts(
-            sheet, name, rows, f" If it is no count, give {option('columns', {'count': None})}."
-        )
+        counts = amounts(sheet, name, rows, say("If it is no count, give {}.", naming(count=None)))
         if not (reading.counts and (counts == sum(wins))[rows].all()):
             wins = [values * counts for values in wins]
             if not reader.plan.named.get("count"):
@@ -120,17 +151,11 @@ def _wins(reader: Reader, reading: Reading, columns: dict[str, str]) -> list[np.
     if draws is not None:
         columns["draws"] = reader.plan.extras["draws"][0]
         wins[2] = wins[2] if draws.dtype == bool else wins[2] + draws
+    for role in ("first_wins", "second_wins", "draws", "count"):
+        if role in columns and not sheet.decimal_comma and is_text(sheet.frame[columns[role]]):
+            warn_of_thousands(sheet.column(columns[role]).texts)
     scale = sheet.repeats if sheet.weights is None else sheet.weights
     return wins if scale is None else [values * scale for values in wins]
-
-
-def _amounts(sheet: Sheet, name: str, rows: np.ndarray, hint: str = "") -> np.ndarray:
-    counts = sheet.numbers(name)
-    bad = rows & ~(np.isfinite(counts) & (counts >= 0))
-    if bad.any():
-        shown = sheet.show(int(bad.argmax()), [name])
-        raise InputError(f"{shown}. A count must be a finite number, 0 or more.{hint}")
-    return np.where(rows, counts, 0.0)
 
 
 def _draws(reader: Reader, reading: Reading, count: str | None) -> np.ndarray | None:
@@ -148,28 +173,46 @@ def _draws(reader: Reader, reading: Reading, count: str | None) -> np.ndarray | 
     ):
         return column.spread(map(bool, truths))
     return (
-        _amounts(sheet, name, reading.decided)
+        amounts(sheet, name, reading.decided)
         if plan.named.get("draws") or (count and plural)
         else None
     )
 
 
-def _sorted_teams(teams: Teams, rows: np.ndarray) -> tuple[tuple[Any, ...], np.ndarray, np.ndarray]:
-    """The labels that have a game, sorted, and the rows as positions among them."""
-    first, second = teams.first[rows], teams.second[rows]
-    plays = np.zeros(len(teams.labels), bool)
-    plays[first] = plays[second] = True
-    used = np.flatnonzero(plays)
-    used = used[sort_order([teams.labels[i] for i in used])]
-    position = np.zeros(len(teams.labels), np.int32)
-    position[used] = np.arange(len(used))
-    return tuple(teams.labels[i] for i in used), position[first], position[second]
+def _odd_lineups(reader: Reader, reading: Reading) -> dict[str, np.ndarray]:
+    """Refuse a player twice in a game, and find the rare sides that lack one."""
+    teams, at = reading.teams[0], np.flatnonzero(reading.decided)
+    if teams.lineups is None:
+        if isinstance(teams.columns[0], Joint):
+            reader.request.note(f"The cells of {teams.columns[0]} together name one item.")
+        return {}
+    first, second = teams.lineups[teams.first[at]], teams.lineups[teams.second[at]]
+    players = np.sort(np.hstack([first, second]), axis=1)
+    row, place = np.nonzero((players[:, 1:] == players[:, :-1]) & (players[:, 1:] >= 0))
+    if len(row):
+        raise InputError(
+            f"{reader.sheet.show(int(at[row[0]]), teams.columns)}, with "
+            f"{quoted(teams.players[players[row[0], place[0]]])} twice.",
+            "Correct it. If a side's columns name one item, join them with +.",
+        )
+    uneven = at[(first >= 0).sum(axis=1) != (second >= 0).sum(axis=1)]
+    share = reader.sheet.count(reader.sheet.mask(uneven)) / max(
+        reader.sheet.count(reading.decided), 1
+    )
+    if share > 0.05:
+        reader.request.note(
+            "Some sides differ in size, and each is as strong as the sum of its players. "
+            f"{reader.sheet.show(int(uneven[0]), teams.columns)}."
+        )
+    return {"a side that lacks a player": uneven} if share <= 0.05 else {}
 
 
-def _skipped(sheet: Sheet, reading: Reading) -> list[tuple[Any, str]]:
+def _skipped(sheet: Sheet, reading: Reading, more: dict[str, np.ndarray]) -> list[tuple[Any, str]]:
     teams, marks = reading.teams[0], reading.marks
     lacking = (teams.first < 0) | (teams.second < 0)
     half = lacking & (np.maximum(teams.first, teams.second) >= 0)
+    # A cell that should name both teams may do so in a way that is not known.
+    half |= lacking & (marks <= FIRST) & (teams.columns[0] == teams.columns[1])
     heading = lacking & ~half
     if half.any():
         # "Playoffs" may stand in a team's column, but nothing else is then in its row.
@@ -185,15 +228,19 @@ def _skipped(sheet: Sheet, reading: Reading) -> list[tuple[Any, str]]:
         "a team against itself": alone,
         "no result yet": teams.playing & (marks == MISSING),
         "a result labelled skip": teams.playing & (marks == SKIP),
-    }
+    } | {reason: sheet.mask(positions) for reason, positions in more.items()}
     doubtful = ((half & ~heading) | alone) & (marks != MISSING)
-    if doubtful.any() and reading.decided.any():
+    if doubtful.any() and reading.decided.any() and teams.lineups is None:
         warn(
-            f"Left out {counted(sheet.count(doubtful), 'row')} with only one team, or a team "
-            f"against itself; see `skipped`. {sheet.show(int(doubtful.argmax()), teams.columns)}."
+            Words(
+                f"Left out {counted(sheet.count(doubtful), 'row')} with only one team, or a team "
+                "against itself; ",
+                SEE_SKIPPED,
+                f". {sheet.show(int(doubtful.argmax()), teams.columns)}.",
+            )
         )
     entries = [entry for reason, mask in reasons.items() for entry in sheet.listing(mask, reason)]
-    return sorted(sheet.skipped + entries, key=lambda entry: (entry[0] is None, entry[0] or 0))
+    return in_order(sheet.skipped + entries)
 
 
 def _check_overlong(sheet: Sheet, reading: Reading, request: Request) -> None:
@@ -205,16 +252,17 @@ def _check_overlong(sheet: Sheet, reading: Reading, request: Request) -> None:
     known = np.zeros(len(teams.labels) + 1, bool)
     known[teams.first[~long]] = known[teams.second[~long]] = True
     doubtful = long & ~(known[teams.first] & known[teams.second])
-    place = sheet.names.index
+    sides, outcome = (
+        [sheet.names.index(name) for name in parts(*names)]
+        for names in (teams.columns, reading.columns.values())
+    )
     # A shift would have put a piece of a name where the last score or result was read.
-    if max(map(place, reading.columns.values()), default=-1) > max(map(place, teams.columns)) and (
-        min(map(place, reading.columns.values())) > min(map(place, teams.columns))
-    ):
+    if outcome and max(outcome) > max(sides) and min(outcome) > min(sides):
         doubtful &= ~reading.decided
     if doubtful.any():
         raise InputError(
-            f"{sheet.show(int(doubtful.argmax()), teams.columns)}, and more cells than the header. "
-            "Put quotes around a name that holds the separator, or name the extra column."
+            f"{sheet.show(int(doubtful.argmax()), teams.columns)}, and more cells than the header.",
+            "Put quotes around a name that holds the separator, or name the extra column.",
         )
     if long.any():
         rows = listed(sheet.frame.index[long][:1000])
@@ -222,64 +270,9 @@ def _check_overlong(sheet: Sheet, reading: Reading, request: Request) -> None:
 
 
 def _remark(reader: Reader, reading: Reading, labels: tuple[Any, ...]) -> None:
-    request, teams = reader.request, reading.teams[0]
     for note in reading.notes:
-        request.note(note)
+        reader.request.note(note)
     for warning in reading.warnings:
-        request.warn(warning)
-    if teams.ranked:
-        request.note(f"Poll ranks were removed from names such as {teams.ranked.strip()!r}.")
-    warn_of_lookalikes(labels, request)
-    warn_of_placeholders(labels, teams, request)
-    for other in reading.teams[1:2]:
-        note_namesakes(teams, other, reading.decided, request)
-    warn_of_doubtful_games(reader, reading)
-
-
-@dataclass(frozen=True)
-class _Dates:
-    """Parses on demand. A class, where a closure would keep `Games` from being pickled."""
-
-    cells: pd.Series | None
-    order: str | None
-
-    def __call__(self) -> np.ndarray:
-        if self.cells is None:
-            raise InputError(
-                "These games were counted by pairing, without dates. "
-                f"Read them with {option('keep', ['date'])}."
-            )
-        return parse_dates(self.cells, self.order)[0]
-
-
-def _dates(
-    sheet: Sheet, plan: Plan, request: Request, rows: np.ndarray, columns: dict[str, str]
-) -> Callable[[], np.ndarray] | None:
-    for name in plan.extras["date"][:1]:
-        if name not in sheet.names:
-            return _Dates(None, None)
-        columns["date"] = name
-        order = request.date_order or date_order(sheet.seen.get(name, ()))
-        return _Dates(sheet.frame[name][rows], order)
-    return None
-
-
-def _other(sheet: Sheet, names: list[str], rows: np.ndarray) -> pd.DataFrame | None:
-    frame = sheet.frame[names] if rows.all() else sheet.frame.loc[rows, names]
-    columns = {
-        name: typed(cells if sheet.repeats is None else _expanded(cells), sheet.decimal_comma)
-        for name, cells in frame.items()
-        if not (UNNAMED.fullmatch(name) and (cells.isna() | (cells.astype(str) == "")).all())
-    }
-    if not columns:
-        return None
-    other = pd.DataFrame({name: cells.array for name, cells in columns.items()}, index=frame.index)
-    other.attrs["decimal_comma"] = sheet.decimal_comma
-    return other
-
-
-def _expanded(cells: pd.Series) -> pd.Series:
-    """A counted column in the type that it had before."""
-    values = cells.cat.categories.infer_objects()
-    values = values.astype(TEXT) if values.inferred_type == "string" else values
-    return pd.Series(values.array.take(cells.cat.codes.to_numpy(), allow_fill=True), cells.index)
+        reader.request.warn(warning)
+    warn_of_lookalikes(labels, reader.request)
+    tell_of_doubts(reader, reading)

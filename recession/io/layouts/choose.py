@@ -3,30 +3,41 @@
 import numpy as np
 
 from recession.errors import InputError
-from recession.games.cells import squash, text
+from recession.games.cells import text
+from recession.io.layouts import roles
+from recession.io.layouts.header import KINDS
 from recession.io.layouts.marks import DRAW, FIRST, MISSING, SECOND, score_mark
-from recession.io.layouts.match import KINDS
 from recession.io.layouts.outcomes import Reader, Reading
-from recession.io.request import option
-from recession.wording import counted, listed
+from recession.io.layouts.refusals import check_columns
+from recession.io.layouts.venue import home_sides
+from recession.io.request import naming, say
+from recession.wording import Option, Words, counted, listed
 
 
 def choose(reader: Reader) -> Reading:
     """The reading of highest precedence whose columns hold what their names suggest."""
-    readings = rank([reader.read(layout) for layout in reader.plan.layouts], reader)
+    readings = rank([_turned(reader, reader.read(one)) for one in reader.plan.layouts], reader)
     best = readings[0]
-    _check_header_rows(reader, best)
-    _check_points_as_team(reader, best)
-    _check_side_by_side(reader, best)
+    check_columns(reader, best)
     if best.unknown.any():
-        count = reader.sheet.count(best.unknown)
+        count, fault = reader.sheet.count(best.unknown), best.fault(int(best.unknown.argmax()))
         more = f" {counted(count, 'row')} cannot be read." if count > 1 else ""
-        raise InputError(best.fault(int(best.unknown.argmax())) + more)
+        raise InputError(fault.cause + more, fault.advice)
     checks = [_agrees(reader, best, other) for other in readings[1:] if other.plausible]
     if best.layout.reversed and not any(checks):
         _check_order(reader, best)
     _note_counts(reader, best, readings[1:])
     return best
+
+
+def _turned(reader: Reader, reading: Reading) -> Reading:
+    """In a team's log, home and away scores are the team's only where it is at home."""
+    teams = reading.teams[0]
+    if reading.from_home and (reading.layout.sides == roles.OPPONENT or teams.away is not None):
+        home = home_sides(reader, reading, reading.decided)[0]
+        if home is not None:
+            reading.marks[(home < 0) & (reading.marks <= FIRST)] *= -1
+    return reading
 
 
 def rank(readings: list[Reading], reader: Reader) -> list[Reading]:
@@ -87,15 +98,15 @@ def _note_counts(reader: Reader, best: Reading, others: list[Reading]) -> None:
         else:
             continue
         reader.request.note(
-            f"Each row is read as {taken} {listed(map(repr, other.columns.values()))}. To read "
-            f"those instead, give {option('columns', other.columns)}."
+            f"Each row is read as {taken} {listed(map(repr, other.columns.values()))}.",
+            say("To read those instead, give {}.", naming(**other.columns)),
         )
         return
 
 
 def _agrees(reader: Reader, best: Reading, other: Reading) -> bool:
     """Whether another reading confirms a win. It is an error for it to contradict any row."""
-    if best.counts or other.counts:
+    if best.counts or other.counts or best.shares is not None or other.shares is not None:
         return False
     marks, same = _aligned(best, other)
     compared = same & best.decided & other.decided
@@ -105,21 +116,28 @@ def _agrees(reader: Reader, best: Reading, other: Reading) -> bool:
     if other.layout.kind == "winner":
         differ &= best.marks != DRAW  # That layout has no way to write a draw without scores.
     mine, theirs = _deciding(best), _deciding(other)
+    only_there = same & other.decided & (best.marks == MISSING)
+    # A flag that is 0 wherever there is no score was filled in for games yet to be played.
+    unplayed = other.binary and only_there.any() and (other.marks[only_there] == SECOND).all()
     if differ.any():
-        count = reader.sheet.count(differ)
         shown = reader.sheet.show(
             int(differ.argmax()), [*best.teams[0].columns, *mine.values(), *theirs.values()]
         )
+        played = Words(" and ", Option("where", [f"{name}!=" for name in mine.values()]))
         raise InputError(
-            f"{shown}, which disagree about who won ({counted(count, 'such row')}). Correct the "
-            f"data, or choose with {option('columns', mine)} or {option('columns', theirs)}."
+            f"{shown}, which disagree about who won "
+            f"({counted(reader.sheet.count(differ), 'such row')}).",
+            say(
+                "Correct the data, or choose with {}, or with {}.",
+                naming(**mine),
+                Words(naming(**theirs), played if unplayed else ""),
+            ),
         )
-    only_there = same & other.decided & (best.marks == MISSING)
-    if only_there.any():
+    if only_there.any() and not unplayed:
         reader.request.warn(
             f"Left out {counted(reader.sheet.count(only_there), 'row')} with nothing in "
-            f"{listed(map(repr, best.columns.values()))} but a result elsewhere. To read that "
-            f"instead, give {option('columns', theirs)}."
+            f"{listed(map(repr, best.columns.values()))} but a result elsewhere.",
+            say("To read that instead, give {}.", naming(**theirs)),
         )
     return bool((compared & (best.marks != DRAW)).any())
 
@@ -135,6 +153,8 @@ def _aligned(best: Reading, other: Reading) -> tuple[np.ndarray, np.ndarray]:
     mine, theirs = best.teams[0], other.teams[0]
     if mine is theirs:
         return other.marks, mine.playing
+    if mine.lineups is not None or theirs.lineups is not None:
+        return other.marks, np.zeros(len(other.marks), bool)
     positions = {text(label): i for i, label in enumerate(mine.labels)}
     mapped = np.array([*(positions.get(text(label), -2) for label in theirs.labels), -2])
     first, second = mapped[theirs.first], mapped[theirs.second]
@@ -152,53 +172,11 @@ def _check_order(reader: Reader, best: Reading) -> None:
     ):
         return
     home, away = best.teams[0].columns
-    named = option("columns", {"first": away, "second": home})
     raise InputError(
         f"The column {away!r} comes before {home!r}, so the first score in {name!r} could be "
-        f"either team's. Say whose it is with {named}, or the reverse."
+        "either team's.",
+        say(
+            "If it is the team in {}, give {}; if not, {}.",
+            *(repr(away), naming(first=away, second=home), naming(first=home, second=away)),
+        ),
     )
-
-
-def _check_points_as_team(reader: Reader, best: Reading) -> None:
-    """In one team's game log, `Tm` holds its points and the team itself has no column."""
-    name = best.teams[0].columns[0]
-    if squash(name) != "tm" or reader.plan.named.get("first"):
-        return
-    points = ~np.isnan(reader.sheet.numbers(name))
-    if 2 * points.sum() > best.teams[0].playing.sum():
-        raise InputError(
-            f"{reader.sheet.show(int(points.argmax()), [name])}, which looks like points in one "
-            "team's game log. Add a column with that team's name, and give it with "
-            f"{option('columns', {'first': '...'})}."
-        )
-
-
-def _check_side_by_side(reader: Reader, best: Reading) -> None:
-    """Refuse a second table beside the first, whose games would be lost."""
-    sheet, columns = reader.sheet, best.teams[0].columns
-    repeats = [f"{name}.1" for name in columns]
-    if not set(repeats) <= set(sheet.names) or set(columns) & set(reader.plan.named.values()):
-        return
-    if sheet.column(repeats[0]).texts not in ([""], sheet.column(columns[0]).texts):
-        raise InputError(
-            f"The columns {listed(map(repr, columns))} come twice, as in tables side by side. Put "
-            "one table below the other, or read only the first with "
-            f"{option('columns', dict(zip(best.layout.pair_roles, columns, strict=True)))}."
-        )
-
-
-def _check_header_rows(reader: Reader, best: Reading) -> None:
-    """Refuse a second header whose columns differ, as when unlike files are joined."""
-    teams = best.teams[0]
-    keys = {squash(name) for name in reader.sheet.names if len(name) > 2}
-    spelled = [
-        isinstance(label, str) and len(label) < 100 and squash(label) in keys
-        for label in teams.labels
-    ]
-    heading = np.array([*spelled, False])
-    rows = heading[teams.first] & heading[teams.second] & teams.playing
-    if rows.any() and not heading[:-1].all():
-        raise InputError(
-            f"{reader.sheet.show(int(rows.argmax()), teams.columns)}: a second header, unlike the "
-            "first. Give all rows the same columns in the same order."
-        )

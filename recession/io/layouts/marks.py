@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from recession.games.cells import DASHES, is_missing, squash
 from recession.games.numerals import to_number
@@ -10,11 +10,13 @@ from recession.io.layouts import roles
 from recession.io.layouts.roles import Sides, side_spellings, spellings
 
 FIRST, DRAW, SECOND, MISSING, UNKNOWN, SKIP = 1, 0, -1, 2, 3, 4
-MEANINGS = {"first": FIRST, "second": SECOND, "draw": DRAW, "skip": SKIP}
+MEANINGS = {"first": FIRST, "second": SECOND, "draw": DRAW, "tie": DRAW, "skip": SKIP}
+MEANINGS["last"] = SECOND
 
 _DRAWS = frozenset(
     {"draw", "drawn", "drew", "d", "tie", "tied", "t", "x", "same", "equal", "even", "both"}
     | {"neither", "tiebothbad", "tiebothgood", "bothbad", "bothgood", "nopreference", "remis"}
+    | {"nodifference", "similar", "equallygood", "equallybad", "aboutthesame", "indifferent"}
 )
 _WORDS = dict.fromkeys(["first", "win", "won", "w", "true", "yes", "y", "victory"], FIRST) | (
     dict.fromkeys(["second", "loss", "lost", "lose", "l", "false", "no", "defeat"], SECOND)
@@ -25,7 +27,25 @@ _SYMBOLS |= {"+--": FIRST, "--+": SECOND} | {
     for one, other, meaning in (("a", "b", FIRST), ("b", "a", SECOND))
     for sign in (">", ">>", "<", "<<")
 }
-_WINS = re.compile(r"(?:wins?|won|(?:is)?better|victory)$")
+_WINS = re.compile(
+    "^(?:prefer(?:red)?)?(?:response|answer|assistant|output)?"
+    "|(?:wins?|won|(?:is)?(?:better|preferred)|victory)$"
+)
+_GRADE = re.compile(
+    r"(?<![a-z])(?:much|far|(?:slight|strong|clear|weak)(?:ly)?|significantly|somewhat|marginally"
+    r"|definitely)(?![a-z])",
+    re.IGNORECASE,
+)
+_SENTENCE = re.compile(
+    r"(?:(?:won by|winner:) (?P<by>.+))|(?:(?P<who>.+?) )??(?:ha(?:s|ve) )?(?:(?P<won>won|wins|"
+    r"beats?|bt|def|defeat(?:s|ed))|lost|loses|resign(?:s|ed)|forfeit(?:s|ed))\b.*",
+    re.IGNORECASE,
+)
+_NO_WINNER = re.compile(
+    r"(?:game |match )?(?:(drawn?|tied?|drew|stalemate)|abandoned|no result|cancell?ed|postponed)"
+    r"(?:$| ?[(,:-]| (?:by|on|due|after|agreed|with|without)\b)",
+    re.IGNORECASE,
+)
 _UNPLAYED = re.compile(
     "(?:status|game)?(?:scheduled|timed|postponed|ppd|cancell?ed|abandoned|suspended|upcoming"
     "|pending|notstarted|notplayed|unplayed|preview|pregame|inprogress|inplay|live|incomplete"
@@ -51,6 +71,30 @@ _DATE_LIKE = re.compile(
 
 def is_draw(cell: str) -> bool:
     return squash(cell) in _DRAWS
+
+
+def is_graded(cell: str) -> bool:
+    """Whether a verdict has a strength, as A>>B and "A is slightly better" have."""
+    return ">>" in cell or "<<" in cell or bool(_GRADE.search(cell))
+
+
+def plain_mark(cell: str) -> int:
+    """The mark of a word such as W, loss or draw."""
+    return DRAW if is_draw(cell) else _WORDS.get(squash(cell), UNKNOWN)
+
+
+def gist(cell: str) -> tuple[str, int]:
+    """Whom a sentence is about, and FIRST or SECOND as they won or lost. "" names nobody.
+
+    Examples
+    --------
+    >>> gist("India won by 5 wickets"), gist("White resigns")
+    (('India', 1), ('White', -1))
+    """
+    found = _SENTENCE.fullmatch(cell[:300]) if " " in cell else None
+    if not found:
+        return "", UNKNOWN
+    return found["by"] or found["who"] or "", FIRST if found["by"] or found["won"] else SECOND
 
 
 def is_unplayed(cell: str) -> bool:
@@ -84,7 +128,11 @@ def score_mark(cell: str) -> int:
 
 
 class Vocabulary:
-    """The meaning of each mark in one column, which depends on the sides and on the other marks."""
+    """The meaning of each mark in one column, which depends on the sides and on the other marks.
+
+    `numbers` has the mark of each number; it may be given. Where the numbers are parts of a win,
+    `shares` has the first side's part for each.
+    """
 
     def __init__(
         self,
@@ -93,14 +141,27 @@ class Vocabulary:
         sides: Sides,
         teams: Collection[tuple[str, str]],
         marks: Collection[str],
+        numbers: Mapping[float, int] | None = None,
     ) -> None:
         present = {squash(mark) for mark in marks if len(mark) < 3}
         self._words = _words(sides, teams, present)
-        self._sides = sides
+        self._plus, self._strict = "+" in marks, numbers is not None
+        # Sides that are merely first and second may be called by any of the words for those.
+        ordered = (roles.LEFT, roles.NUMBERED, roles.LETTERED)
+        plain = not sides.home and sides.swapped() not in ordered and sides != roles.OPPONENT
+        self._sides, self._families = sides, (sides, *ordered * plain)
+        heading = squash(name.rpartition(".")[2])
+        # Beside Both, or as a preference, None is a verdict and no gap.
+        if any(squash(mark) == "both" for mark in marks if len(mark) < 9) or "prefer" in heading:
+            self._words["none"] = DRAW
         # Under W-L, "2-1" is the team's record so far.
         self._record = squash(name) in ("wl", "lw")
-        numbers = {to_number(mark) for mark in marks if not mark.isalpha()}
-        self.numbers = _coding({n for n in numbers if n == n}, squash(name), role, present)
+        found = {to_number(mark) for mark in marks if not mark.isalpha()}
+        found = {number for number in found if number == number}
+        self.numbers = _coding(found, heading, role, present) if numbers is None else numbers
+        self.shares = _shares(found) if role == "result" and numbers is None else {}
+        if self.shares:
+            self.numbers = {n: (part > 0.5) - (part < 0.5) for n, part in self.shares.items()}
         # Among scores with dashes, 15:30 is the kick-off of a game yet to come.
         self._dashed = any(":" not in mark and score_mark(mark) != UNKNOWN for mark in marks)
         # Among scores such as 2:1 it may be one, unless others such as 28:31 show handball.
@@ -109,28 +170,52 @@ class Vocabulary:
         self._timed = self._dashed or (small and all(map(_KICK_OFF.fullmatch, large)))
 
     def meaning(self, cell: str) -> int:
-        symbols = unicodedata.normalize("NFKC", cell).lower().replace(" ", "")
-        if symbols in _SYMBOLS:
-            return _SYMBOLS[symbols]
+        symbols = unicodedata.normalize("NFKC", cell).lower().replace(" ", "").strip("[]")
+        word = squash(cell)
+        if symbols in _SYMBOLS or (self._plus and symbols in ("+", "-", "−")):
+            return _SYMBOLS.get(symbols, FIRST if symbols == "+" else SECOND)
         if is_missing(cell) or (self._dashed and _FIXTURE.fullmatch(cell)):
-            return MISSING
+            return self._words.get("none", MISSING) if word == "none" else MISSING
         number = to_number(cell)
-        if number == number and not cell.isalpha():
+        if number == number and (self._strict or not cell.isalpha()):
             return self.numbers.get(number, UNKNOWN)
         if self._timed and _CLOCK.fullmatch(cell):
             return UNKNOWN
         if symbols == "0-0" and self._sides.first[:1] == ("white",):
             return MISSING  # In chess, both players have forfeited.
-        word = squash(cell)
-        for key in (word, _WINS.sub("", word)):
+        mark = self._word(cell)
+        if mark == UNKNOWN and not (self._record and cell[:1].isdigit()):
+            mark = score_mark(cell)
+        return self._phrase(cell) if mark == UNKNOWN else mark
+
+    def _word(self, cell: str) -> int:
+        for key in (squash(cell), _WINS.sub("", squash(_GRADE.sub("", cell)))):
             if key in self._words:
                 return self._words[key]
-            first, second = (
-                key in side_spellings(w, "team") for w in (self._sides.first, self._sides.second)
-            )
-            if first != second and not key.isdigit():
-                return FIRST if first else SECOND
-        return UNKNOWN if self._record and cell[:1].isdigit() else score_mark(cell)
+            for sides in self._families:
+                first, second = (
+                    key in side_spellings(w, "team") for w in (sides.first, sides.second)
+                )
+                if first != second and not key.isdigit():
+                    return FIRST if first else SECOND
+        return UNKNOWN
+
+    def _phrase(self, cell: str) -> int:
+        """A mark for each side, as in W/L, or a sentence that names no team."""
+        one, slash, other = cell.partition("/")
+        if slash and is_missing(one) and is_missing(other):
+            return MISSING
+        if slash and plain_mark(one) == -plain_mark(other):
+            return plain_mark(one)
+        if found := _NO_WINNER.match(cell):
+            return DRAW if found[1] else MISSING
+        who, sign = gist(cell)
+        if sign == UNKNOWN:
+            return UNKNOWN
+        if self._sides == roles.OPPONENT and (not who or cell.lower().startswith("won by")):
+            return sign
+        side = self._word(who) if who and plain_mark(who) == UNKNOWN else UNKNOWN
+        return side * sign if abs(side) == 1 else UNKNOWN
 
 
 def _words(sides: Sides, teams: Collection[tuple[str, str]], present: set[str]) -> dict[str, int]:
@@ -149,6 +234,7 @@ def _words(sides: Sides, teams: Collection[tuple[str, str]], present: set[str]) 
             side
             and not (side[0] == "left" and "w" in present)
             and len(side[0]) > 1
+            and len({one[0][0] for one in (sides.first, sides.second) if one}) > 1
             and side[0] not in ("team", "opponent")
         ):
             words[side[0][0]] = meaning
@@ -160,6 +246,15 @@ def _words(sides: Sides, teams: Collection[tuple[str, str]], present: set[str]) 
         if squash(pair[0]) != squash(pair[1]) and not (pair[0] in "aA" and "h" in present):
             words |= {squash(pair[0]): FIRST, squash(pair[1]): SECOND}
     return words
+
+
+def _shares(numbers: set[float]) -> dict[float, float]:
+    """The first side's part of a win: on a scale from 0 to 1, or between the sides 1 and 2."""
+    if all(number % 0.5 == 0 for number in numbers):
+        return {}
+    if all(0 <= number <= 1 for number in numbers):
+        return {number: number for number in numbers}
+    return {n: 2 - n for n in numbers} if all(1 <= number <= 2 for number in numbers) else {}
 
 
 def _coding(numbers: set[float], name: str, role: str, present: set[str]) -> dict[float, int]:

@@ -17,7 +17,7 @@ from recession.io import limits
 from recession.io.layouts import roles
 from recession.io.layouts.crosstab import completed, corner_roles, has_margins
 from recession.io.layouts.marks import split_score
-from recession.io.layouts.teams import clean_label, warn_of_lookalikes
+from recession.io.layouts.names import clean_label, warn_of_lookalikes
 from recession.io.request import Request
 from recession.io.sheet import UNNAMED, Sheet
 from recession.wording import counted, listed

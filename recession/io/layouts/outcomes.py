@@ -1,4 +1,4 @@
-"""Reads who won each row under one layout. It raises nothing, so that layouts can be compared."""
+"""Reads who won each row under one layout. `Reader` raises nothing, so layouts can be compared."""
 
 from __future__ import annotations
 
@@ -9,28 +9,30 @@ from functools import cached_property
 
 import numpy as np
 
+from recession.errors import InputError
 from recession.games.cells import Column, flag, is_missing, quoted, squash
-from recession.games.numerals import missing, to_number
+from recession.games.numerals import missing
+from recession.io.layouts import roles
+from recession.io.layouts.header import Layout
 from recession.io.layouts.marks import (
     DRAW,
     FIRST,
-    MEANINGS,
     MISSING,
     SECOND,
     SKIP,
     UNKNOWN,
-    Vocabulary,
     is_draw,
     is_unplayed,
-    looks_like_date,
     score_mark,
 )
-from recession.io.layouts.match import Layout, Plan
+from recession.io.layouts.match import Plan
 from recession.io.layouts.teams import Teams
-from recession.io.request import Request, option
-from recession.io.sheet import Sheet
-from recession.wording import counted, listed
+from recession.io.layouts.verdicts import Verdicts, of_both_orders
+from recession.io.request import Request, naming, say, without
+from recession.io.sheet import Sheet, parts
+from recession.wording import Message, Option, Part, counted, listed
 
+_COUNT = "A count must be a finite number, 0 or more."
 _SHOOT_OUT = re.compile(r"([0-9]{1,3}) ?\([0-9]{1,2}\)")
 
 
@@ -48,17 +50,23 @@ class Reading:
         The message for the row at a position, where its mark is UNKNOWN.
     binary : bool
         The column says only whether the first side won, so that SECOND may hide a draw.
+    shares : float array or None
+        The first side's part of a shared game; `nan` for a row with a plain mark.
+    from_home : bool
+        The marks are the home side's, whichever side that is.
     """
 
     layout: Layout
     teams: list[Teams]
     columns: dict[str, str]
     marks: np.ndarray
-    fault: Callable[[int], str]
+    fault: Callable[[int], Message]
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     binary: bool = False
     counts: list[np.ndarray] | None = None
+    shares: np.ndarray | None = None
+    from_home: bool = False
 
     @cached_property
     def decided(self) -> np.ndarray:
@@ -87,17 +95,26 @@ class Reader:
         self._teams: dict[tuple[str, str], Teams] = {}
 
     def read(self, layout: Layout) -> Reading:
-        for pair in layout.pairs:
-            if pair not in self._teams:
-                self._teams[pair] = Teams.of(self.sheet, pair)
-        teams = [self._teams[pair] for pair in layout.pairs]
-        teams.sort(key=lambda one: (not one.playing.any(), one.are_ids))
+        teams = self._sides(layout)
         method = {"scores": self._scores, "counts": self._counts, "winner": self._winner}
         reading = method.get(layout.kind, self._result)(layout, teams)
         if layout.kind != "counts":
             for name in self.plan.extras["status"]:
                 self._drop_unfinished(reading, name)
         return reading
+
+    def _sides(self, layout: Layout) -> list[Teams]:
+        """The pairs of columns by how well they hold teams: the same names on both sides."""
+        own = next(iter(self.plan.extras["own"]), "")
+        for pair in layout.pairs:
+            if pair not in self._teams:
+                self._teams[pair] = Teams.of(self.sheet, pair, self.request.rename, own)
+        teams = [self._teams[pair] for pair in layout.pairs]
+        if len(teams) > 1:
+            teams.sort(key=lambda one: (not one.playing.any(), one.unlike, one.apart, one.are_ids))
+        taken = set(teams[0].columns)
+        others = [one for one in teams[1:] if taken.isdisjoint(one.columns) and not one.unlike]
+        return [teams[0], *(others if teams[0].lineups is None else [])]
 
     def _drop_unfinished(self, reading: Reading, name: str) -> None:
         """Take away the results of the rows whose status says that they have none."""
@@ -112,13 +129,13 @@ class Reader:
         if ahead.any():
             said = listed(quoted(column.texts[i]) for i in np.unique(column.codes[ahead]))
             reading.notes.append(
-                f"Left out {counted(self.sheet.count(ahead), 'game')} with one side ahead, as "
-                f"{name!r} says {said}. To count an awarded result, change its status."
+                Message(
+                    f"Left out {counted(self.sheet.count(ahead), 'game')} with one side ahead, as "
+                    f"{name!r} says {said}.",
+                    "To count an awarded result, change its status.",
+                )
             )
         marks[rows & (marks != SKIP)] = MISSING
-
-    def _leave_out(self, at: int, name: str) -> str:
-        return option("where", [f"{name}!={self.sheet.cell(at, name)[:200]}"])
 
     def _numbers(self, name: str, least: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A column's numbers, its blank cells, and its cells that are neither."""
@@ -138,19 +155,28 @@ class Reader:
         marks[no_a | no_b] = MISSING
         marks[bad_a | bad_b] = UNKNOWN
 
-        def fault(at: int) -> str:
+        def fault(at: int) -> Message:
             name = names[0] if bad_a[at] else names[1]
-            return (
-                f"{self.sheet.show(at, [name])}, but a score must be a finite number. Correct it, "
-                f"or leave the row out with {self._leave_out(at, name)}."
+            filters = [
+                entry
+                for one, wrong in zip(names, (bad_a, bad_b & ~bad_a), strict=True)
+                for cell in Column.of(self.sheet.frame[one][wrong & teams[0].playing]).texts[:10]
+                for entry in without(one, cell).value
+            ]
+            return Message(
+                f"{self.sheet.show(at, [name])}, but a score must be a finite number.",
+                say("Correct it, or leave such rows out with {}.", Option("where", filters)),
             )
 
         reading = Reading(layout, teams, columns, marks, fault)
+        reading.from_home = squash(names[0]) in roles.side_spellings(roles.HOME.first, "score")
         unplayed = (a == -1) & (b == -1)
         if unplayed.any() and not (((a < 0) | (b < 0)) & ~unplayed).any():
             reading.warnings.append(
-                "Games with -1 for both scores count as draws. If they were not played, leave "
-                f"them out with {self._leave_out(int(unplayed.argmax()), names[0])}."
+                Message(
+                    "Games with -1 for both scores count as draws.",
+                    say("If they were not played, give {}.", without(names[0], "-1")),
+                )
             )
         return reading
 
@@ -164,9 +190,9 @@ class Reader:
         bad[0], bad[1] = bad[0] | blank[0], bad[1] | blank[1]
         marks = np.where(nothing, MISSING, np.where(np.logical_or.reduce(bad), UNKNOWN, FIRST))
 
-        def fault(at: int) -> str:
+        def fault(at: int) -> Message:
             name = next(name for name, mask in zip(names, bad, strict=True) if mask[at])
-            return f"{self.sheet.show(at, [name])}. A count must be a finite number, 0 or more."
+            return Message(f"{self.sheet.show(at, [name])}. {_COUNT}")
 
         counts = [np.where(none, 0.0, values) for values, none in zip(numbers, blank, strict=True)]
         counts += [np.zeros(len(marks))] * (3 - len(counts))
@@ -174,85 +200,35 @@ class Reader:
 
     def _result(self, layout: Layout, teams: list[Teams]) -> Reading:
         ((role, name),) = layout.outcome.items()
-        column, labels = self.sheet.column(name), self.request.labels
-        # A row of totals has no say in what the marks of the games mean.
-        used = np.flatnonzero(np.bincount(column.codes[teams[0].playing]))
-        present = {*(column.texts[i] for i in used), *self.sheet.seen.get(name, ())}
-        vocabulary = Vocabulary(name, role, layout.sides, layout.pairs, present)
-        meanings = [
-            MEANINGS[labels[cell]] if cell in labels else vocabulary.meaning(cell)
-            for cell in column.texts
-        ]
-        marks = column.spread(meanings, np.int8)
-        given = column.spread(cell in labels for cell in column.texts)
-        by_name = self._by_name(name, teams, marks, given) if role == "result" else None
-        first, second = teams[0].columns
-
-        def fault(at: int) -> str:
-            cell = self.sheet.cell(at, name)
-            scored = role == "score" or any(score_mark(c) != UNKNOWN for c in present)
-            # An example gets copied, so for a stray cell among results it must not invent a win.
-            example = "skip" if scored or reading.plausible else "first"
-            if looks_like_date(cell) and scored:
-                cause = (
-                    "a date or time. If a spreadsheet made it of a score, save the column as text"
-                )
-            elif present - {""} <= {"0", "1", "2"}:
-                cause = "a number that could mean either side or a draw. Write the winner's name"
-            elif not vocabulary.numbers and not np.isnan(to_number(cell)):
-                shown = listed(sorted(present - {""}, key=lambda mark: (len(mark), mark)), 8)
-                cause = f"but the values {shown} are not all of 1/0/0.5 or of 1/X/2. Fix them"
-            else:
-                sides = " nor ".join(quoted(self.sheet.cell(at, side)) for side in (first, second))
-                cause = f"which is no known result, and neither {sides}. Correct it"
-            return (
-                f"{self.sheet.show(at, [name])}, {cause}, or say what it means with "
-                f"{option('labels', {cell[:200]: example})}: first ({first!r} won), second, draw "
-                "or skip."
-            )
-
-        reading = Reading(
-            layout, teams, layout.outcome, marks if by_name is None else by_name, fault
+        one, *more = (
+            Verdicts(self.sheet, part, role, layout.sides, teams, self.request.labels)
+            for part in parts(name)
         )
-        if by_name is None:
-            words = {cell: m for cell, m in zip(column.texts, meanings, strict=True) if m <= FIRST}
-            vague = {c: m for c, m in words.items() if c not in labels and _is_vague(c, layout)}
-            reading.binary = bool(vague) and DRAW not in words.values()
-            who = {FIRST: f"a win for {first!r}", SECOND: f"a win for {second!r}", DRAW: "a draw"}
-            told = [
-                f"{cell} as {who[vague[cell]]}" for cell in sorted(vague, key=vague.__getitem__)
-            ]
-            reading.notes = [f"In {name!r}, read {', '.join(told[::-1])}."] if told else []
+        reading = Reading(
+            layout, teams, layout.outcome, one.marks.copy(), one.fault, [*one.notes()]
+        )
+        if not more:
+            reading.binary, reading.shares, reading.from_home = (
+                one.binary,
+                one.shares,
+                one.from_home,
+            )
+            return reading
+        other = more[0]
+        reading.marks = of_both_orders(one.marks, other.marks)
+        reading.fault = lambda at: (one if one.marks[at] == UNKNOWN else other).fault(at)
+        split = teams[0].playing & (reading.marks == DRAW) & (one.marks != other.marks)
+        reading.notes.append(
+            f"{one.name!r} and {other.name!r} are read as one game in two orders, which is a draw "
+            f"where they disagree ({counted(self.sheet.count(split), 'row')})."
+        )
         return reading
-
-    def _by_name(
-        self, name: str, teams: list[Teams], marks: np.ndarray, given: np.ndarray
-    ) -> np.ndarray | None:
-        """The marks where a column names the winning team; None where it holds labels.
-
-        A team may be called A, D or 1, like a label. So the column as a whole is read in the way
-        that explains more rows, and a cell that names a team of another game is never a label.
-        """
-        playing, column = teams[0].playing, self.sheet.column(name)
-        best, fewest = None, int((playing & (marks == UNKNOWN)).sum())
-        for pair in teams:
-            named = pair.named_in(column)
-            own = ((named == pair.first) | (named == pair.second)) & ~given
-            if not (own & playing).any():
-                continue
-            blank = column.spread(map(is_missing, column.texts))
-            read = np.where((named >= 0) & ~given & ~blank, UNKNOWN, marks)
-            read = np.where(own, np.where(named == pair.first, FIRST, SECOND), read).astype(np.int8)
-            unknown = int((playing & (read == UNKNOWN)).sum())
-            # A team called A, or a team 1, may win some rows of H/D/A or 1/X/2 by chance.
-            labelled = playing & ~own & ~given & (np.abs(read) == 1)
-            if unknown < fewest or (unknown == fewest and not labelled.any()):
-                best, fewest = read, unknown
-        return best
 
     def _winner(self, layout: Layout, teams: list[Teams]) -> Reading:
         sheet, playing = self.sheet, teams[0].playing
-        reading = Reading(layout, teams, {}, np.full(len(sheet), FIRST, np.int8), str)
+        reading = Reading(
+            layout, teams, {}, np.full(len(sheet), FIRST, np.int8), lambda _: Message("")
+        )
         if "first_score" in layout.outcome:
             scored = self._scores(layout, teams)
             if scored.plausible or not scored.unknown.any() or self.plan.named.get("first_score"):
@@ -275,29 +251,34 @@ class Reader:
             map(self.plan.named.get, reading.columns)
         )
         marks[lower] = FIRST if trusted else UNKNOWN
-        notes, unscored = [], dict.fromkeys(list(reading.columns)[:1])
+        notes: list[str] = []
         if trusted and lower.any():
-            count = counted(sheet.count(lower), "row")
+            unscored = naming(**dict.fromkeys(list(reading.columns)[:1]))
             notes.append(
-                f"The winner has the lower score in {count}, and still counts as the winner. Equal "
-                f"scores are draws; to ignore the scores, give {option('columns', unscored)}."
+                Message(
+                    f"The winner has the lower score in {counted(sheet.count(lower), 'row')}, and "
+                    "still counts as the winner. Equal scores are draws.",
+                    say("To ignore the scores, give {}.", unscored),
+                )
             )
         columns = dict(reading.columns)
         if "result" in layout.outcome:
             column = sheet.column(layout.outcome["result"])
             labels = self.request.labels
-            drawn = column.spread(labels.get(c) == "draw" or is_draw(c) for c in column.texts)
+            drawn = column.spread(
+                labels.get(c) in ("draw", "tie") or is_draw(c) for c in column.texts
+            )
             skip = column.spread(labels.get(c) == "skip" for c in column.texts)
             if (drawn | skip).any():
                 marks[drawn], marks[skip], columns["result"] = DRAW, SKIP, layout.outcome["result"]
         winner = teams[0].columns[0]
 
-        def fault(at: int) -> str:
+        def fault(at: int) -> Message:
             if not lower[at]:
                 return bad_score(at)
-            return (
-                f"{sheet.show(at, [*teams[0].columns, *names])}: the winner has the lower score. "
-                f"Correct it, or trust the winner with {option('columns', {'winner': winner})}."
+            return Message(
+                f"{sheet.show(at, [*teams[0].columns, *names])}: the winner has the lower score.",
+                say("Correct it, or trust the winner with {}.", naming(winner=winner)),
             )
 
         return Reading(layout, teams, columns, marks, fault, notes)
@@ -309,9 +290,10 @@ def _before_shoot_out(cell: str) -> float:
     return float(found[1]) if found else np.nan
 
 
-def _is_vague(cell: str, layout: Layout) -> bool:
-    """Whether a mark takes a side's view without naming the side: 1, TRUE, W."""
-    return not np.isnan(to_number(cell)) or (
-        cell.lower() in ("w", "l", "win", "loss", "won", "lost", "yes", "no", "y", "n")
-        and layout.sides.first[:1] not in (("white",), ("left",), ("team",))
-    )
+def amounts(sheet: Sheet, name: str, rows: np.ndarray, *advice: Part) -> np.ndarray:
+    """A column of counts, which must be good in the chosen rows, and is 0 in the others."""
+    counts = sheet.numbers(name)
+    bad = rows & ~(np.isfinite(counts) & (counts >= 0))
+    if bad.any():
+        raise InputError(f"{sheet.show(int(bad.argmax()), [name])}. {_COUNT}", *advice)
+    return np.where(rows, counts, 0.0)

@@ -29,7 +29,19 @@ def _list(names: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in names.split(","))
 
 
+def _with_id(names: str) -> tuple[str, ...]:
+    return tuple(f"{name} {kind}" for name in _list(names) for kind in ("name", "", "id"))
+
+
 WINNER = Sides(_list("winner, winning, winners, victor, w"), _list("loser, losing, losers, l"))
+# These head other things too, so they name the sides only where nothing else does.
+CHOSEN = Sides(
+    _list("chosen, won, win, preferred, selected, better, dominant, gewinner, ganador, vainqueur"),
+    _list(
+        "notchosen, unchosen, rejected, lost, lose, loss, notpreferred, nonpreferred, "
+        "dispreferred, notselected, unselected, worse, subordinate, verlierer, perdedor, perdant"
+    ),
+)
 HOME = Sides(
     _list("home, host, hosts, h, heim, local, domicile, casa, thuis"),
     _list(
@@ -38,16 +50,18 @@ HOME = Sides(
     ),
     home=1,
 )
+LEFT = Sides(("left",), ("right",))
 NUMBERED = Sides(_list("1, first, one"), _list("2, second, two"))
 LETTERED = Sides(("a",), ("b",))
 OPPONENT = Sides(_list("team, player, school, tm"), _list("opponent, opp, opposition"))
 SIDES = (
     HOME,
     Sides(("white",), ("black",)),
-    Sides(("left",), ("right",)),
+    LEFT,
     NUMBERED,
     LETTERED,
     Sides(_list("red, r"), _list("blue, b")),
+    Sides(("blue",), ("orange",)),
     Sides(("x",), ("y",)),
     Sides(("i",), ("j",)),
     OPPONENT,
@@ -56,7 +70,8 @@ SIDES = (
 _WHO = _list(
     "team, player, model, club, fighter, item, option, side, contestant, competitor, candidate, "
     "system, agent, engine, bot, school, country, opponent, participant, individual, stimulus, "
-    "generator, mannschaft, equipo, équipe, p, t"
+    "generator, condition, image, video, method, algorithm, script, person, alternative, "
+    "mannschaft, equipo, équipe, p, t"
 )
 # What a side's word is joined to: "" is the word alone, as in `Home` or `winner`.
 PER_SIDE = {
@@ -65,18 +80,25 @@ PER_SIDE = {
         *(f"{who} {kind}" for kind in ("name", "") for who in _WHO),
         *_list("teams name, abbr, team abbr, team abbreviation, team code, code, id"),
         *(f"{who} id" for who in _WHO),
+        *_list("team player name, team player, team p, t p, team player id"),
     ),
     "score": _list(
         "score, scores, final score, ft score, score full time, team score, player score, "
         "p score, ft g, ft goals, goals full time, points, pts, team points, goals, goal, "
         "team goals, team goal, club goals, goal count, team goal count, g, runs, runs scored, "
-        "team runs, sets, tore, goles, buts"
+        "team runs, games score, sets, tore, goles, buts"
     ),
     "wins": _list(
         "wins, win, won, winner, team wins, team win, team won, player wins, player win, "
-        "player won, winner model, model wins, votes"
+        "player won, winner model, model wins, votes, is winner, selected, is selected, chosen, "
+        "is chosen, chose, preferred, is preferred, better, is better"
     ),
-    "rank": _list("rank, ranking, player rank"),
+    "rank": _list("rank, ranking, player rank, system rank, place, position, pos"),
+    # Scores after extra time or a shoot-out.
+    "later": _list(
+        "tot goal, total goals, et score, aet score, score extra time, extra time, et, aet, "
+        "penalties, pens, pen, penalty score, pen score, shootout, shootout score, pk"
+    ),
 }
 # One letter alone is too common to name a team, unless it is one of these.
 LONE_LETTERS = frozenset("abxyij")
@@ -110,7 +132,8 @@ SINGLE = {
         "result 1, winner, winner name, winning team, winner team, winner team name, winner id, "
         "winner team id, winning side, winner side, winner model, victor, score winner, won, win, "
         "w l, preferred, preference, choice, chosen, selected, verdict, judgment, judgement, "
-        "vote, label, ergebnis, resultado, résultat"
+        "selection, decision, vote, label, overall preference, human preference, ergebnis, "
+        "resultado, résultat"
     ),
     "draws": _list("draws, ties, draw, tie, drawn, tied, is draw, is tie, winner tie, n draws"),
     "count": _list(
@@ -134,9 +157,59 @@ SINGLE = {
         "status, game status, match status, game status text, status name, game state, "
         "completed, finished, played, is finished, is completed"
     ),
+    "pair": _list(
+        "matchup, bout, fixture, pair, pairing, options, items, teams, fight, match, game"
+    ),
+    # Whose row it is, where one cell has both teams.
+    "own": _list("team abbreviation, team abbr, team, team name, tm, player, player name"),
+    "event": _list(
+        "game id, match id, fixture id, game key, match key, game pk, game code, game url, "
+        "match url, match api id, id game, gid"
+    ),
+    "round": _list("day, day num, matchday, round, week, wk, gameweek"),
+    "judge": _with_id(
+        "judge, worker, annotator, rater, observer, voter, user, subject, assessor, respondent, "
+        "evaluator, reviewer, labeler, question, prompt, query, instruction, trial"
+    ),
+    "later": _list(
+        "aet, et, extra time, score et, pen, pens, penalties, shootout, shootout winner"
+    ),
+    "remark": _list("comment, comments, note, notes, remark, remarks, termination, method"),
+    "importance": _list(
+        "sample weight, sample weights, sampling weight, importance, importance weight, "
+        "survey weight, case weight, row weight, game weight, match weight, ipw, wt"
+    ),
 }
+# The verdicts of one judge in both orders of presentation, without their numbers.
+ORDERS = _list("g winner, order winner, order verdict, order result, order preference")
+# A count under one of these names may as well be a body weight, or a record so far.
+VAGUE_COUNTS = _list("weight, weights, times, wins, games")
+# The roles of a table with a row for each item of each ranking.
+RANKED = {
+    "event": _with_id(
+        "race, event, heat, contest, game, match, ballot, ranking, task, question, prompt, query, "
+        "dataset, benchmark, tournament, round, stage, voter, judge, respondent, user, subject, "
+        "participant, trial, session, grand prix, gp, track"
+    ),
+    "item": _with_id(
+        "item, driver, horse, runner, athlete, rider, skier, competitor, contestant, candidate, "
+        "alternative, option, model, system, method, algorithm, player, team, club, product, "
+        "variety, object"
+    )
+    + _list("team abbreviation, name"),
+    "rank": _list(
+        "rank, position, place, pos, finish, finish position, finishing position, final position, "
+        "finish pos, final rank, placing, placement, ranking, position order, plc, platz"
+    ),
+    "score": _list("score, points, pts, goals, runs"),
+}
+# Numbered columns that hold the items themselves, best first: rank1, rank2, rank3.
+PLACES = _list("rank, place, position, pos, choice, preference, pref, choice rank")
+ORDINALS = _list("first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, tenth")
 # In these columns a 0 or a 1 may be the position of the winner, counted from 0.
-NAMES_A_SIDE = _list("winner, preferred, preference, choice, chosen, selected, vote, label")
+NAMES_A_SIDE = _list(
+    "winner, preferred, preference, choice, chosen, selected, selection, decision, vote, label"
+)
 TOTALS = _list(
     "total, totals, grand total, row total, column total, col total, sum, row sum, col sum, all, "
     "total wins, total losses, wins, losses, won, lost, points, pts, score, gesamt, summe, "

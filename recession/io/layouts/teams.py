@@ -1,60 +1,119 @@
-"""Team columns: cleans the names, and warns of names that may be one team spelled twice."""
+"""Who played: the two sides of each row, from two columns, from one, or from lineups."""
+
+from __future__ import annotations
 
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from recession.games.cells import DASHES, Column, squash, text
+from recession.games.cells import Column, is_compound, squash, text
 from recession.io.layouts import roles
-from recession.io.request import Request, option
-from recession.io.sheet import Sheet
-from recession.wording import listed
+from recession.io.layouts.names import POLL_RANK, clean_label, fold
+from recession.io.sheet import Joint, Sheet, combined, parts
 
-_POLL_RANK = re.compile(r"\(\d{1,3}\)\s+(?=\S)")
-_OTHER_RANK = re.compile(r"^(?:#|no\. ?)\d{1,3} | \(\d{1,2}\)$")
-_SPACING = re.compile(r"[\s_]+|\.$")
-_TYPOGRAPHY = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys("‘’ʼ´", "'"))
-_VENUE = re.compile(r"\s*(?:(@\s*|at\s+)|(?:vs|Vs|VS)\.?\s+)(?=\S)")
-_RULE = re.compile(r":?-{3,}:?")
+_VENUE = re.compile(r"\s*(?:(@\s*|at\s+)|(?:vs|Vs|VS|v)\.?\s+)(?=\S)")
+_VERSUS = r"\s(?:vs?\.?|versus)\s"
+_AT = re.compile(r"\s(?:@\s*|at\s)")
+# The surest first, so that "Smith, J vs Jones, K" is not cut at its commas.
+_BETWEEN_SIDES = tuple(
+    re.compile(mark, re.IGNORECASE)
+    for mark in (_VERSUS, _AT.pattern, r"\|", ";", ",", "_vs?_", r"\s[-–—/x]\s", "@", "/", ":", "-")
+)
+_BETWEEN_PLAYERS = tuple(map(re.compile, (r"\|", ";", r"\s(?:[&+/]|and)\s", ",", "[/&+]")))
+_QUOTED = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)")\s*,?""")
 
 
 @dataclass(frozen=True, eq=False)
 class Teams:
-    """Two columns as positions in one list of labels; -1 where a cell is blank.
+    """The two sides of each row as positions in one list of labels; -1 where one is blank.
 
-    `away` is set where opponents are written "vs B" or "@ C", and marks the rows of the latter.
+    Attributes
+    ----------
+    ranked : str
+        A name that had a poll rank before it, if any did.
+    away : bool array or None
+        Where cells say "vs B" or "@ C", the rows in which the first team is away.
+    lineups : int array or None
+        Where sides are lineups, a row for each label with its positions among `players`, and -1
+        in an empty place. The labels are then mere numbers.
     """
 
     columns: tuple[str, str]
-    labels: list[Any]
+    labels: Sequence[Any]
     first: np.ndarray
     second: np.ndarray
-    ranked: str
-    away: np.ndarray | None
+    rename: Mapping[str, Any] = field(default_factory=dict)
+    ranked: str = ""
+    away: np.ndarray | None = None
+    players: Sequence[Any] = ()
+    lineups: np.ndarray | None = None
 
     @classmethod
-    def of(cls, sheet: Sheet, columns: tuple[str, str]) -> "Teams":
-        positions: dict[Hashable, int] = {}
-        both = [sheet.column(name) for name in columns]
-        away = None
+    def of(
+        cls, sheet: Sheet, columns: tuple[str, str], rename: Mapping[str, Any], own: str = ""
+    ) -> Teams:
+        """Read the sides. `own` may say whose row it is, where one column has both teams."""
+        if columns[0] == columns[1]:
+            return cls._of_pairs(sheet, columns[0], rename, own)
+        if any(isinstance(name, Joint) and not name.one_name for name in columns):
+            return cls._of_lineups(sheet, columns, rename)
+        both, away = [sheet.column(name) for name in columns], None
         if squash(columns[1]) in roles.side_spellings(roles.OPPONENT.second, "team"):
             both[1], away = _without_venue(*both)
-        # pandas may have made a number of 1860 in one column and left it text in the other.
-        texts = {value for column in both for value in column.values if isinstance(value, str)}
+        labels, (first, second), ranked = coded(both, rename)
+        return cls(columns, labels, first, second, rename, ranked, away)
 
-        def position(value: Any) -> int:
-            label = clean_label(text(value) if texts and text(value) in texts else value)
-            return -1 if label is None else positions.setdefault(label, len(positions))
+    @classmethod
+    def _of_pairs(cls, sheet: Sheet, name: str, rename: Mapping[str, Any], own: str) -> Teams:
+        column = _listing(sheet, name)
+        pairs = [_pieces(cell, _BETWEEN_SIDES) for cell in column.values]
+        halves = [
+            Column(column.codes, [p[i] if len(p) == 2 else None for p in pairs]) for i in (0, 1)
+        ]
+        labels, (first, second, *whose), ranked = coded(
+            [*halves, sheet.column(own)] if own else halves, rename
+        )
+        visits = [
+            bool(_AT.search(cell) and not _BETWEEN_SIDES[0].search(cell)) for cell in column.texts
+        ]
+        away = column.spread(visits) if any(visits) else None
+        if whose and ((whose[0] == first) | (whose[0] == second)).all():
+            turned = whose[0] != first
+            first, second = whose[0], np.where(turned, first, second)
+            away = None if away is None else away ^ turned
+        return cls((name, name), labels, first, second, rename, ranked, away)
 
-        first, second = (column.spread(map(position, column.values), np.int32) for column in both)
-        ranked = min((name for name in texts if _POLL_RANK.match(name.lstrip())), default="")
-        return cls(columns, list(positions), first, second, ranked, away)
+    @classmethod
+    def _of_lineups(
+        cls, sheet: Sheet, columns: tuple[str, str], rename: Mapping[str, Any]
+    ) -> Teams:
+        one, other = (_places(sheet, name) for name in columns)
+        players, codes, ranked = coded(one + other, rename)
+        size = len(sheet)
+        sides = np.full((2 * size, max(len(one), len(other))), -1, np.int32)
+        sides[:size, : len(one)] = np.column_stack(codes[: len(one)])
+        sides[size:, : len(other)] = np.column_stack(codes[len(one) :])
+        if not any(len(parts(name)) == 1 for name in columns) and _describe_items(sides, size):
+            first, second = (Joint(parts(name), one_name=True) for name in columns)
+            return cls.of(sheet, (first, second), rename)
+        sides.sort(axis=1)
+        side = combined(*sides.T)
+        lineups = sides[np.unique(side, return_index=True)[1]]
+        side[sides[:, -1] < 0] = -1
+        numbers = range(len(lineups))
+        return cls(
+            columns, numbers, side[:size], side[size:], rename, ranked, None, players, lineups
+        )
+
+    @property
+    def names(self) -> Sequence[Any]:
+        """The teams, or the players of lineups."""
+        return self.labels if self.lineups is None else self.players
 
     @cached_property
     def playing(self) -> np.ndarray:
@@ -64,18 +123,64 @@ class Teams:
     @cached_property
     def are_ids(self) -> bool:
         """Whether the labels are numbers or flags, but for a stray heading or two."""
-        words = sum(
-            any(map(str.isalpha, text(label))) and not isinstance(label, bool)
-            for label in self.labels[:1000]
-        )
-        return words < min(len(self.labels), 1000) / 2
+        return _are_numbers(self.names[:1000])
 
-    def named_in(self, column: Column) -> np.ndarray:
-        """The position of the team that each cell of another column names; -2 for none."""
+    @cached_property
+    def on_side(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which labels are ever first, and which are ever second."""
+        seen = np.zeros((2, len(self.labels) + 1), bool)
+        seen[0, self.first] = seen[1, self.second] = True
+        return seen[0, :-1], seen[1, :-1]
+
+    @cached_property
+    def apart(self) -> bool:
+        """Whether no name is on both sides."""
+        first, second = self.on_side
+        return self.lineups is None and not (first & second).any()
+
+    @cached_property
+    def unlike(self) -> bool:
+        """Whether one side has numbers and the other words."""
+        if not self.apart:
+            return False
+        first, second = ([self.labels[i] for i in np.flatnonzero(s)[:200]] for s in self.on_side)
+        return bool(first and second) and _are_numbers(first) != _are_numbers(second)
+
+    def positions(self, cells: Sequence[str]) -> list[int]:
+        """The position of the team that each cell names; -2 for none."""
+        if self.lineups is not None:
+            return [-2] * len(cells)
         exact = {text(label): i for i, label in enumerate(self.labels)}
-        folded = {_fold(name): i for name, i in exact.items()}
-        names = (text(clean_label(cell)) for cell in column.texts)
-        return column.spread((exact.get(n, folded.get(_fold(n), -2)) for n in names), np.int32)
+        folded = {fold(name): i for name, i in exact.items()}
+        names = (text(clean_label(cell)) for cell in cells)
+        renamed = (text(self.rename.get(name, name)) for name in names)
+        return [exact[n] if n in exact else folded.get(fold(n), -2) for n in renamed]
+
+
+def coded(
+    columns: Sequence[Column], rename: Mapping[str, Any]
+) -> tuple[list[Any], list[np.ndarray], str]:
+    """One list of clean names, each column as positions in it, and any name with a poll rank."""
+    positions: dict[Hashable, int] = {}
+    # pandas may have made a number of 1860 in one column and left it text in the other.
+    texts = {value for column in columns for value in column.values if isinstance(value, str)}
+
+    def position(value: Any) -> int:
+        label = clean_label(value)
+        if rename and label is not None:
+            label = rename.get(text(label), label)
+        if texts and not isinstance(label, str) and text(label) in texts:
+            label = text(label) or None
+        return -1 if label is None else positions.setdefault(label, len(positions))
+
+    codes = [column.spread(map(position, column.values), np.int32) for column in columns]
+    ranked = min((name for name in texts if POLL_RANK.match(name.lstrip())), default="")
+    return list(positions), codes, ranked
+
+
+def _are_numbers(labels: Sequence[Any]) -> bool:
+    words = sum(any(map(str.isalpha, text(one))) and not isinstance(one, bool) for one in labels)
+    return words < len(labels) / 2
 
 
 def _without_venue(team: Column, opponent: Column) -> tuple[Column, np.ndarray | None]:
@@ -87,60 +192,53 @@ def _without_venue(team: Column, opponent: Column) -> tuple[Column, np.ndarray |
         mark.string[mark.end() :] if mark else value
         for mark, value in zip(found, opponent.values, strict=True)
     ]
-    return Column(opponent.codes, names), opponent.spread(bool(m and m[1]) for m in found)
+    # Where every opponent has a "v" before it, that says nothing of the venue.
+    visits = [bool(mark and mark[1]) for mark in found]
+    return Column(opponent.codes, names), opponent.spread(visits) if any(visits) else None
 
 
-def clean_label(value: Any) -> Any:
-    """A name without spaces around it or a poll rank before it; None for a blank."""
-    if not isinstance(value, str):
-        return value
-    name = text(value)
-    if name.startswith("("):
-        found = _POLL_RANK.match(name)
-        return name[found.end() :] if found else name
-    return None if not name or _RULE.fullmatch(name) else name
+def _listing(sheet: Sheet, name: str) -> Column:
+    """A column whose cells name several, as text or as tuples."""
+    if not is_compound(cells := sheet.frame[name]):
+        return sheet.column(name)
+    lists = (cell.tolist() if isinstance(cell, np.ndarray) else cell for cell in cells.tolist())
+    return Column.of(pd.Series([tuple(c) if isinstance(c, list | set) else c for c in lists]))
 
 
-def _fold(name: str) -> str:
-    plain = name if name.isascii() else unicodedata.normalize("NFKC", name.translate(_TYPOGRAPHY))
-    return _SPACING.sub("", _OTHER_RANK.sub("", plain.casefold()))
+def _pieces(cell: Any, separators: Sequence[re.Pattern[str]]) -> list[Any]:
+    """The names in one cell, cut at the first kind of separator that it has."""
+    if isinstance(cell, tuple):
+        return list(cell)
+    cell = text(cell)[:10_000]
+    inner = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]", "{}") else cell
+    if inner[:1] in ("'", '"') and not _QUOTED.sub("", inner):
+        return [one or other for one, other in _QUOTED.findall(inner)]
+    for separator in separators:
+        if len(found := separator.split(inner)) > 1:
+            return [piece.strip() for piece in found]
+    return [cell]
 
 
-def warn_of_lookalikes(labels: Iterable[Any], request: Request) -> None:
-    """Warn of names that differ only in case, spacing, punctuation or a rank. They stay apart."""
-    alike = defaultdict(list)
-    for label in labels:
-        if isinstance(label, str):
-            alike[_fold(label)].append(label)
-    groups = [" / ".join(map(repr, names[:4])) for names in alike.values() if len(names) > 1]
-    if groups:
-        request.warn(
-            "Names that differ only in case, spacing, punctuation or a rank count as different "
-            f"teams: {listed(groups)}. If they are one team, spell them alike."
-        )
+def _places(sheet: Sheet, name: str) -> list[Column]:
+    """A column for each place in a side. A list of one column has the players in one cell."""
+    names = parts(name)
+    if len(names) > 1 or not isinstance(name, Joint):
+        return [sheet.column(part) for part in names]
+    column = _listing(sheet, names[0])
+    sides = [_pieces(cell, _BETWEEN_PLAYERS) for cell in column.values]
+    return [
+        Column(column.codes, [side[i] if i < len(side) else None for side in sides])
+        for i in range(max([1, *map(len, sides)]))
+    ]
 
 
-def warn_of_placeholders(labels: Iterable[Any], teams: Teams, request: Request) -> None:
-    """Warn of a team called BYE or TBD. It stays, since Bye is a surname too."""
-    for label in labels:
-        if isinstance(label, str) and label.lower() in roles.PLACEHOLDERS:
-            at = teams.labels.index(label)
-            sides = zip(teams.columns, (teams.first, teams.second), strict=True)
-            filters = option("where", [f"{name}!={label}" for name, side in sides if at in side])
-            request.warn(f"{label!r} counts as a team. If it is none, give {filters}.")
+def _describe_items(sides: np.ndarray, size: int) -> bool:
+    """Whether a side's columns are the kind and level of one item, and no players.
 
-
-def note_namesakes(names: Teams, ids: Teams, rows: np.ndarray, request: Request) -> None:
-    """Tell of names that stand for several ids, since names are what counts."""
-    rows = rows & ids.playing
-    name = np.concatenate([names.first[rows], names.second[rows]])
-    code = np.concatenate([ids.first[rows], ids.second[rows]])
-    some_code = np.zeros(len(names.labels), np.int32)
-    some_code[name] = code
-    shared = [names.labels[i] for i in np.unique(name[some_code[name] != code])]
-    if shared:
-        request.note(
-            f"The names {listed(shared)} stand for several values of "
-            f"{listed(map(repr, ids.columns))}, and each is read as one team. To part them, name "
-            "those columns as the teams."
-        )
+    Players take each other's places, or at least never face themselves.
+    """
+    shared = (sides[:size] == sides[size:]) & (sides[:size] >= 0)
+    if shared.any(axis=1).sum() < max(1, size / 20):
+        return False
+    first, *others = (set(np.unique(place).tolist()) - {-1} for place in sides.T)
+    return all(first.isdisjoint(place) for place in others)

@@ -5,7 +5,7 @@ import numpy as np
 from recession.errors import InputError
 from recession.games.cells import flag, is_missing, squash
 from recession.io.layouts.outcomes import Reader, Reading
-from recession.io.request import option
+from recession.io.request import naming, say
 from recession.io.sheet import UNNAMED
 
 _HOME, _NEUTRAL, _AWAY, _BLANK, _UNKNOWN = 1, 0, -1, 2, 3
@@ -38,7 +38,7 @@ def home_sides(
         )
         reader.request.note(
             f"In {teams.columns[1]!r}, '@' or 'at' before a name is read as an away game, and "
-            "'vs' or nothing as a home game."
+            "anything else as a home game."
         )
     if home is None and reading.layout.kind == "winner":
         return None, "", {}
@@ -73,7 +73,7 @@ def venue_marks(reader: Reader, reading: Reading, name: str) -> np.ndarray:
     )
     if not UNNAMED.fullmatch(name):
         teams = reading.teams[0]
-        host = teams.named_in(column)
+        host = column.spread(teams.positions(column.texts), np.int32)
         own = (host == teams.first) | (host == teams.second)
         # Teams may be called A or H; the column names hosts only if it always does.
         if own.any() and (own | (marks == _BLANK) | (marks == _NEUTRAL) | ~teams.playing).all():
@@ -97,7 +97,7 @@ def venue_column(
         shown = sheet.show(int(unknown.argmax()), [name])
         problem = f"{shown}, which is not home, away, neutral or a team of that game"
         if named:
-            raise InputError(f"{problem}. Write H, A or N, as seen from the first team.")
+            raise InputError(f"{problem}.", "Write H, A or N, as seen from the first team.")
         if known.sum() > unknown.sum():
             reader.request.warn(f"{problem}, so the column was not read as the venue.")
         return None
@@ -131,8 +131,8 @@ def _neutral(reader: Reader, name: str, rows: np.ndarray) -> np.ndarray | None:
     unknown = rows & column.spread(truth is None for truth in truths)
     if unknown.any():
         raise InputError(
-            f"{sheet.show(int(unknown.argmax()), [name])}, which is neither true nor false. "
-            f"Correct it, or ignore the column with {option('columns', {'neutral': None})}."
+            f"{sheet.show(int(unknown.argmax()), [name])}, which is neither true nor false.",
+            say("Correct it, or ignore the column with {}.", naming(neutral=None)),
         )
     return column.spread(map(bool, truths))
 

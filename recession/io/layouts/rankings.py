@@ -1,0 +1,355 @@
+"""Rankings of any length: from long tables, wide tables, and tables with a column for each item."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from recession.errors import InputError
+from recession.games.cells import Column, is_missing, quoted, squash, text
+from recession.games.events import ranking_rows
+from recession.games.games import Games
+from recession.games.numerals import to_number
+from recession.io.layouts.finish import dates_of, in_order, other_columns, sorted_names
+from recession.io.layouts.marks import DRAW, FIRST, SECOND, plain_mark
+from recession.io.layouts.match import Plan, Ranked
+from recession.io.layouts.names import warn_of_lookalikes
+from recession.io.layouts.outcomes import amounts
+from recession.io.layouts.teams import coded
+from recession.io.layouts.verdicts import unknown_labels
+from recession.io.request import EVERY_NUMBER, Request, naming, say
+from recession.io.sheet import UNNAMED, Joint, Sheet, combined, parts
+from recession.wording import Option, counted, listed
+
+# A rank is a number, or one of these.
+_LAST, _ABSENT, _UNKNOWN = np.inf, np.nan, -np.inf
+_PLACE = re.compile(r"(?:[=TPtp#] ?)?([0-9]{1,9})(?:st|nd|rd|th|[.=Tt]| ?DH)?")
+_TIME = re.compile(r"(?:([0-9]{1,3}):)?([0-9]{1,3}):([0-5][0-9](?:[.,][0-9]+)?)")
+_UNFINISHED = frozenset(
+    {"dnf", "didnotfinish", "dsq", "dq", "disq", "disqualified", "ret", "retired", "r", "nc", "n"}
+    | {"notclassified", "cut", "mc", "mdf", "pu", "f", "ur", "bd", "ro", "su", "rr", "ref", "otl"}
+    | {"lap", "lapped", "out", "unplaced", "unranked", "ex", "excluded", "dnr"}
+)
+_UNSTARTED = frozenset(
+    {"dns", "didnotstart", "dnq", "dnpq", "dnp", "dna", "dnc", "wd", "withdrawn", "withdrew", "nr"}
+    | {"scr", "scratched", "absent"}
+)
+_MEANINGS = "last (behind all that are ranked) or skip (took no part)"
+_OF_RESULT = {FIRST: 1.0, DRAW: 1.5, SECOND: 2.0}
+
+
+@dataclass(frozen=True, eq=False)
+class _Entries:
+    """An entry for each item of each event: its row in the sheet, and its rank, lower first."""
+
+    row: np.ndarray
+    event: np.ndarray
+    item: np.ndarray
+    rank: np.ndarray
+
+    def take(self, chosen: np.ndarray) -> _Entries:
+        return _Entries(self.row[chosen], self.event[chosen], self.item[chosen], self.rank[chosen])
+
+    def twice(self) -> np.ndarray:
+        """Which entries have the item of an earlier one in their event."""
+        return pd.Index(self.event * (self.item.max(initial=0) + 1) + self.item).duplicated()
+
+
+def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
+    """Read the rankings of a sheet."""
+    assert plan.ranked is not None
+    shape = _with_numbers(sheet, plan.ranked, plan, request)
+    long = len(parts(shape.value)) == 1 and not _is_list(shape.item)
+    labels, entries = _entries(sheet, shape, request)
+    reasons = {"no item": ~sheet.mask(entries.row[entries.item >= 0])}
+    entries = entries.take(entries.item >= 0)
+    columns = {"item": shape.item, shape.role: shape.value}
+    if long:
+        columns = {"event": _event(sheet, shape, entries)} | columns
+        event = sheet.column(columns["event"])
+        reasons["no event"] = event.spread(not cell for cell in event.texts)
+        entries = replace(entries, event=event.codes[entries.row].astype(np.int64))
+        entries = entries.take(~reasons["no event"][entries.row])
+    reasons["did not take part"] = ~sheet.mask(entries.row[~np.isnan(entries.rank)])
+    entries = entries.take(~np.isnan(entries.rank))
+    entries = _each_once(sheet, entries, labels, columns.get("event"), request)
+    reasons["an item's second entry"] = ~sheet.mask(entries.row)
+    if shape.item and shape.value and not plan.named.get(shape.role):
+        _check_guess(sheet, shape, entries)
+    size, ranked = np.bincount(entries.event), np.bincount(entries.event, np.isfinite(entries.rank))
+    entries = entries.take(((size > 1) & (ranked > 0))[entries.event])
+    reasons["a ranking that compares nothing"] = ~sheet.mask(entries.row)
+    skipped, listed_already = list(sheet.skipped), np.zeros(len(sheet), bool)
+    for reason, rows in reasons.items():
+        skipped += sheet.listing(rows & ~listed_already, reason)
+        listed_already |= rows
+    event = pd.factorize(entries.event)[0]
+    leaders = entries.row[np.unique(event, return_index=True)[1]]
+    # Of the other columns, only those that describe a whole event can stay.
+    own = set(parts(shape.item, shape.value)) | request.compound
+    shared = [
+        n for n in sheet.names if n not in own and _constant(sheet, n, entries, leaders[event])
+    ]
+    counts = np.ones(len(leaders))
+    for name in [n for n in plan.extras["count"] if plan.named.get("count") or n == "count"][:1]:
+        if name not in shared:
+            raise InputError(f"The count in {name!r} differs between the rows of one ranking.")
+        counts, columns["count"] = amounts(sheet, name, ~listed_already)[leaders], name
+        shared.remove(name)
+    teams, (items,) = sorted_names(labels, entries.item)
+    warn_of_lookalikes(teams, request)
+    dates = dates_of(
+        sheet, [n for n in plan.extras["date"] if n in shared], request, leaders, columns
+    )
+    other = other_columns(sheet, shared, leaders)
+    found = ranking_rows(event, items, entries.rank, counts, dates=dates, other=other)
+    read = {role: str(name) for role, name in columns.items() if name}
+    return Games(teams, found, in_order(skipped), read, tuple(request.notes))
+
+
+def as_team_log(sheet: Sheet, plan: Plan) -> tuple[Sheet, dict[str, str]] | None:
+    """A long table with two rows a game, given the other row's team and score; and their roles."""
+    shape = plan.ranked
+    if not shape or shape.role not in ("score", "result") or "opponent" in sheet.names:
+        return None
+    if any(isinstance(name, Joint) for name in (shape.item, shape.value)) or not shape.item:
+        return None
+    for event in shape.events:
+        codes = sheet.column(event).codes
+        sizes = np.bincount(codes)
+        if sizes.max(initial=0) == 2 and (sizes == 2).mean() >= 0.5:
+            break
+    else:
+        return None
+    order, partner = np.argsort(codes, kind="stable"), np.arange(len(sheet))
+    one, other = order[sizes[codes[order]] == 2].reshape(-1, 2).T
+    partner[one], partner[other] = other, one
+    roles = {"first": shape.item, "second": "opponent", "event": event}
+    added = {roles["second"]: sheet.frame[shape.item].array.take(partner)}
+    if shape.role == "score":
+        roles |= {"first_score": shape.value, "second_score": f"opponent {shape.value}"}
+        added[roles["second_score"]] = sheet.frame[shape.value].array.take(partner)
+    else:
+        roles["result"] = shape.value
+    return replace(sheet, frame=sheet.frame.assign(**added)), roles
+
+
+def _is_list(name: str) -> bool:
+    return isinstance(name, Joint) and not name.one_name
+
+
+def _constant(sheet: Sheet, name: str, entries: _Entries, leader: np.ndarray) -> bool:
+    if (entries.row == leader).all():
+        return True
+    codes = sheet.column(name).codes
+    return bool((codes[entries.row] == codes[leader]).all())
+
+
+def _with_numbers(sheet: Sheet, shape: Ranked, plan: Plan, request: Request) -> Ranked:
+    """Spell out "*": every column that has numbers, and no other role."""
+    if shape.value != EVERY_NUMBER:
+        return shape
+    taken = {*parts(*plan.named.values(), *shape.events), *plan.extras["date"], *request.compound}
+    free = [name for name in sheet.names if name not in taken and not UNNAMED.fullmatch(name)]
+    found = [name for name in free if np.isfinite(sheet.numbers(name)).any()]
+    if len(found) < 2:
+        raise InputError(
+            "Fewer than two columns hold numbers, so this is no table of scores.",
+            say("For a row an item, give {}.", naming(event="...", item="...", rank="...")),
+        )
+    return replace(shape, value=Joint(found))
+
+
+def _entries(sheet: Sheet, shape: Ranked, request: Request) -> tuple[list, _Entries]:
+    """Lay the columns end to end. A row is an event, unless one column names its item."""
+    size, values = len(sheet), parts(shape.value) if shape.value else []
+    if shape.item:
+        items = [
+            sheet.column(n) for n in (parts(shape.item) if _is_list(shape.item) else [shape.item])
+        ]
+    else:
+        items = [Column(np.zeros(size, np.int32), [name]) for name in values]
+    labels, codes, _ = coded(items, request.rename)
+    width = max(len(items), len(values))
+    row = event = np.tile(np.arange(size), width)
+    place = np.repeat(np.arange(width), size)
+    if len(items) == 1:
+        codes, event = codes * width, place
+    elif (values and len(values) != width) or len(items) != width:
+        raise InputError(
+            f"There are {len(items)} columns of items, but {len(values)} of their {shape.role}s.",
+            "Give each item's column one, in the same order.",
+        )
+    item = np.concatenate(codes)
+    if not values:
+        request.note(f"Each row is read as a ranking, with the best in {parts(shape.item)[0]!r}.")
+        return labels, _Entries(row, event, item, place.astype(float))
+    if shape.role == "score":
+        request.note(
+            "The higher score is ranked first.",
+            "Where the lower is better, give the columns the role rank.",
+        )
+    # A gap in a table of items by events is a missing value; among a race's places, a failure.
+    grid = len(values) > 1 and not _is_list(shape.item)
+    blank = _ABSENT if grid or shape.role != "rank" else _LAST
+    rank = _ranks(sheet, values, shape.role, item >= 0, blank, request)
+    return labels, _Entries(row, event, item, rank)
+
+
+def _rank(cell: str, role: str, blank: float, labels: dict[str, str]) -> float:
+    """What a cell says that is no plain number."""
+    if cell in labels:
+        meanings = {"last": _LAST, "skip": _ABSENT, "first": 1.0, "second": 2.0}
+        return meanings.get(labels[cell], 1.5)
+    if role == "result":
+        return _OF_RESULT.get(plain_mark(cell), _ABSENT if is_missing(cell) else _UNKNOWN)
+    if squash(cell) in _UNSTARTED or squash(cell) in _UNFINISHED:
+        return _ABSENT if squash(cell) in _UNSTARTED else _LAST
+    if role == "rank" and (found := _PLACE.fullmatch(cell)):
+        return float(found[1])
+    if role == "rank" and (found := _TIME.fullmatch(cell)):
+        return 3600 * int(found[1] or 0) + 60 * int(found[2]) + to_number(found[3])
+    if cell.endswith("%") and np.isfinite(number := to_number(cell[:-1])):
+        return -number if role == "score" else number
+    return blank if is_missing(cell) else _UNKNOWN
+
+
+def _ranks(
+    sheet: Sheet, names: list[str], role: str, used: np.ndarray, blank: float, request: Request
+) -> np.ndarray:
+    rank = np.concatenate([sheet.numbers(name) for name in names]) * (1 if role == "rank" else -1)
+    said: dict[str, dict[str, int]] = {"last": {}, "absent": {}, "unknown": {}}
+    for name, own, wanted in zip(
+        names, *(np.split(a, len(names)) for a in (rank, used)), strict=True
+    ):
+        worded = wanted & (~np.isfinite(own) | bool(request.labels))
+        if not worded.any():
+            continue
+        column = Column.of(sheet.frame[name][worded])
+        meant = [_rank(cell, role, blank, request.labels) for cell in column.texts]
+        plain = np.isfinite(own[worded]) & column.spread(
+            c not in request.labels for c in column.texts
+        )
+        own[worded] = np.where(plain, own[worded], column.spread(meant, float))
+        times = np.bincount(column.codes[~plain], minlength=len(meant)).tolist()
+        for cell, value, n in zip(column.texts, meant, times, strict=True):
+            if n and not np.isfinite(value) and cell not in request.labels:
+                met = said["absent" if np.isnan(value) else "last" if value > 0 else "unknown"]
+                met[cell] = met.get(cell, 0) + n
+    if said["unknown"]:
+        place, at = divmod(int(((rank == _UNKNOWN) & used).argmax()), len(sheet))
+        raise InputError(
+            f"{sheet.show(at, [names[place]])}, which is no {role}.",
+            unknown_labels(said["unknown"], _MEANINGS),
+        )
+    for kind, sense, other in (
+        ("last", "behind all that are ranked, in no known order", "skip"),
+        ("absent", "taking no part", "last"),
+    ):
+        if cells := said[kind]:
+            request.note(
+                f"Read {listed(quoted(cell) if cell else 'a blank' for cell in cells)} as {sense} "
+                f"({counted(sum(cells.values()), 'entry', 'entries')}).",
+                say(
+                    "To leave them out, give {}."
+                    if other == "skip"
+                    else "To rank them last, give {}.",
+                    Option("labels", dict.fromkeys(list(cells)[:12], other)),
+                ),
+            )
+    return rank
+
+
+def _event(sheet: Sheet, shape: Ranked, entries: _Entries) -> str:
+    """Of the candidates, the first that has rankings and the fewest items twice."""
+    if not shape.events:
+        raise InputError(
+            f"The items are in {shape.item!r}, but no column says which rows make one ranking.",
+            say("Name it with {}.", naming(event="...")),
+        )
+
+    def faults(name: str) -> tuple[bool, int]:
+        event = sheet.column(name).codes[entries.row].astype(np.int64)
+        return np.bincount(event, minlength=1).max() < 2, replace(
+            entries, event=event
+        ).twice().sum()
+
+    return min(shape.events[:8], key=faults) if len(shape.events) > 1 else shape.events[0]
+
+
+def _each_once(
+    sheet: Sheet, entries: _Entries, labels: list, event: str | None, request: Request
+) -> _Entries:
+    twice = entries.twice()
+    if not twice.any():
+        return entries
+    if request.repeats == "once":
+        entries = entries.take(np.argsort(entries.rank, kind="stable"))
+        request.note(f"Kept an item's best place in a ranking, and left out {twice.sum():,} more.")
+        entries = entries.take(~entries.twice())
+        return entries.take(np.argsort(entries.row, kind="stable"))
+    at = int(twice.argmax())
+    row, name = int(entries.row[at]), text(labels[entries.item[at]])
+    place = f"the ranking with {sheet.cell(row, event)!r} in {event!r}" if event else "its ranking"
+    wider = _wider_event(sheet, entries, event) if event else None
+    raise InputError(
+        f"Row {sheet.frame.index[row]} puts {name!r} a second time in {place}.",
+        say("If those are several rankings, give {}. ", naming(event=wider)) if wider else "",
+        say("To keep only its best place, give {}.", Option("repeats", "once")),
+    )
+
+
+def _wider_event(sheet: Sheet, entries: _Entries, event: str) -> Joint | None:
+    """The event with one or two more columns, which part it into the fewest proper rankings."""
+    names = [name for name in sheet.names[:40] if name not in parts(event)]
+    codes = {n: pd.factorize(sheet.frame[n].astype(str))[0][entries.row] for n in names}
+    for size in (1, 2):
+        fitting = {}
+        for more in combinations(names[: 40 if size == 1 else 10], size):
+            wider = combined(entries.event, *(codes[name] for name in more))
+            leaders = replace(entries, event=wider, item=pd.factorize(entries.rank)[0] + 1).twice()
+            # A column of places or of items parts the rows too, but not into rankings.
+            if not replace(entries, event=wider).twice().any() and leaders.mean() < 0.5:
+                fitting[more] = int(wider.max()) + 1
+        if fitting and 2 * min(fitting.values()) <= len(entries.row):
+            return Joint([*parts(event), *min(fitting, key=fitting.__getitem__)])
+    return None
+
+
+def _check_guess(sheet: Sheet, shape: Ranked, entries: _Entries) -> None:
+    """Hold a guessed column to its name: places start at the top, and scores may go either way."""
+    finite = np.isfinite(entries.rank)
+    name, size = parts(shape.value)[0], np.bincount(entries.event)
+    if not finite.any() or (shape.role != "rank" and _is_list(shape.item)):
+        return
+    if shape.role != "rank":
+        raise InputError(
+            f"Rows with several of {shape.item!r} an event could be rankings by {name!r}, or "
+            "figures that decide nothing.",
+            say(
+                "For rankings give {}, or {} where lower is better.",
+                *(naming(**{role: shape.value}, item=shape.item) for role in (shape.role, "rank")),
+            ),
+        )
+    best = np.full(len(size), np.inf)
+    np.minimum.at(best, entries.event[finite], entries.rank[finite])
+    if np.median(best[np.isfinite(best)]) > max(np.median(size[size > 0]), 5):
+        raise InputError(
+            f"The ranks in {name!r} seldom start near 1, so they may be standings before the event "
+            "and not its result.",
+            say("If they are its result, give {}.", naming(rank=shape.value)),
+        )
+    # Places may count from 0; where most events do not, 0 and -1 stand for no place.
+    low = 0 if np.mean(best[np.isfinite(best)] == 0) > 0.9 else 1
+    unplaced = finite & (entries.rank < low) & (entries.rank % 1 == 0)
+    if unplaced.any():
+        cells = [text(value) for value in np.unique(entries.rank[unplaced])]
+        raise InputError(
+            f"{sheet.show(int(entries.row[unplaced.argmax()]), parts(shape.value))}, though the "
+            f"places count from {low}.",
+            unknown_labels(cells, _MEANINGS),
+        )

@@ -1,0 +1,186 @@
+"""Tables whose names do not settle the layout: the cells may, or else the user must."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from recession.errors import InputError
+from recession.games.cells import quoted, text
+from recession.games.numerals import to_number
+from recession.io.layouts import roles
+from recession.io.layouts.header import Header, Pair
+from recession.io.layouts.match import Plan, make_plan, recognises
+from recession.io.layouts.teams import Teams
+from recession.io.request import Request, naming, say
+from recession.io.sheet import Joint, Sheet
+from recession.wording import Words, listed
+
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
+_TWINS = {"1": "2", "0": "1", "a": "b", "left": "right", "first": "second", "home": "away"}
+_DAY = r"(?:18|19|20)\d\d[01]\d[0-3]\d"
+# The first cells of a line in some well-known files, and names for those columns.
+_HEADERLESS = {
+    "Massey's games": (
+        rf"\d{{6}},{_DAY}(?:,\d+,(?:-?1|0),\d+){{2}}",
+        "days, date, team1, is_home, score1, team2, team2_location, score2",
+    ),
+    "Retrosheet's game log": (
+        rf"{_DAY},[0-3AB],[A-Z][a-z]{{2}}(?:,\w{{3}},\w*,\d+){{2}},\d+,\d+(?:,.*)?",
+        "date, game_number, weekday, visitor, visitor_league, visitor_game, home, home_league, "
+        "home_game, visitor_score, home_score",
+    ),
+}
+
+
+def names_without_header(rows: Sequence[Sequence[str]], request: Request) -> list[str] | None:
+    """Names for the columns of a file whose first row is a game; None where it has a header."""
+    rows = [[cell.strip() for cell in row] for row in rows if len(row) > 1]
+    if not rows:
+        return None
+    numbers = [str(i + 1) for i in range(max(map(len, rows)))]
+    for source, (line, names) in _HEADERLESS.items():
+        if re.fullmatch(line, ",".join(rows[0])):
+            request.note(f"The file has no header, and is read as {source}.")
+            return [*names.split(", "), *numbers[names.count(",") + 1 :]]
+    if not request.by_position or recognises(rows[0], Request()) or _heads(rows):
+        return None
+    request.note("The file is read as having no header: its first row is a game.")
+    return numbers
+
+
+def _heads(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first row is plainly a header: it counts the columns, or is unlike them."""
+    first, body = rows[0], [row for row in rows[1:] if len(row) == len(rows[0])]
+    below = {cell for row in body for cell in row}
+    counting = [[str(i + start) for i in range(len(first))] for start in (0, 1)]
+    if list(first) in counting and (len(first) > 3 or not all(map(str.isdecimal, below))):
+        return True
+    words = [j for j, cell in enumerate(first) if any(map(str.isalpha, cell))]
+    if any(first[j] in below for j in words):
+        return False
+    numeric = (body and all(np.isfinite(to_number(row[j])) for row in body) for j in words)
+    return any(numeric) or (len(body) > 20 and 3 * len(below) < len(body) and len(words) > 1)
+
+
+def settled_plan(sheet: Sheet, request: Request) -> Plan:
+    """The plan, less the guesses at one column with both teams that its cells do not bear out."""
+    plan = make_plan(sheet.names, request)
+    if not plan.layouts or plan.named.get("pair") or plan.layouts[0].pair_roles[0] != "pair":
+        return plan
+
+    def has_both(pair: Pair) -> bool:
+        teams = Teams.of(sheet, pair, {})
+        plain = re.search(r"\s(?:vs?\.?|@|at)\s", sheet.cell(int(teams.playing.argmax()), pair[0]))
+        return teams.playing.mean() > 0.5 and bool(plain or not (teams.apart or teams.are_ids))
+
+    return replace(
+        plan, layouts=[one for one in plan.layouts if len(sheet) and has_both(one.pairs[0])]
+    )
+
+
+def _twins(sheet: Sheet) -> list[Teams]:
+    """The columns named alike but for a side, such as wine_a and wine_b, that share names."""
+    words = {
+        tuple(w.lower() for w in _WORD.findall(name[:100])): name for name in sheet.names[:200]
+    }
+    pairs = [
+        (name, words[twin])
+        for key, name in words.items()
+        for i, word in enumerate(key)
+        if (twin := (*key[:i], _TWINS.get(word, ""), *key[i + 1 :])) in words and len(key) > 1
+    ]
+    return _sharing_names(sheet, pairs)
+
+
+def _sharing_names(sheet: Sheet, pairs: Sequence[Pair]) -> list[Teams]:
+    usable = (pair for pair in pairs if all(sheet.frame[name].dtype.kind != "f" for name in pair))
+    found = (Teams.of(sheet, pair, {}) for pair in usable)
+    return [teams for teams in found if teams.playing.any() and not teams.apart]
+
+
+def sides_by_cells(sheet: Sheet, request: Request) -> dict[str, str]:
+    """The roles first and second, where one pair of columns alone can be the two sides."""
+    if any(map(request.columns.get, ("first", "second", "winner", "loser", "pair", "item"))):
+        return {}
+    twins = _twins(_plain(sheet, request))
+    twins = [teams for teams in twins if not teams.are_ids] or twins
+    if len(twins) != 1 or (twins[0].first == twins[0].second).mean() > 0.05:
+        return {}
+    sides = dict(zip(("first", "second"), twins[0].columns, strict=True))
+    return (
+        sides if recognises(sheet.names, replace(request, columns=request.columns | sides)) else {}
+    )
+
+
+def _plain(sheet: Sheet, request: Request) -> Sheet:
+    """The first rows, without columns of records or with a role."""
+    taken = {*request.compound, *request.columns.values()}
+    return replace(
+        sheet, frame=sheet.frame.iloc[:10_000][[n for n in sheet.names if n not in taken]]
+    )
+
+
+def no_layout(sheet: Sheet, request: Request) -> InputError:
+    """The error for a table in which no games were found, naming what is missing."""
+    header = Header(sheet.names, make_plan(sheet.names, request).named)
+    shown = f"The columns are {listed(map(quoted, sheet.names), 15)}."
+    outcome = "first_score and second_score, or result, score, or first_wins and second_wins"
+    for _, pairs in header.team_pairs():
+        return InputError(
+            f"The teams are in {listed(map(repr, pairs[0]))}, but no column says who won. {shown}",
+            say(
+                "Give {}, or the roles {}. ", naming(result="..."), outcome.replace(" result,", "")
+            ),
+            "Without a header line, give positions from 1.",
+        )
+    if any(map(header.named.get, ("item", "rank", "event"))):
+        return InputError(
+            f"Rankings need an event, an item and a rank. {shown}",
+            say(
+                "Give {}.", naming(**dict.fromkeys(("event", "item", "rank"), "...") | header.named)
+            ),
+        )
+    plain = _plain(sheet, request)
+    for teams in _sharing_names(plain, list(combinations(plain.names[:12], 2))):
+        if not teams.are_ids and max(teams.positions(teams.columns)) >= 0:
+            one, other = (sheet.names.index(name) + 1 for name in teams.columns)
+            return InputError(
+                f"The first row is a game, so the file has no header line. The teams seem to be "
+                f"in columns {one} and {other}.",
+                say(
+                    "Give the columns by position: {} if the winner comes first, or else {} with "
+                    "the roles {}.",
+                    *(naming(winner=one, loser=other), naming(first=one, second=other), outcome),
+                ),
+            )
+    if len(twins := _twins(plain)) > 1 and any((t.first == t.second).any() for t in twins):
+        first, second = (
+            Joint(names, True) for names in zip(*(t.columns for t in twins), strict=True)
+        )
+        return InputError(
+            f"Several columns describe each side, and none alone is known to be its name. {shown}",
+            say("If together they make one item, give {}.", naming(first=first, second=second)),
+        )
+    cause = "No two columns are named like the two teams of a game."
+    for sides in (roles.WINNER, roles.HOME, roles.NUMBERED):
+        for _, name in header.side(sides.first + sides.second, "team")[:1]:
+            cause = f"The column {name!r} may hold one team, but none is named like the other."
+    return InputError(f"{cause} {shown}", _ways(plain, outcome))
+
+
+def _ways(sheet: Sheet, outcome: str) -> Words:
+    numeric = [name for name in sheet.names[:200] if np.isfinite(sheet.numbers(name)).any()]
+    table = ""
+    if len(numeric) > 2 and sheet.names[0] not in numeric and text(sheet.names[0]):
+        table = say(
+            " For scores to compare along each row, give {}; down each column, {}.",
+            *(naming(score="*"), naming(item=sheet.names[0], score="*")),
+        )
+    return say(
+        "Name them, as in {}; or use the roles first and second, with {}; or event, item and rank. "
+        "Without a header line, give positions from 1. A win matrix must be square.{}",
+        *(naming(winner="...", loser="..."), outcome, table),
+    )
