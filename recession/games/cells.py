@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from recession.errors import InputError
+from recession.numerics.shortcuts.texts import factorize
 
 TEXT = pd.StringDtype("pyarrow")
 DASHES = "-‐‑‒–—―−－"
@@ -106,13 +107,12 @@ class Column:
     @classmethod
     def of(cls, cells: pd.Series) -> Column:
         try:
-            codes, distinct = pd.factorize(cells)
+            codes, values = factorize(cells)
         except (TypeError, NotImplementedError):
             raise InputError(
                 f"The column {cells.name!r} holds lists or other compound values. "
                 "Give it one name or number in each row."
             ) from None
-        codes, values = codes.astype(np.int32), distinct.tolist()
         if len(codes) and codes.min() < 0:
             codes[codes < 0] = len(values)
             values.append(None)
@@ -125,4 +125,4 @@ class Column:
 
     def spread(self, per_value: Iterable[Any], dtype: Any = bool) -> np.ndarray:
         """Give each row the entry of its distinct value."""
-        return np.fromiter(per_value, dtype, len(self.values))[self.codes]
+        return np.fromiter(per_value, dtype, len(self.values)).take(self.codes, mode="clip")

@@ -40,8 +40,10 @@ def encode(first: Any, second: Any) -> tuple[tuple[Hashable, ...], np.ndarray, n
 def _numbers(column: Any, numbering: Numbering) -> np.ndarray:
     if not isinstance(column, np.ndarray | pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         return numbering.number(column if isinstance(column, list | tuple) else list(column))
-    codes, labels = pd.factorize(column)
-    return numbering.look_up([*labels.tolist(), None])[codes]
+    from recession.numerics.shortcuts.texts import factorize
+
+    codes, labels = factorize(column)
+    return numbering.look_up([*labels, None])[codes]
 
 
 def sort_order(labels: Sequence[Any]) -> list[int]:

@@ -10,18 +10,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from recession.errors import InputError
 from recession.games.cells import TEXT, Column, is_text, quoted, squash, text
 from recession.games.numerals import to_numbers
 from recession.games.rows import NO_ROW, row_name
+from recession.numerics.shortcuts.texts import arrow_text, starting_with
 
 # How pandas, Polars, DuckDB, Spark and R name a column without a name, and a name's second use.
 UNNAMED = re.compile(r"|Unnamed: \d+|_duplicated_\d+|column\d+|_c\d+|\.\.\.\d+|__index_level_0__")
 REPEAT = re.compile(r"(?:\.\d+|_1|_duplicated_\d+)$")
 _COMMENT = r"\s*(?:#+\s|##|#$|//|```|©|(?:[Ss]ources?|[Nn]otes?|Data|Last updated|Generated):\s)"
+_UNCLEAR = bytes(i for i in range(256) if not bytes([i]).isalnum())
+_COMMENT_STARTS = b"#/`\xc2SsNnDLG \t\n\f\r"
 _REDUCED = ("0", "1", "1-0", "0-1", "0-0", "1:0", "0:1", "0:0")
 
 
@@ -204,40 +206,57 @@ def tidy(sheet: Sheet, comments: bool = True) -> Sheet:
     if sheet.frame.empty:
         return sheet
     named = [name for name in sheet.names if not UNNAMED.fullmatch(name)]
-    drop = _where_all(sheet, sheet.names, lambda name, cell: not cell)
+    drop = np.zeros(len(sheet), bool)
+    rows = _suspects(sheet, named) if len(sheet) > 1000 else np.arange(len(sheet))
+    drop[_where_all(sheet, rows, sheet.names, lambda name, cell: not cell)] = True
     # A matrix without names has numbers for a header, and its rows may well repeat them.
     if any(character.isalpha() for name in named for character in name):
-        drop |= _where_all(sheet, named, _repeats_name)
-    if comments and sheet.frame.dtypes.iloc[0] == TEXT:
-        # pandas would match this pattern in Python, row by row, at a third of the total cost.
-        starts = pc.match_substring_regex(pa.array(sheet.frame.iloc[:, 0]), f"^{_COMMENT}")
-        remark = starts.fill_null(False).to_numpy(zero_copy_only=False) & ~drop
-        sheet = replace(sheet, skipped=sheet.skipped + sheet.listing(remark, "a comment"))
-        drop |= remark
-    return sheet.take(~drop)
+        drop[_where_all(sheet, rows, named, _repeats_name)] = True
+    if comments and (texts := arrow_text(sheet.frame.iloc[:, 0])) is not None:
+        rows = starting_with(texts, _COMMENT_STARTS)
+        found = pc.match_substring_regex(texts.take(rows), f"^{_COMMENT}").fill_null(False)
+        if len(rows := rows[found.to_numpy() & ~drop[rows]]):
+            remarks = [(row, "a comment") for row in sheet.frame.index[rows].tolist()]
+            sheet, drop[rows] = replace(sheet, skipped=sheet.skipped + remarks), True
+    return sheet.take(~drop) if drop.any() else sheet
 
 
 def _repeats_name(name: str, cell: str) -> bool:
     return cell == name or squash(cell) in {squash(name), squash(REPEAT.sub("", name))} - {""}
 
 
-def _where_all(sheet: Sheet, names: list[str], test: Any) -> np.ndarray:
-    """The rows whose cells all pass `test`, found by narrowing down column after column."""
-    rows = np.arange(len(sheet))
-    # Columns with few distinct values are the cheapest to start from.
-    if len(sheet) > 10_000 and len(names) < 200:
-        names = sorted(names, key=lambda name: sheet.frame[name].iloc[:500].astype(str).nunique())
-    for name in names:
-        cells = sheet.frame[name]
-        cells = cells if len(rows) == len(sheet) else cells.iloc[rows]
+def _suspects(sheet: Sheet, names: list[str]) -> np.ndarray:
+    """The rows that could be blank or a header, by a glance at the column that best shows it."""
+
+    def glance(cells: pd.Series) -> np.ndarray:
         if not is_text(cells):
-            rows = rows[cells.isna().to_numpy() & test(name, "")]
-        else:
-            try:
-                column = Column.of(cells)
-            except InputError:  # A list is neither blank nor a name.
-                column = Column.of(cells.map(repr, na_action="ignore"))
-            rows = rows[column.spread(test(name, cell) for cell in column.texts)]
+            return np.flatnonzero(cells.isna().to_numpy())
+        if (texts := arrow_text(cells)) is None:
+            return np.arange(len(cells))
+        initial = squash(cells.name)[:1].encode()
+        return starting_with(texts, _UNCLEAR + initial + initial.upper())
+
+    start = sheet.frame.iloc[:200]
+    best, fewest = None, len(start)
+    for name in names[:20]:
+        if fewest and (found := len(glance(start[name]))) < fewest:
+            best, fewest = name, found
+    return np.arange(len(sheet)) if best is None else glance(sheet.frame[best])
+
+
+def _where_all(sheet: Sheet, rows: np.ndarray, names: list[str], test: Any) -> np.ndarray:
+    """Those rows whose cells all pass `test`, found by narrowing down column after column."""
+    for name in names:
         if not len(rows):
             break
-    return sheet.mask(rows)
+        whole = len(rows) == len(sheet)
+        cells = sheet.frame[name] if whole else sheet.frame[name].iloc[rows]
+        if not is_text(cells):
+            rows = rows[cells.isna().to_numpy() & test(name, "")]
+            continue
+        try:
+            column = sheet.column(name) if whole else Column.of(cells)
+        except InputError:  # A list is neither blank nor a name.
+            column = Column.of(cells.map(repr, na_action="ignore"))
+        rows = rows[column.spread(test(name, cell) for cell in column.texts)]
+    return rows

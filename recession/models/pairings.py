@@ -9,9 +9,9 @@ import numpy as np
 
 from recession.games.rows import Rows
 from recession.numerics.shortcuts.constants import constant, constant_value
-from recession.numerics.shortcuts.tallies import count_wins
+from recession.numerics.shortcuts.tallies import add_by_cell, count_wins
 
-_MANY_GAMES = 20_000  # For fewer, building a sparse matrix costs more than it saves.
+_MANY_GAMES = 20_000  # For fewer, a shortcut costs more than it saves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,24 +70,48 @@ def count_pairings(
     rows: Rows, n_teams: int, home: np.ndarray | None, covariates: list[np.ndarray]
 ) -> tuple[Pairings, Callable[[], Inverse]]:
     """Add up the rows that the model cannot tell apart. The way back is a call, as few need it."""
-    counts = [constant_value(c) for c in (rows.first_wins, rows.second_wins, rows.draws)]
-    plain = counts == [1, 0, 0] and home is None and not covariates
-    if plain and _MANY_GAMES <= len(rows.first) < 2**31:
-        first, second, wins, losses = count_wins(rows.first, rows.second, n_teams)
-        size = len(first)
-        pairings = Pairings(first, second, wins, losses, constant(0, size), np.empty((size, 0)))
-        return pairings, partial(_plain_inverse, rows, n_teams)
+    counts, way_back = (
+        (rows.first_wins, rows.second_wins, rows.draws),
+        partial(_inverse, rows, n_teams, home),
+    )
+    if not covariates and len(rows) >= _MANY_GAMES:
+        lost = None if constant_value(rows.second_wins) == 0 else rows.second_wins == 1
+        if home is None and _are_single_wins(rows, lost):
+            first, second, wins, losses = count_wins(rows.first, rows.second, n_teams, lost)
+            none, terms = constant(0, len(first)), np.empty((len(first), 0))
+            return Pairings(first, second, wins, losses, none, terms), way_back
+        if n_teams**2 <= len(rows):
+            first, second, venue, *sums = add_by_cell(
+                rows.first, rows.second, n_teams, home, *counts
+            )
+            cells = Rows(first, second, sums[0], sums[1], sums[2])
+            return _added(cells, n_teams, None if home is None else venue, [])[0], way_back
+    pairings, inverse = _added(rows, n_teams, home, covariates)
+    return pairings, partial(Inverse, *inverse)
+
+
+def _are_single_wins(rows: Rows, lost: np.ndarray | None) -> bool:
+    if constant_value(rows.draws) != 0 and rows.draws.any():
+        return False
+    if lost is None:
+        return constant_value(rows.first_wins) == 1
+    return bool((rows.first_wins == ~lost).all() and (rows.second_wins == lost).all())
+
+
+def _added(
+    rows: Rows, n_teams: int, home: np.ndarray | None, covariates: list[np.ndarray]
+) -> tuple[Pairings, Inverse]:
     inverse, first, second, terms = _distinct(rows, n_teams, home, covariates)
     wins, losses, draws = inverse.totals(rows, len(first))
     pairings = Pairings(first, second, wins, losses, draws, terms)
     played = pairings.games > 0
     if not played.all():
         pairings, inverse = pairings.take(played), inverse.only(played)
-    return pairings, partial(Inverse, *inverse)
+    return pairings, inverse
 
 
-def _plain_inverse(rows: Rows, n_teams: int) -> Inverse:
-    return _distinct(rows, n_teams, None, [])[0]
+def _inverse(rows: Rows, n_teams: int, home: np.ndarray | None) -> Inverse:
+    return _added(rows, n_teams, home, [])[1]
 
 
 def _distinct(

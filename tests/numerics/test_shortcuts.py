@@ -3,12 +3,15 @@
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import recession as rc
 from recession.errors import InputError
 from recession.games.labels import encode
-from recession.numerics.shortcuts import numbering
+from recession.games.rows import Rows
+from recession.models import pairings
+from recession.numerics.shortcuts import numbering, texts
 from recession.numerics.shortcuts.constants import constant, constant_value
 from recession.numerics.shortcuts.tallies import count_wins
 
@@ -94,3 +97,48 @@ def test_constant_counts_fit_as_full_arrays_do(ties):
         for counts in (None, np.ones(8))
     )
     assert tricked.ratings().to_dict() == pytest.approx(plain.ratings().to_dict(), abs=1e-10)
+
+
+@pytest.mark.parametrize("direct", [True, False])
+def test_addresses_are_ids(direct, monkeypatch):
+    monkeypatch.setattr(numbering, "_TUPLES_HOLD_IDS", direct and numbering._TUPLES_HOLD_IDS)
+    for labels in (NAMES, tuple(NAMES), np.array(NAMES, dtype=object)[::-2]):
+        assert numbering._addresses(labels).tolist() == [id(label) for label in labels]
+
+
+@pytest.mark.parametrize("dtype", [object, "string[python]", "string[pyarrow]", "category"])
+@pytest.mark.parametrize("copy", [str, fresh])
+def test_long_columns_agree_with_pandas(dtype, copy, monkeypatch):
+    monkeypatch.setattr(texts, "_LONG", 1)
+    monkeypatch.setattr(texts, "_PIECE", 7000)
+    plain = column(NAMES[:7] + NAMES[8:], 0, copy)
+    for labels in (plain, [*plain, None, "late", float("nan"), "later", "late"]):
+        cells = pd.concat([pd.Series(part, dtype=dtype) for part in (labels[:9], labels[9:])])[3:]
+        (codes, values), expected = texts.factorize(cells), pd.factorize(cells)
+        assert (codes.tolist(), values) == (expected[0].tolist(), expected[1].tolist())
+
+
+def test_first_bytes_agree_with_python():
+    parts = [["skip", "a", "", "ba", None, "é", "A", ""], [], ["", None], ["ab"]]
+    cells = pd.concat([pd.Series(part, dtype="string[pyarrow]") for part in parts])[1:]
+    for wanted in (b"a", b"\0", b"\xc3b"):
+        firsts = [(cell.encode() or b"\0")[:1] for cell in cells.fillna("")]
+        expected = [i for i, first in enumerate(firsts) if first in wanted]
+        assert texts.starting_with(texts.arrow_text(cells), wanted).tolist() == expected
+
+
+@pytest.mark.parametrize("n_teams", [6, 300])
+@pytest.mark.parametrize("venues", [False, True])
+@pytest.mark.parametrize("kind", ["single", "draws", "counts"])
+def test_every_way_to_count_pairings_agrees(n_teams, venues, kind, monkeypatch):
+    rng = np.random.default_rng(n_teams)
+    first = rng.integers(n_teams, size=900, dtype=np.int32)
+    second = (first + rng.integers(1, 4, 900, dtype=np.int32)) % n_teams
+    counts = np.eye(3)[rng.integers(2 + (kind != "single"), size=900)].T
+    counts = counts * rng.integers(3, size=900) * (first > 0) / 2 if kind == "counts" else counts
+    home = rng.integers(-1, 2, 900, dtype=np.int8) if venues else None
+    plain, plain_back = pairings.count_pairings(Rows(first, second, *counts), n_teams, home, [])
+    monkeypatch.setattr(pairings, "_MANY_GAMES", 1)
+    found, back = pairings.count_pairings(Rows(first, second, *counts), n_teams, home, [])
+    np.testing.assert_equal(vars(found), vars(plain))
+    np.testing.assert_equal(tuple(back()), tuple(plain_back()))

@@ -1,6 +1,7 @@
 """Typed tables: data frames in memory, and Parquet. Their labels keep their types."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any
 
@@ -71,7 +72,8 @@ def arrow_table(frame: Any) -> pa.Table:
         return (frame.collect(backend="pyarrow") if lazy else frame).to_arrow()
     native = frame.to_native()
     native = native.collect(engine="streaming") if isinstance(frame, nw.LazyFrame) else native
-    return pa.table([*map(_from_polars, native.get_columns())], names=native.columns)
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return pa.table([*pool.map(_from_polars, native.get_columns())], names=native.columns)
 
 
 def _from_polars(cells: Any) -> pa.Array | pa.ChunkedArray:

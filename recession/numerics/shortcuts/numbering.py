@@ -4,6 +4,8 @@ A dictionary alone decides which labels are equal. It is spared the entries that
 repeat another: the very same object, or the very same text.
 """
 
+import ctypes
+import sys
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import count
@@ -16,6 +18,16 @@ _CHUNK = 8192  # The labels of a chunk stay in the processor's cache between pas
 _SAMPLE = 4096
 _SLOTS_PER_LABEL = 32  # So at most about 3% of the objects share a slot, and are often looked up.
 _SLOT_BITS = 16, 22
+
+
+def _entries(labels: tuple[Any, ...]) -> bytes:
+    return ctypes.string_at(id(labels) + tuple.__basicsize__, len(labels) * tuple.__itemsize__)
+
+
+_TUPLES_HOLD_IDS = (
+    sys.implementation.name == "cpython"
+    and _entries((int, str)) == np.array([id(int), id(str)], dtype=np.uintp).tobytes()
+)
 
 
 class Numbering:
@@ -32,8 +44,8 @@ class Numbering:
         """The numbers, from the dictionary alone."""
         return np.fromiter(map(self._numbers.__getitem__, labels), np.int32, len(labels))
 
-    def number(self, labels: list[Any] | tuple[Any, ...]) -> np.ndarray:
-        """The numbers, by the route that a sample of the labels shows to be fastest."""
+    def number(self, labels: Any) -> np.ndarray:
+        """The numbers of a list, tuple or array, by the route that a sample shows to be fastest."""
         if len(labels) < _LONG:
             return self.look_up(labels)
         rows = np.random.default_rng(0).choice(len(labels), _SAMPLE, replace=False)
@@ -54,13 +66,12 @@ class Numbering:
         result = np.empty(len(labels), dtype=np.int32)
         for start in range(0, len(labels), _CHUNK):
             chunk, found = labels[start : start + _CHUNK], result[start : start + _CHUNK]
-            objects = np.fromiter(chunk, dtype=object, count=len(chunk))
-            addresses = np.frombuffer(objects.tobytes(), dtype=np.intp)
+            addresses = _addresses(chunk)
             slots = (addresses >> 5) & (size - 1)  # Names and numbers take 32 bytes or more.
-            found[:] = numbers.take(slots)
-            new = np.flatnonzero(owners.take(slots) != addresses)
+            numbers.take(slots, out=found, mode="clip")
+            new = np.flatnonzero(owners.take(slots, mode="clip") != addresses)
             if new.size:
-                found[new] = self.look_up(objects[new].tolist())
+                found[new] = self.look_up([chunk[row] for row in new.tolist()])
                 owners[slots[new]] = addresses[new]
                 new = new[owners[slots[new]] == addresses[new]]  # Two may have wanted one slot.
                 numbers[slots[new]] = found[new]
@@ -73,6 +84,7 @@ class Numbering:
         texts = []
         for start in range(0, len(labels), _CHUNK):
             chunk = labels[start : start + _CHUNK]
+            chunk = chunk.tolist() if isinstance(chunk, np.ndarray) else chunk
             try:  # One join is several times faster than Arrow's own reading of a list.
                 text = b"\0%b\0" % "\0".join(chunk).encode(errors="surrogatepass")
             except TypeError:
@@ -93,3 +105,12 @@ class Numbering:
                 break
         numbers = self.look_up([labels[row] for row in rows.tolist()])
         return np.concatenate([numbers.take(part) for part in parts])
+
+
+def _addresses(labels: Any) -> np.ndarray:
+    """Each entry's `id`. An array of objects holds just those, and so does a tuple in CPython."""
+    if isinstance(labels, np.ndarray):
+        return np.frombuffer(labels.tobytes(), dtype=np.intp)
+    if not _TUPLES_HOLD_IDS:
+        return np.fromiter(map(id, labels), np.intp, len(labels))
+    return np.frombuffer(_entries(tuple(labels)), dtype=np.intp)
