@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import TextIO
 from warnings import WarningMessage
 
+from recession.cli.flags import for_shell
 from recession.cli.options import Output, Terms, one_or_none
-from recession.cli.spelling import as_flags
 from recession.errors import InputError, RecessionWarning
 from recession.report.document import Report
 from recession.report.files import check_target, write_whole
@@ -69,10 +69,10 @@ def deliver(outcome: Outcome, given: Output, caught: Sequence[WarningMessage]) -
     if given.csv is not None:
         made[given.csv] = report.csv()
     if given.html is not None:
-        made[given.html] = report.page(given.title, _warnings(caught), as_flags)
+        made[given.html] = report.page(given.title, _warnings(caught), for_shell)
     if given.json:
-        fields = report.to_dict(as_flags)
-        fields["warnings"] = list(dict.fromkeys(map(as_flags, _warnings(caught))))
+        fields = report.to_dict(for_shell)
+        fields["warnings"] = list(dict.fromkeys(map(for_shell, _warnings(caught))))
         made["-"] = json.dumps(fields, indent=2, allow_nan=False) + "\n"
     if "-" in made:
         # A bare table must not hide what was left out of it.
@@ -86,7 +86,7 @@ def deliver(outcome: Outcome, given: Output, caught: Sequence[WarningMessage]) -
                 _print(made[path])
             else:
                 write_whole(path, made[path])
-    return list(dict.fromkeys(map(as_flags, told)))
+    return list(dict.fromkeys(map(for_shell, told)))
 
 
 def set_up(stream: TextIO, **options: str) -> None:
@@ -114,10 +114,10 @@ def _text(
     """
     width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else None
     if report.command == "analyze":
-        text = report.text(everything, as_flags, width, _warnings(caught))
+        text = report.text(everything, for_shell, width, _warnings(caught))
         return text + "\n", [] if _one_stream() else list(_warnings(caught))
     told = [note for note in _warnings(caught) if note not in report.left_out.values()]
-    return report.text(everything, as_flags, width, told, warn=False) + "\n", told
+    return report.text(everything, for_shell, width, told, warn=False) + "\n", told
 
 
 def _one_stream() -> bool:

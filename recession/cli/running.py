@@ -9,8 +9,8 @@ from importlib import import_module
 
 import typer
 
+from recession.cli.flags import for_shell
 from recession.cli.options import Output
-from recession.cli.spelling import as_flags
 from recession.errors import InputError, RecessionError, RecessionWarning, message_of
 from recession.wording import printable
 
@@ -32,7 +32,7 @@ def run(job: str, given: Output) -> None:
             outcome = getattr(import_module(f"recession.cli.{module}"), function)(given)
             notes = output.deliver(outcome, given, caught)
     except RecessionError as error:
-        _tell("Error", [as_flags(message_of(error))])
+        _tell("Error", [for_shell(message_of(error))])
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILURE) from None
     except MemoryError:
         _tell("Error", ["Out of memory. Narrow the data with --where, or the results with --team."])

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from recession.errors import InputError, warn
-from recession.wording import listed
+from recession.games.games import SEE_SKIPPED
+from recession.wording import Words, listed
 
 
 def matrix_entries(
@@ -37,7 +38,8 @@ def matrix_entries(
         )
     alone = [labels[i] for i in row[diagonal & ~np.isnan(counts) & (counts != 0)]]
     if alone:
-        warn(f"Left out the counts on the diagonal for {listed(alone)}; see `skipped`.")
+        left_out = f"Left out the counts on the diagonal for {listed(alone)}; "
+        warn(Words(left_out, SEE_SKIPPED, "."))
     skipped = [(team, "a team against itself") for team in alone]
     return labels, row[~diagonal], column[~diagonal], counts[~diagonal], skipped
 
