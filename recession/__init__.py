@@ -45,7 +45,8 @@ _HOMES = {
     "ConditionalTest": "inference.traits.ancova",
     "TraitsResult": "inference.traits.ancova",
     "traits_test": "inference.traits.ancova",
-    "Analysis": "analysis.analyze",
+    "Analysis": "analysis.results",
+    "Leaderboards": "analysis.results",
     "analyze": "analysis.analyze",
 }
 _MODULES: tuple[str, ...] = ("distributions", "plot", "traits")
@@ -56,8 +57,9 @@ if TYPE_CHECKING:
     from recession import distributions as distributions
     from recession import plot as plot
     from recession import traits as traits
-    from recession.analysis.analyze import Analysis as Analysis
     from recession.analysis.analyze import analyze as analyze
+    from recession.analysis.results import Analysis as Analysis
+    from recession.analysis.results import Leaderboards as Leaderboards
     from recession.errors import InputError as InputError
     from recession.errors import NotApplicableError as NotApplicableError
     from recession.errors import RecessionError as RecessionError

@@ -2,105 +2,20 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
-import pandas as pd
-
-from recession.analysis.checks import RankingTests, equal_spacing, tests_if_quick
+from recession.analysis.checks import equal_spacing, tests_if_quick
+from recession.analysis.hints import hints_for
+from recession.analysis.leaderboard import hierarchical_if_quick, leaderboard_of
 from recession.analysis.options import Resampling, View, sort_methods
-from recession.analysis.standings import Standings, standings_of
-from recession.analysis.summary import Summary, in_detail
+from recession.analysis.results import Analysis, Details, Leaderboards
+from recession.analysis.split import parts_of
 from recession.arguments import check_whole, generator
-from recession.display import Block, Displayed
-from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fit import fit
-from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import Games, index_of
-from recession.inference.goodness.departure_result import Departure
-from recession.inference.goodness.result import Subtractivity
-from recession.inference.spacing.ordered import SpacingResult
-
-if TYPE_CHECKING:
-    from recession.report.document import Report
-
-
-@dataclass(frozen=True, eq=False)
-class Details:
-    """An analysis for the report. What only its fuller forms show is computed on first use."""
-
-    fit: Fit
-    view: View
-    tests: RankingTests
-    left_out: Mapping[str, str]
-
-    @cached_property
-    def standings(self) -> Standings:
-        return standings_of(self.fit, self.view)
-
-    @cached_property
-    def summary(self) -> Summary:
-        return in_detail(self.standings)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Displayed):
-    """The diagnosis, ranking, bounds and tests of one set of games. Made by `analyze`.
-
-    Attributes
-    ----------
-    fit : Fit
-    subtractivity, departure, spacing : result or None
-        As from `subtractivity_test`, `departure` and `spacing_test` (equal spacing), on the main
-        group. Where one is None, `left_out` says why.
-    """
-
-    fit: Fit
-    subtractivity: Subtractivity | None
-    departure: Departure | None
-    spacing: SpacingResult | None
-    _details: Details
-
-    @property
-    def diagnosis(self) -> Diagnosis:
-        """Whether the estimate exists, and why not."""
-        return self.fit.diagnosis
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """`Fit.abilities` with the chosen options, and each team's `rank` and `position`."""
-        return self._details.standings.table.set_index("team").rename_axis(
-            columns=lcm_of(self.fit).label or None
-        )
-
-    @property
-    def left_out(self) -> dict[str, str]:
-        """What does not apply or would take long, each with the reason and how to ask for it."""
-        return {**self._details.summary.left_out, **self._details.left_out}
-
-    def to_dict(self) -> dict[str, Any]:
-        """As ``recession analyze --json``, less `warnings`: inf is a string, and nan is None."""
-        return self._report.to_dict()
-
-    def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
-        """One self-contained page with pictures. With `path`, it is also written there, whole."""
-        return self._report.page("Bradley-Terry analysis" if title is None else title, path=path)
-
-    @property
-    def _report(self) -> Report:
-        from recession.report.commands import of_analysis
-
-        return of_analysis(self)
-
-    def _blocks(self) -> Iterable[Block]:
-        return self._report.blocks(False)
-
-
-def details_of(analysis: Analysis) -> Details:
-    return analysis._details  # noqa: SLF001
+from recession.models.build import check_games
 
 
 def analyze(
@@ -110,72 +25,131 @@ def analyze(
     ties: str = "half",
     home: bool = False,
     covariates: Iterable[str] = (),
+    team_covariates: Any = None,
+    errors: str = "auto",
+    cluster: str | Sequence[str] | None = None,
+    weights: str | None = None,
+    half_life: float | str | None = None,
     method: str | Iterable[str] = "auto",
     confidence_level: float = 0.95,
-    simultaneous: bool = False,
+    simultaneous: bool | str = False,
     teams: Iterable[Any] | None = None,
     scale: str = "logit",
     anchor: Any = None,
+    anchor_value: float | None = None,
     ranks: bool = False,
+    by: str | None = None,
     n_resamples: int | None = None,
     rng: Any = None,
-) -> Analysis:
-    """Diagnose the games, fit them, bound what is infinite, and test the model.
-
-    Whatever does not apply, or would take more than some seconds, is named in `left_out`.
+) -> Any:
+    """Diagnose the games, rank every team, bound what is infinite, and test the model.
 
     Parameters
     ----------
     games : Games
-    penalty, ties, home, covariates
+        Between two teams, between lineups, or rankings.
+    penalty : None, "auto", "firth" or float
+        As for `fit`. The leaderboard is ordered by this penalised fit, and without one by the
+        hierarchical fit.
+    ties, home, covariates, team_covariates, errors, cluster, weights, half_life
         As for `fit`.
     method : str or several
-        At most one for existence ("graph", "lp", "exact"), one for intervals ("geyer", "profile")
-        and one for the tests ("conditional", "bootstrap", "kuriki").
-    confidence_level, simultaneous, teams, scale, anchor
-        As for `Fit.abilities`. `teams` narrows the ranking and the bounds, not the tests.
+        At most one for existence ("graph", "lp", "exact"), one for the intervals of `table`
+        ("geyer" or "wald", "profile") and one for the tests ("conditional", "bootstrap", "kuriki").
+    confidence_level, simultaneous, teams, scale, anchor, anchor_value
+        As for `Fit.abilities`. `teams` narrows the tables and the bounds, not the tests.
     ranks : bool
-        Whether to add `Fit.rank_intervals`.
+        Whether to add `Fit.rank_intervals` to `table`.
+    by : str, optional
+        A column, such as a season or a category. Each of its values gets a verdict and a
+        leaderboard of its own, and no tests.
     n_resamples : int, optional
-        By default 999, and none where they would take long.
-    rng : seed or Generator, optional
+        For the tests, and for ``errors="bootstrap"``. By default 999; the tests then stop once
+        their answer is plain, and are left out where they would take long.
+    rng : int or numpy.random.Generator, optional
+        For the resampling.
+
+    Returns
+    -------
+    Analysis
+        With `by`, a `Leaderboards` instead.
+
+    Raises
+    ------
+    InputError
+        If an option or a team is unknown, or does not suit the games.
+    SolverError
+        If a solver fails. An estimate that does not exist is never this.
+
+    See Also
+    --------
+    fit : One fit, which answers further questions.
+    backtest : How well a model forecasts games that it was not fitted to.
+
+    Notes
+    -----
+    Where a maximum likelihood estimate is infinite, the leaderboard has the bound of
+    ``simultaneous="teams"`` beside the finite ability. Whatever does not apply, or would take more
+    than some seconds, is named in `left_out` with the way to ask for it. `hints` points out a clear
+    home advantage that was not fitted, years that are pooled, and votes that come in clusters.
 
     References
     ----------
-    C. J. Geyer, technical report on the Bradley-Terry model, sections 5 to 9.
+    C. J. Geyer, technical report on the Bradley-Terry model as an example of generic directions
+    of recession, sections 5 to 9.
 
     Examples
     --------
     >>> import recession as rc
     >>> a = rc.analyze(rc.example("league"), rng=0)
-    >>> a.table.loc["ants", "position"], a.to_dict()["mle_exists"]
-    ('above', False)
+    >>> a.leaderboard[["place", "position"]].head(2)
+    hierarchical...  place position
+    team
+    ants                 1    above
+    beetles              2   inside
     """
     methods = sort_methods(method, "existence", "intervals", "test")
     if n_resamples is not None:
         check_whole("n_resamples", n_resamples, 0)
     how = Resampling(methods["test"], n_resamples, generator(rng))
     model = {"penalty": penalty, "ties": ties, "home": home, "covariates": covariates}
-    chosen: Any = teams  # `examine` checks them, and makes them a tuple.
-    view = View(
-        confidence_level, methods["intervals"], simultaneous, chosen, scale, anchor, ranks=ranks
-    )
-    return examine(games, {**model, "method": methods["existence"]}, view, how)
+    model |= {"team_covariates": team_covariates, "method": methods["existence"]}
+    model |= {"errors": errors, "cluster": cluster, "weights": weights, "half_life": half_life}
+    if errors == "bootstrap":
+        model |= {"n_resamples": how.count, "rng": how.rng}
+    chosen: Any = teams  # They are checked against the games, and become a tuple.
+    view = View(confidence_level, methods["intervals"], simultaneous, chosen, scale, anchor)
+    view = replace(view, ranks=ranks, anchor_value=anchor_value)
+    return examine(games, model, view, how) if by is None else examine_each(games, by, model, view)
 
 
 def examine(games: Games, model: Mapping[str, Any], view: View, how: Resampling) -> Analysis:
     """`model` holds the arguments of `fit`."""
-    if isinstance(
-        games, Games
-    ):  # Unknown teams are refused before the fit, which may take a while.
-        index_of(games).locate_all([] if view.anchor is None else [view.anchor])
-        if view.teams is not None:
-            chosen = index_of(games).locate_all(view.teams)
-            view = replace(view, teams=tuple(games.teams[team] for team in chosen))
+    view = _located(games, view)
     found = fit(games, **model)
-    tests, (spacing, reason) = (
-        tests_if_quick(found, how, view.confidence_level),
-        equal_spacing(found),
-    )
-    details = Details(found, view, tests, {**tests.left_out, **reason})
-    return Analysis(found, tests.subtractivity, tests.departure, spacing, details)
+    hierarchical, left_out = hierarchical_if_quick(found, view)
+    leading = hierarchical if found.penalty is None else found
+    board = None if leading is None else leaderboard_of(leading, view)
+    tests = tests_if_quick(found, how, view.confidence_level)
+    spacing, reason = equal_spacing(found)
+    left_out |= {**tests.left_out, **reason}
+    details = Details(found, view, board, tests, hints_for(found), left_out)
+    return Analysis(found, hierarchical, tests.subtractivity, tests.departure, spacing, details)
+
+
+def examine_each(
+    games: Games, by: str, model: Mapping[str, Any], view: View, leaderboard: bool = True
+) -> Leaderboards:
+    """Without `leaderboard`, each value gets its fit's own table."""
+    return Leaderboards(by, *parts_of(games, by, model, _located(games, view), leaderboard))
+
+
+def _located(games: Games, view: View) -> View:
+    """With the teams as the games spell them. Unknown ones are refused before any fit."""
+    check_games(games)
+    index = index_of(games)
+    if view.anchor is not None:
+        view = replace(view, anchor=games.teams[index.locate(view.anchor)])
+    if view.teams is not None:
+        view = replace(view, teams=tuple(games.teams[k] for k in index.locate_all(view.teams)))
+    return view

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from recession.analysis import costs
 from recession.analysis.options import RESAMPLES, Resampling
 from recession.errors import NotApplicableError, RecessionError, TooLargeError, message_of
-from recession.fitting.fitted import Fit, lcm_of
+from recession.fitting.fitted import Fit, unpenalised_of
 from recession.inference.goodness.departure_result import Departure, Measure
 from recession.inference.goodness.examine import examine
 from recession.inference.goodness.group import GroupUnderTest, select_group
@@ -56,13 +56,11 @@ def tests_if_quick(fit: Fit, how: Resampling, confidence_level: float) -> Rankin
         if how.n_resamples is not None:
             return run_tests(group, how, confidence_level)
         if count := affordable(group, how.sampler, costs.RESAMPLING_SECONDS):
-            slow = (
-                seconds > costs.RESAMPLING_SECONDS / 10
-            )  # Or stopping saves too little to matter.
+            slow = seconds > costs.RESAMPLING_SECONDS / 10  # Or stopping early saves too little.
             return run_tests(group, replace(how, n_resamples=count), confidence_level, (), slow)
         reason: str = Message(
             "Resampling is left out of the tests of one ranking, as it would take about "
-            f"{_duration(seconds)}.",
+            f"{costs.duration(seconds)}.",
             *("Ask for it with ", Option("n_resamples", RESAMPLES), ", or with "),
             Either("subtractivity_test().", "`recession test`."),
         )
@@ -93,20 +91,10 @@ def equal_spacing(fit: Fit) -> tuple[SpacingResult | None, dict[str, str]]:
         )
         return None, {"spacing": reason}
     try:
-        return spacing_test(unpenalised(fit), "equal"), {}
+        return spacing_test(unpenalised_of(fit), "equal"), {}
     except NotApplicableError as error:
         return None, {"spacing": unsuited("Spacing", error)}
 
 
-def unpenalised(fit: Fit) -> Fit:
-    return replace(fit, penalty=None, _limit=lcm_of(fit).unpenalised)
-
-
 def unsuited(procedure: str, error: RecessionError) -> str:
     return Words(f"{procedure}: not applicable. ", message_of(error))
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{seconds:.0f} seconds"
-    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.0f} hours"

@@ -2,14 +2,16 @@
 
 from recession.analysis.options import View
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fitted import Fit
+from recession.fitting.fitted import Fit, model_of
 from recession.fitting.lcm import IntervalOptions
 from recession.wording import Message, Option
 
 RESAMPLING_SECONDS = 5  # As estimated from the sizes of the league.
+HIERARCHICAL_SECONDS = 10
 TRIADS = 1_000_000
 LISTED = 10  # The rows of a long list that get a second bound beside the first.
 _TERMS = 1_000_000  # Likelihood terms in the programs of one list of bounds: a few seconds.
+_QUOTED_TERMS = 3_000_000
 _SIGN_WORK = 300_000  # Rows in all the linear programs that find signs: some seconds.
 _PROGRAM_ROWS = 500  # The overhead of one linear program, counted in rows.
 
@@ -39,3 +41,14 @@ def slow_to_classify(fit: Fit, contrasts: int) -> bool:
 def slow_to_place(fit: Fit) -> bool:
     """Whether it takes long to tell which teams are above and below the main group."""
     return slow_to_classify(fit, len(existence_of(fit.diagnosis).groups.sizes) - 1)
+
+
+def slow_to_bound(fit: Fit, teams: int) -> bool:
+    """A team's bound to quote is a program over all the cells."""
+    return teams * len(model_of(fit).likelihood) > _QUOTED_TERMS
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:.0f} hours"

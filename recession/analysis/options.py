@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -44,7 +45,7 @@ class View:
 
     confidence_level: float = 0.95
     method: str = "geyer"
-    simultaneous: bool = False
+    simultaneous: bool | str = False
     teams: tuple[Any, ...] | None = None
     scale: str = "logit"
     anchor: Any = None
@@ -56,11 +57,25 @@ class View:
     def __post_init__(self) -> None:
         check_confidence(self.confidence_level)
         check_choice("The scale", self.scale, ("logit", "elo"))
+        if isinstance(self.simultaneous, str) and self.simultaneous != "teams":
+            raise InputError(
+                f'simultaneous must be True, False or "teams"; got {self.simultaneous!r}.'
+            )
 
     @property
     def options(self) -> tuple[float, str, bool]:
         """The three arguments that the methods of `Fit` share."""
-        return self.confidence_level, self.method, self.simultaneous
+        return self.confidence_level, self.method, bool(self.simultaneous)
+
+    @property
+    def placing(self) -> dict[str, Any]:
+        """The arguments of `Fit.abilities` that set the scale."""
+        return {"scale": self.scale, "anchor": self.anchor, "anchor_value": self.anchor_value}
+
+    @property
+    def unit(self) -> float:
+        """The points of the scale to one unit of log odds."""
+        return 400 / math.log(10) if self.scale == "elo" else 1.0
 
     @property
     def bound_name(self) -> str:

@@ -6,15 +6,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from recession.analysis.leaderboard import hierarchical_if_quick
 from recession.analysis.options import View
 from recession.errors import InputError
-from recession.fitting.fitted import Fit, model_of
+from recession.existence.diagnosis import existence_of
+from recession.fitting.fitted import Fit, model_of, unpenalised_of
+from recession.fitting.matches import match
 from recession.results import Estimate
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """`outcomes` has the first side's chance of a "win" and a "loss", and perhaps of a "draw"."""
+    """`outcomes` has the first side's chance of a "win" and a "loss", and perhaps of a "draw".
+
+    `forecast` has the same by the hierarchical fit, unless `left_out` says why not.
+    """
 
     fit: Fit
     view: View
@@ -24,6 +30,16 @@ class Prediction:
     covariates: Mapping[str, Any]
     outcomes: Mapping[str, Estimate]
     difference: Estimate
+    forecast: Mapping[str, Estimate] | None
+    left_out: Mapping[str, str]
+
+    @property
+    def prior_only(self) -> bool:
+        """Whether no results could identify the difference, whichever way the games had gone."""
+        constancy = existence_of(self.fit.diagnosis).cone.original_constancy
+        return bool(
+            constancy.sees(match(model_of(unpenalised_of(self.fit)), self.first, self.second))[0]
+        )
 
 
 def predict_game(
@@ -36,7 +52,13 @@ def predict_game(
     if first == second:
         raise InputError(f"Both teams are {first!r}. Name two different teams.")
     difference = fit.contrast(a, b, *view.options)
-    return Prediction(fit, view, first, second, host, values, outcomes, difference)
+    hierarchical, left_out = hierarchical_if_quick(fit, view)
+    forecast = hierarchical and _outcomes(
+        hierarchical, View(view.confidence_level), a, b, at, values
+    )
+    return Prediction(
+        fit, view, first, second, host, values, outcomes, difference, forecast, left_out
+    )
 
 
 def _outcomes(
@@ -50,7 +72,7 @@ def _outcomes(
 
 def _label(fit: Fit, side: Any) -> Any:
     """As the games spell it: a shell can only give text, where the label may be a number."""
-    if isinstance(side, list):
+    if isinstance(side, tuple):
         return tuple(_label(fit, player) for player in side)
     model = model_of(fit)
     if side is None or (model.strengths is not None and side in model.strengths.newcomers):

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 from recession.analysis import costs
 from recession.analysis.options import View
 from recession.display.blocks import shown
 from recession.errors import TooLargeError
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fitted import Fit, interval_options, lcm_of, model_of
+from recession.fitting.fitted import Fit, interval_options, lcm_of, model_of, unpenalised_of
 from recession.fitting.table import Abilities
 from recession.games.games import NOUNS
 from recession.wording import Either, Message, Option, counted, joined
@@ -47,13 +47,11 @@ class Centre:
         name = name if team in members else f"the group of {anchor}"
         return cls(name, groups.members(groups.of_team[team]), team)
 
-    def positions(self, fit: Fit, teams: np.ndarray) -> np.ndarray:
-        """Where the likelihood alone puts some teams."""
-        against = model_of(fit).advantage(teams, np.full(len(teams), self.reference))
-        side = lcm_of(fit).unpenalised.values(against)
-        return np.select(
-            [np.isfinite(side), side > 0, side < 0], ["inside", "above", "below"], "not comparable"
-        )
+
+def positions(values: np.ndarray) -> np.ndarray:
+    """Where some teams stand, from their maximum likelihood leads over one in the centre."""
+    cases = [np.isfinite(values), values > 0, values < 0]
+    return np.select(cases, ["inside", "above", "below"], "not comparable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +63,7 @@ class Standings:
     centre: Centre
     table: pd.DataFrame
     left_out: Mapping[str, str]
+    notes: tuple[str, ...]
 
     @property
     def has_ranking(self) -> bool:
@@ -90,20 +89,24 @@ def standings_of(fit: Fit, view: View) -> Standings:
             *("Ask for some with ", Option("teams"), ", or for all with "),
             Either("Fit.abilities().", "--all."),
         )
-    table = fit.abilities(*view.options, teams=teams, scale=view.scale, anchor=view.anchor)
-    if table.attrs["notes"]:
-        left_out["intervals"] = joined(" ", table.attrs["notes"])
+    table = fit.abilities(
+        view.confidence_level, view.method, view.simultaneous, teams=teams, **view.placing
+    )
+    notes = table.attrs["notes"]
+    if notes and fit.penalty != "auto":  # A hierarchical fit leaves nothing out.
+        left_out["intervals"], notes = joined(" ", notes), ()
     at = labels.get_indexer(table.index)
     table = table.rename_axis(columns=None).reset_index()
     table.attrs = {}
-    table.insert(1, "position", centre.positions(fit, at))
+    leads = model_of(unpenalised_of(fit)).advantage(at, np.full(len(at), centre.reference))
+    table.insert(1, "position", positions(lcm_of(fit).unpenalised.values(leads)))
     table.insert(1, "rank", _places(fit, centre).reindex(at).astype("Int64").array)
     table["best_rank"] = table["worst_rank"] = pd.array([None] * len(table), "Int64")
     if view.ranks:
         ends = fit.rank_intervals(view.confidence_level, teams=teams)
         ends = ends.iloc[ends.index.get_indexer(labels[at])].astype("Int64")
         table["best_rank"], table["worst_rank"] = ends["best"].array, ends["worst"].array
-    return Standings(fit, view, centre, table, left_out)
+    return Standings(fit, view, centre, table, left_out, notes)
 
 
 def places(values: np.ndarray) -> pd.Series:
@@ -119,9 +122,18 @@ def _places(fit: Fit, centre: Centre) -> pd.Series:
     return places(values).set_axis(teams)
 
 
+def with_quasi_intervals(fit: Fit, view: View, table: pd.DataFrame) -> pd.DataFrame:
+    """A table by team, with comparison intervals for the teams that have a quasi variance."""
+    errors = fit.quasi_variances()["quasi_se"].reindex(table.index)
+    margin = errors * view.unit * ndtri((1 + view.confidence_level) / 2)
+    ends = {"low": table["ability"] - margin, "high": table["ability"] + margin}
+    return table.assign(**{k: end.where(np.isfinite(end), table[k]) for k, end in ends.items()})
+
+
 def comparisons_of(standings: Standings) -> tuple[pd.DataFrame, dict[str, str]]:
     """Two bounds on the leading outsiders' chances of beating the reference team."""
-    fit, view, reference = standings.fit, standings.view, standings.centre.reference
+    fit, view = unpenalised_of(standings.fit), standings.view
+    reference = standings.centre.reference
     if not standings.has_ranking and view.teams is None:
         return pd.DataFrame(columns=_COMPARISON), {}
     sides, model = map(standings.outside, ("above", "below")), model_of(fit)
@@ -133,7 +145,7 @@ def comparisons_of(standings: Standings) -> tuple[pd.DataFrame, dict[str, str]]:
     for name, simultaneous in (("bound", False), ("simultaneous_bound", True)):
         wanted = interval_options(model, view.confidence_level, view.method, simultaneous)
         try:
-            found = lcm_of(fit).unpenalised.intervals(contrasts, costs.capped(wanted, view))
+            found = lcm_of(fit).intervals(contrasts, costs.capped(wanted, view))
             rows[name] = expit(np.where(found.estimate > 0, found.low, found.high))
         except TooLargeError:
             rows[name], left_out["comparisons"] = np.nan, costs.SLOW_BOUNDS

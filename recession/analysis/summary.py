@@ -14,7 +14,7 @@ from recession.analysis.standings import Standings, comparisons_of, standings_of
 from recession.display.blocks import shown
 from recession.errors import TooLargeError
 from recession.fitting.bounds import cell_bounds, fixed_cells
-from recession.fitting.fitted import Fit, interval_options, lcm_of, model_of
+from recession.fitting.fitted import Fit, interval_options, lcm_of, model_of, unpenalised_of
 from recession.wording import Either, Message, Option
 
 _NO_BOUNDS = Message(
@@ -48,15 +48,18 @@ def summarise(fit: Fit, view: View, *, bounds: bool = False, matrix: bool = Fals
 def in_detail(standings: Standings) -> Summary:
     """With every bound that is quick, and the simultaneous one beside those that lead a list."""
     comparisons, left_out = comparisons_of(standings)
-    bounds, omitted = _both_bounds(standings.fit, standings.view)
+    bounds, omitted = _both_bounds(unpenalised_of(standings.fit), standings.view)
     return Summary(
         standings, {**standings.left_out, **left_out, **omitted}, bounds, None, comparisons
     )
 
 
-def terms_of(fit: Fit, view: View) -> pd.DataFrame:
-    """The coefficients other than abilities."""
+def terms_of(fit: Fit, view: View, hierarchical: Fit | None = None) -> pd.DataFrame:
+    """The coefficients other than abilities, with those of a hierarchical fit beside them."""
     found = fit.coefficient_intervals(*view.options)
+    if hierarchical is not None and fit.penalty != "auto" and len(found):
+        other = hierarchical.coefficients
+        found = found.assign(hierarchical=other["estimate"], hierarchical_se=other["se"])
     return found.rename_axis(index="term", columns=None).reset_index()
 
 
@@ -66,7 +69,7 @@ def _strongest_first(fit: Fit, bounds: pd.DataFrame) -> pd.DataFrame:
 
 
 def _both_bounds(fit: Fit, view: View) -> tuple[pd.DataFrame | None, dict[str, str]]:
-    model, limit = model_of(fit), lcm_of(fit).unpenalised
+    model, limit = model_of(fit), lcm_of(fit)
     cells = fixed_cells(model, limit, model.index.locate_all(view.teams))
 
     def bounds(some: np.ndarray, simultaneous: bool) -> pd.DataFrame:
@@ -76,7 +79,7 @@ def _both_bounds(fit: Fit, view: View) -> tuple[pd.DataFrame | None, dict[str, s
     if len(cells) and not costs.asked(view) and costs.slow_to_classify(fit, len(cells)):
         return None, {"bounds": _NO_BOUNDS}
     try:
-        table = _strongest_first(fit, bounds(cells, view.simultaneous))
+        table = _strongest_first(fit, bounds(cells, bool(view.simultaneous)))
     except TooLargeError:
         if costs.asked(view):
             raise

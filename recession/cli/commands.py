@@ -75,13 +75,13 @@ def command(name: str, job: str) -> Callable[[Command], Command]:
 # The help lists the options of the last base first.
 @command("analyze", "jobs.analyze")
 class Analyze(o.Output, o.Standings, o.Source):
-    """The verdict, ranking, bounds and tests. Start here."""
+    """The verdict, one leaderboard of all teams, and checks. Start here."""
 
     methods: Annotated[
         Texts,
         method_flag(
-            "For intervals: geyer (the default) or profile. For existence: graph, lp or exact. For "
-            "the tests: conditional, bootstrap or kuriki. Repeat it to choose several."
+            "For intervals: geyer (the default; or wald) or profile. For existence: graph, lp or "
+            "exact. For the tests: conditional, bootstrap or kuriki. Repeat it to choose several."
         ),
     ] = None
 

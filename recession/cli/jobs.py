@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from recession.analysis.analyze import examine
+from recession.analysis.analyze import examine, examine_each
 from recession.analysis.checks import run_tests
 from recession.analysis.options import sort_methods
 from recession.analysis.prediction import predict_game
@@ -28,21 +28,23 @@ from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
 from recession.errors import InputError, check_choice, check_confidence
 from recession.existence import diagnosis
-from recession.fitting.fitted import model_of
 from recession.games.games import Games, index_of
 from recession.inference.goodness.group import select_group
 from recession.inference.spacing.ordered import matching_spacing_test, spacing_test
 from recession.inference.traits.ancova import traits_test
 from recession.io.table import read_table
 from recession.report import commands as report
+from recession.report.overview import of_analysis, of_leaderboards
 from recession.wording import listed
 
 
 def analyze(given: c.Analyze) -> Outcome:
     methods = sort_methods(given.methods or (), "existence", "intervals", "test")
     view, how = view_of(given, methods["intervals"]), resampling_of(given, methods["test"])
-    model = model_options(given, methods["existence"])
-    return Outcome(report.of_analysis(examine(load_games(given), model, view, how)))
+    model, games = model_options(given, methods["existence"]), load_games(given)
+    if given.by is not None:
+        return Outcome(of_leaderboards(examine_each(games, given.by, model, view)))
+    return Outcome(of_analysis(examine(games, model, view, how)))
 
 
 def diagnose(given: c.Diagnose) -> Outcome:
@@ -59,6 +61,15 @@ def fit(given: c.Fit) -> Outcome:
     methods = sort_methods(given.methods or (), "existence", "intervals")
     _check_one_table(given, "bounds", "win_probabilities")
     view = view_of(given, methods["intervals"])
+    if given.by is not None:
+        if given.bounds or given.win_probabilities:
+            raise InputError(
+                "--by gives only tables of teams. For bounds or win probabilities, choose one "
+                "set with --where."
+            )
+        model = model_options(given, methods["existence"])
+        boards = examine_each(load_games(given), given.by, model, view, leaderboard=False)
+        return Outcome(of_leaderboards(boards, "fit"))
     found = fit_games(given, load_games(given), methods["existence"])
     summary = summarise(found, view, bounds=given.bounds, matrix=given.win_probabilities)
     return Outcome(report.of_fit(summary))
@@ -73,8 +84,7 @@ def predict(given: c.Predict) -> Outcome:
     if games.kind != "lineups" and given.team_covariates is None:
         index_of(games).locate_all([a, b])
     found = fit_games(given, games, methods["existence"])
-    numeric = [each.name for each in model_of(found).game_covariates if not each.levels]
-    values = dict.fromkeys(numeric, 0.0) | {k: v for k, v in values.items() if v is not None}
+    values = {name: value for name, value in values.items() if value is not None}
     game = predict_game(found, view, a, b, at, values)
     return Outcome(report.of_prediction(game))
 

@@ -41,6 +41,8 @@ def read_games(given: o.Reading, file: str, keep: Sequence[str] = ()) -> Games:
     needed = [*(given.keep or ()), *keep]
     if isinstance(given, o.Terms):
         needed += [Needed(name, "for a covariate") for name in given.covariates or ()]
+    if isinstance(given, o.Standings):
+        needed += [Needed(name, "to split by") for name in o.one_or_none(given.by)]
     if isinstance(given, o.Weighted):
         needed += [Needed(name, "to cluster by") for name in given.cluster or ()]
         needed += [Needed(name, "for the weights") for name in o.one_or_none(given.weights)]
@@ -129,6 +131,8 @@ def view_of(given: o.Intervals, method: str) -> View:
             "teams": teams,
             "scale": given.scale,
             "anchor": given.anchor,
+            "anchor_value": given.anchor_value,
+            "quasi": given.quasi,
             "ranks": given.ranks,
         }
     if given.simultaneous and given.simultaneous_teams:

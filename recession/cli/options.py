@@ -218,6 +218,16 @@ class Standings(Intervals):
     anchor: Annotated[
         str | None, option("--anchor", "Measure abilities from this team.", "TEAM")
     ] = None
+    anchor_value: Annotated[
+        float | None, option("--anchor-value", "The ability that the anchor is given.", "NUMBER")
+    ] = None
+    quasi: Annotated[
+        bool, option("--quasi", "Draw the page's abilities with quasi standard errors.")
+    ] = False
+    by: Annotated[
+        str | None,
+        option("--by", "A table for each value of this column, such as a season.", "NAME"),
+    ] = None
     ranks: Annotated[bool, option("--ranks", "Add an interval for each team's rank.")] = False
 
 

@@ -53,6 +53,15 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Chooser:
+    """A part of a page, where the reader picks two sides and its script forecasts from `data`."""
+
+    title: str
+    text: str
+    data: Callable[[], dict[str, Any]]
+
+
+@dataclass(frozen=True)
 class Column:
     """`cell` writes one row's entry. Words are set to the left, and figures to the right.
 
@@ -120,7 +129,7 @@ class Table:
         return (self.total or len(self.frame)) - count
 
 
-Block: TypeAlias = str | Caution | Heading | Picture | Table | pd.DataFrame
+Block: TypeAlias = str | Caution | Chooser | Heading | Picture | Table | pd.DataFrame
 
 
 def shown(size: int, brief: int) -> int:

@@ -27,11 +27,7 @@ def build_model(
     team_covariates: pd.DataFrame | None = None,
 ) -> Model:
     """Check the model arguments against the games, and count the pairings."""
-    if not isinstance(games, Games):
-        raise InputError(
-            f"Expected Games, but got {type(games).__name__}.",
-            "Pass a file or a data frame through recession.read first.",
-        )
+    check_games(games)
     check_choice("ties", ties, ("half", "drop", "davidson"))
     if not isinstance(home, bool | np.bool_):
         raise InputError(f"home must be True or False; got {home!r}. To name a column, see `read`.")
@@ -55,6 +51,14 @@ def build_model(
             *("Use ", Option("ties", "half"), "."),
         )
     return model
+
+
+def check_games(games: object) -> None:
+    if not isinstance(games, Games):
+        raise InputError(
+            f"Expected Games, but got {type(games).__name__}.",
+            "Pass a file or a data frame through recession.read first.",
+        )
 
 
 def _of_games(

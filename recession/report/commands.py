@@ -1,4 +1,4 @@
-"""Each command's report: which sections it has, in which order, and its table for a spreadsheet."""
+"""The report of each command but `analyze`: its sections, and its table for a spreadsheet."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from recession.analysis.analyze import Analysis, details_of
 from recession.analysis.checks import RankingTests
 from recession.analysis.prediction import Prediction
 from recession.analysis.remedies import Review
@@ -24,42 +23,6 @@ from recession.report.document import Report, omitted
 from recession.report.sections import pairs, prediction, remedies, standings, terms, tests, verdict
 from recession.wording import counted
 
-_ABILITIES = "Abilities with intervals and one-sided bounds."
-
-
-def of_analysis(analysis: Analysis) -> Report:
-    found = details_of(analysis)
-    fit, view = found.fit, found.view
-
-    def blocks(detailed: bool) -> Iterator[Block]:
-        yield from verdict.opening(fit)
-        yield from standings.standings(found.standings)
-        yield Picture("abilities", analysis, _ABILITIES)
-        if (bounds := found.summary.bounds) is not None and len(bounds):
-            yield from pairs.fixed_results(fit, view, bounds)
-        yield from terms.model(fit, view, terms_of(fit, view))
-        yield from verdict.pictures(fit)
-        yield from tests.one_ranking(found.tests, view.everything)
-        if analysis.spacing is not None:
-            yield from tests.spacing(analysis.spacing, "Spacing of the main group")
-        yield from omitted(analysis.left_out)
-
-    return Report(
-        "analyze",
-        blocks,
-        lambda: {
-            **fields.summary(found.summary),
-            "comparisons": found.summary.comparisons,
-            **fields.ranking_tests(found.tests, view.everything),
-            "spacing": fields.spacing(analysis.spacing),
-        },
-        lambda: _described(found.standings.table, found.standings),
-        lambda: analysis.left_out,
-        _methods(fit)
-        + [tests.RANKING_METHOD] * (analysis.subtractivity is not None)
-        + [tests.SPACING_METHOD] * (analysis.spacing is not None),
-    )
-
 
 def of_fit(found: Summary) -> Report:
     ranked, fit, view = found.standings, found.standings.fit, found.standings.view
@@ -68,7 +31,7 @@ def of_fit(found: Summary) -> Report:
         yield from verdict.opening(fit)
         yield from standings.standings(ranked)
         if ranked.has_ranking or fit.penalty is not None:
-            yield Picture("abilities", ranked, _ABILITIES)
+            yield Picture("abilities", ranked, "Abilities, with intervals and bounds.")
         if found.bounds is not None:
             yield from pairs.fixed_results(fit, view, found.bounds)
         if found.matrix is not None:
@@ -87,9 +50,9 @@ def of_fit(found: Summary) -> Report:
             table.insert(0, corner, table.index, allow_duplicates=True)
             return table
         if found.bounds is None:
-            return _described(ranked.table, ranked)
+            return described(ranked.table, ranked)
         without = f"without the {label}" if label else None
-        return _described(found.bounds, ranked).drop(columns="scale").assign(penalty=without)
+        return described(found.bounds, ranked).drop(columns="scale").assign(penalty=without)
 
     return Report(
         "fit",
@@ -97,11 +60,11 @@ def of_fit(found: Summary) -> Report:
         lambda: {**fields.summary(found), "win_probabilities": fields.matrix(found)},
         frame,
         lambda: found.left_out,
-        _methods(fit),
+        methods_of(fit),
     )
 
 
-def _described(table: pd.DataFrame, found: Standings) -> pd.DataFrame:
+def described(table: pd.DataFrame, found: Standings) -> pd.DataFrame:
     """For a spreadsheet: each row says for itself what its figures are."""
     return table.assign(
         **fields.named(found.view, "scale", "confidence_level"),
@@ -110,21 +73,29 @@ def _described(table: pd.DataFrame, found: Standings) -> pd.DataFrame:
     )
 
 
-def _methods(fit: Fit) -> list[str]:
+def methods_of(fit: Fit) -> list[str]:
     bounds, penalised = not fit.diagnosis.mle_exists, fit.penalty is not None
     return [verdict.METHOD, *[pairs.METHOD] * bounds, *[terms.PENALTY_METHOD] * penalised]
 
 
 def of_prediction(game: Prediction) -> Report:
     def frame() -> pd.DataFrame:
-        table = prediction.outcomes(game).assign(penalty=lcm_of(game.fit).label or None)
+        table = prediction.outcomes(game.outcomes).assign(penalty=lcm_of(game.fit).label or None)
+        if game.forecast is not None:
+            forecast = prediction.outcomes(game.forecast)[["estimate", "low", "high"]]
+            table[["forecast", "forecast_low", "forecast_high"]] = forecast
         for name, side in fields.named(game, "at", "second", "first").items():
             table.insert(0, name, [side] * len(table))
         return table
 
-    blocks = [*verdict.opening(game.fit), *prediction.prediction(game)]
+    blocks = [*verdict.opening(game.fit), *prediction.prediction(game), *omitted(game.left_out)]
     return Report(
-        "predict", lambda _: blocks, lambda: fields.prediction(game), frame, dict, [verdict.METHOD]
+        "predict",
+        lambda _: blocks,
+        lambda: fields.prediction(game),
+        frame,
+        lambda: game.left_out,
+        [verdict.METHOD],
     )
 
 

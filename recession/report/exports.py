@@ -34,7 +34,7 @@ def plain(value: Any, spell: Speller = str) -> Any:
     if value is None or isinstance(value, int):
         return value
     if isinstance(value, pd.DataFrame):
-        return plain(value.to_dict("records"))
+        return plain(value.to_dict("records"), spell)
     if isinstance(value, Mapping):
         return {str(key): plain(entry, spell) for key, entry in value.items()}
     if isinstance(value, list | tuple | np.ndarray | pd.Index | pd.Series):

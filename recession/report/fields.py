@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
 from recession.analysis.checks import RankingTests
+from recession.analysis.leaderboard import Leaderboard
 from recession.analysis.options import View
 from recession.analysis.prediction import Prediction
 from recession.analysis.remedies import Review
+from recession.analysis.results import Analysis, Leaderboards, details_of, parts_in
 from recession.analysis.summary import Summary, terms_of
 from recession.existence.diagnosis import Diagnosis, existence_of
-from recession.fitting.fitted import Fit
+from recession.fitting.fitted import Fit, lcm_of
 from recession.inference.goodness.departure_result import Departure
 from recession.inference.goodness.result import NAMES, Subtractivity
 from recession.inference.spacing.ordered import SpacingResult
 from recession.inference.traits.ancova import TraitsResult
 
 Fields = dict[str, Any]
+_ERRORS = (
+    *("kind", "cluster", "n_clusters", "weights", "half_life"),
+    *("design_effect", "df", "n_resamples", "n_without_mle"),
+)
 _TRIADS = 10  # Of those that are listed unless all are asked for. A league may have millions.
 
 
@@ -31,6 +37,7 @@ def verdict(found: Diagnosis) -> Fields:
         **named(found, "mle_exists", "identifiable"),
         **named(found.games, "n_games", "n_draws"),
         "n_teams": len(found.games.teams),
+        "kind": found.games.kind,
         **named(found, "n_free", "n_fixed"),
         "explanation": found.explanation.split("\n"),
         **named(found, "groups", "levels"),
@@ -75,6 +82,7 @@ def _options(fit: Fit, view: View) -> Fields:
         "confidence_level": view.confidence_level,
         "method": "profile" if view.simultaneous else view.method,
         "simultaneous": view.simultaneous,
+        "errors": named(fit.errors, *_ERRORS),
     }
 
 
@@ -82,7 +90,7 @@ def summary(found: Summary) -> Fields:
     fit, view = found.standings.fit, found.standings.view
     return {
         **_options(fit, view),
-        **named(view, "scale", "anchor"),
+        **named(view, "scale", "anchor", "anchor_value"),
         **named(fit, "loglik", "deviance", "df_resid"),
         "coefficients": terms_of(fit, view),
         "teams": found.standings.table,
@@ -100,8 +108,53 @@ def prediction(game: Prediction) -> Fields:
     return {
         **_options(game.fit, game.view),
         **named(game, "first", "second", "at", "covariates"),
-        **{name: _record(game.outcomes.get(name)) for name in ("win", "draw", "loss")},
+        **_outcomes(game.outcomes),
         "difference": asdict(game.difference),
+        "forecast": game.forecast and {**_outcomes(game.forecast), "prior_only": game.prior_only},
+    }
+
+
+def _outcomes(chances: Mapping[str, Any]) -> Fields:
+    return {name: _record(chances.get(name)) for name in ("win", "draw", "loss")}
+
+
+def analysis(result: Analysis) -> Fields:
+    found = details_of(result)
+    return {
+        **summary(found.summary),
+        "coefficients": terms_of(found.fit, found.view, result.hierarchical),
+        "hints": result.hints,
+        **_leaderboard(found.board),
+        "comparisons": found.summary.comparisons,
+        **ranking_tests(found.tests, found.view.everything),
+        "spacing": spacing(result.spacing),
+    }
+
+
+def _leaderboard(board: Leaderboard | None) -> Fields:
+    return {
+        "leaderboard": board and board.table,
+        "leaderboard_method": board and lcm_of(board.fit).label,
+        "ability_sd": board and _record(board.fit.ability_sd),
+    }
+
+
+def leaderboards(boards: Leaderboards) -> Fields:
+    parts = parts_in(boards)[0]
+    return {
+        **headline([part.fit.diagnosis for part in parts.values()]),
+        "by": boards.by,
+        **named(next(iter(parts.values())).board.view, "scale", "anchor", "anchor_value"),
+        "sets": [
+            {
+                "value": value,
+                **_options(part.fit, part.board.view),
+                "hints": part.hints,
+                "ordered_by": lcm_of(part.board.fit).label or "maximum likelihood",
+            }
+            for value, part in parts.items()
+        ],
+        "table": boards.table,
     }
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import base64
+import hashlib
 import io
 from collections.abc import Iterable
 from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
+from jinja2.utils import htmlsafe_json_dumps
 
 from recession import __version__
-from recession.display.blocks import Block, Heading, Picture, Speller
+from recession.display.blocks import Block, Chooser, Heading, Picture, Speller
 from recession.display.markup import as_html, escaped
 from recession.errors import NotApplicableError, TooLargeError, message_of
 from recession.wording import Words, printable
@@ -23,6 +25,8 @@ def as_page(blocks: Iterable[Block], title: str, spell: Speller) -> str:
     for block in blocks:
         if isinstance(block, Heading):
             parts.append((block, []))
+        elif isinstance(block, Chooser):
+            parts.append((Heading(block.title), [as_html([block.text], spell), _chooser(block)]))
         elif isinstance(block, Picture):
             parts[-1][1].append(_figure(block, spell))
         else:
@@ -30,7 +34,23 @@ def as_page(blocks: Iterable[Block], title: str, spell: Speller) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["printable"] = printable
     template = environment.from_string(_resource("page.html"))
-    return template.render(title=title, opening=parts[0][1], parts=parts[1:], version=__version__)
+    script = _resource("page.js")  # The page's policy lets no other script run.
+    return template.render(
+        title=printable(title),
+        opening=parts[0][1],
+        parts=parts[1:],
+        script=script,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=__version__,
+    )
+
+
+def _chooser(block: Chooser) -> str:
+    data = htmlsafe_json_dumps(block.data(), separators=(",", ":"), allow_nan=False)
+    return (
+        f'<div class="chooser"><script type="application/json">{data}</script>'
+        '<noscript><p class="quiet">Choosing two sides here needs scripts.</p></noscript></div>'
+    )
 
 
 def _resource(name: str) -> str:

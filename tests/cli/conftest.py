@@ -5,10 +5,14 @@ import json
 import shlex
 import sys
 from dataclasses import dataclass
+from importlib.resources import files
 
 import pytest
+from jsonschema import Draft202012Validator
 
 from recession.cli import main
+
+SCHEMA = Draft202012Validator(json.loads((files("recession.report") / "schema.json").read_text()))
 
 
 @dataclass
@@ -42,10 +46,12 @@ def run(capsys, monkeypatch, tmp_path):
 
 @pytest.fixture
 def fields(run):
-    """A command's JSON, from a parser that refuses NaN and Infinity."""
+    """A command's JSON, from a parser that refuses NaN and Infinity, checked by the schema."""
 
     def fields(line, stdin=""):
-        return json.loads(run(f"{line} --json", stdin).out, parse_constant=pytest.fail)
+        found = json.loads(run(f"{line} --json", stdin).out, parse_constant=pytest.fail)
+        SCHEMA.validate(found)
+        return found
 
     return fields
 

@@ -43,23 +43,64 @@ def test_analyze_sets_the_simultaneous_bound_beside_geyers(fields, flags):
     assert 2 * (1 - hogs["bound"]) == pytest.approx(GEYER["egrets", "hogs"], abs=1e-6)
 
 
-def test_the_text_ranks_the_main_group_and_then_bounds_the_rest(run):
+def test_the_text_leads_with_one_table_and_keeps_the_details_for_those_who_ask(run):
     ran = run(f"analyze {LEAGUE}")
     order = [
         "ants never lost (14-0)",
-        "Ranking of the main group (5 teams)",
+        "Leaderboard (8 teams, ordered by hierarchical ability)",
+        "1 ants 14-0",
+        "5 dogs 6-8",
+        "5 foxes 6-8",
+        "7 hogs 1-13",
+        "quote its bound",
+        "deviance 3.391 on 6 df",
+        "one ranking",
+        "equally spaced",
+    ]
+    assert sorted(order, key=ran.words.index) == order
+    assert (ran.words.count("at least"), ran.words.count("at most"), ran.err) == (1, 2, "")
+    order = [
+        "1 ants 14-0",
+        "Ranking of the main group (5 teams; maximum likelihood)",
         "4 dogs 6-8 -1.18",
-        "4 foxes 6-8 -1.18",
-        "Above the main group (1 team)",
         "ants 14-0 at least 1.63",
         "Below the main group (2 teams)",
-        "ants beetles 2 at least 44.7% at least 9.7%",
-        "deviance 3.391 on 6 df",
+        "quote the leaderboard's",
+        "ants beetles 2 at least 44.7% at least",
         "Does one ranking explain the results?",
         "Spacing of the main group",
     ]
-    assert sorted(order, key=ran.words.index) == order
-    assert ran.err == ""
+    assert sorted(order, key=run(f"analyze {LEAGUE} --all").words.index) == order
+
+
+def test_the_table_for_a_spreadsheet_has_the_released_columns_and_the_leaderboards(run, fields):
+    line = f"analyze {LEAGUE} --n-resamples 0"
+    ants, expected = read_csv(run(f"{line} --csv -").out)[0], fields(line)["leaderboard"][0]
+    assert (ants["ability"], float(ants["low"])) == ("inf", pytest.approx(1.63, abs=0.005))
+    assert (float(ants["leaderboard_ability"]), float(ants["bound"])) == (
+        expected["ability"],
+        expected["bound"],
+    )
+
+
+def test_predict_gives_the_forecast_before_the_limiting_answer(run, fields):
+    found = fields(f"predict {LEAGUE} ants cows")
+    forecast = rc.fit(rc.example("league"), "auto").predict("ants", "cows").estimate
+    assert (found["forecast"]["win"]["estimate"], found["win"]["estimate"]) == (forecast, 1)
+    assert found["forecast"]["loss"]["estimate"] == pytest.approx(1 - forecast)
+    out = run(f"predict {LEAGUE} ants cows").out
+    assert out.index(f"beats cows is {forecast:.1%}") < out.index("at least 62.2%")
+    assert "rests on the prior" in run("predict - A C", wins("A>B B>A C>D")).out
+
+
+def test_a_table_for_each_value_of_a_column(run, refusal):
+    rows = read_csv(run("fit - --by rest --csv -", SEASON).out)
+    alone = read_csv(run("fit - --where rest=1 --csv -", SEASON).out)
+    assert [row["ability"] for row in rows if row["rest"] == "1"] == [
+        row["ability"] for row in alone
+    ]
+    assert "to split by" in refusal("analyze - --by week", SEASON)
+    assert "--where" in refusal("fit - --by rest --bounds", SEASON)
 
 
 @pytest.mark.parametrize("command", [f"fit {LEAGUE}", f"predict {LEAGUE} ants cows"])
@@ -100,7 +141,10 @@ def test_leagues_that_never_met(run, fields):
         other = by(found["teams"], "team")["C"]
         assert (other["ability"], other["position"]) == (None, "not comparable")
     assert "name one of them with --anchor." in run("fit -", games).out
-    assert "Ranking of the group of C (2 teams)" in run("fit - --anchor C", games).out
+    assert (
+        "Ranking of the group of C (2 teams; maximum likelihood)"
+        in run("fit - --anchor C", games).out
+    )
     assert "do not identify the chance that A beats C" in run("predict - A C", games).out
 
 
@@ -133,7 +177,7 @@ def test_davidson_gives_three_outcomes(fields, run):
     draws = "home,away,score\nA,B,1-1\nB,A,0-0\n"
     assert fields("fit - --ties davidson", draws)["coefficients"][0]["estimate"] == "inf"
     # Two draws have probability 0.05 where one has its square root.
-    assert "A B 2 win at most 77.6%" in run("analyze - --ties davidson", draws).words
+    assert "A B 2 win at most 77.6%" in run("analyze - --ties davidson --all", draws).words
 
 
 def test_a_covariate_that_is_always_zero(run):
@@ -149,7 +193,7 @@ def test_a_covariate_may_share_a_name_with_a_column_of_the_output(run, fields, n
     flags = f"--home --covariate {name} --column first=home"
     row = fields(f"fit - --bounds {flags}", games)["bounds"][0]
     assert list(row.values()) == list(expected.values())
-    assert "D A D 7 1 at least 5.0%" in run(f"analyze - --n-resamples 0 {flags}", games).words
+    assert "D A D 7 1 at least 5.0%" in run(f"analyze - --all --n-resamples 0 {flags}", games).words
     assert 7 in fields(f"diagnose - {flags}", games)["fixed"][0].values()
 
 

@@ -1,5 +1,6 @@
 """Where the results go, and that the user's text stays text on the way."""
 
+import json
 import os
 import re
 from itertools import pairwise
@@ -7,10 +8,13 @@ from pathlib import Path
 
 import pytest
 
+from tests.cli.conftest import SCHEMA
 from tests.cli.inputs import JUDGED, LEAGUE, SEASON, by, read_csv, table, wins
 
 COMMANDS = {
     "analyze": ("analyze - --n-resamples 9", SEASON),
+    "analyze --by": ("analyze - --by rest", SEASON),
+    "fit --by": ("fit - --by rest", SEASON),
     "diagnose": ("diagnose - --timeline", SEASON),
     "fit": ("fit - --bounds", SEASON),
     "predict": ("predict - A B", SEASON),
@@ -19,7 +23,7 @@ COMMANDS = {
     "traits": ("traits - --primary taste --concomitant look", JUDGED),
 }
 MANUAL = Path(__file__).parents[2] / "docs" / "cli.md"
-KEYED_BY_THE_USER = {"direction", "columns", "covariates"}
+KEYED_BY_THE_USER = {"left_out", "direction", "columns", "covariates"}
 
 
 def keys(value):
@@ -27,19 +31,31 @@ def keys(value):
         return set().union(*map(keys, value))
     if not isinstance(value, dict):
         return set()
-    return set(value).union(*(keys(v) for k, v in value.items() if k not in KEYED_BY_THE_USER))
+    return (set(value) - {"rest"}).union(
+        *(keys(v) for k, v in value.items() if k not in KEYED_BY_THE_USER)
+    )
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_command_writes_json_csv_and_a_page(fields, tmp_path, command):
     line, stdin = COMMANDS[command]
     found = fields(f"{line} --csv out.csv --html out.html", stdin)
-    assert (found["schema"], found["command"]) == (1, command)
+    assert (found["schema"], found["command"]) == (1, line.split()[0])
     assert {"mle_exists", "n_games", "n_teams", "groups", "left_out", "warnings"} < set(found)
     assert "," in (tmp_path / "out.csv").read_text().splitlines()[0]
     assert (tmp_path / "out.html").read_text(encoding="utf-8").rstrip().endswith("</html>")
     assert sorted(os.listdir()) == ["out.csv", "out.html"]
     assert keys(found) - set(re.findall(r"`(\w+)`", MANUAL.read_text(encoding="utf-8"))) == set()
+    assert keys(found) - set(re.findall(r'"(\w+)":', json.dumps(SCHEMA.schema))) == set()
+
+
+def test_the_schema_refuses_what_is_wrong(fields):
+    SCHEMA.check_schema(SCHEMA.schema)
+    found = fields(f"analyze {LEAGUE} --n-resamples 0")
+    rows = [{**found["leaderboard"][0], "mle": "Infinity"}]
+    for wrong in ({"leaderboard": rows}, {"command": "predict"}, {"schema": 2}, {"hints": []}):
+        assert not SCHEMA.is_valid(found | wrong)
+    assert not SCHEMA.is_valid({name: value for name, value in found.items() if name != "loglik"})
 
 
 @pytest.mark.parametrize(
@@ -69,6 +85,13 @@ def test_notes_go_to_standard_error(run, fields):
     assert "'Ajax'" in ran.err
     assert ran.err.removeprefix("Note: ").strip() not in ran.out
     assert fields("fit -", games)["warnings"] == [ran.err.removeprefix("Note: ").strip()]
+
+
+def test_an_analysis_has_its_warnings_at_the_top(run):
+    ran = run("analyze -", wins("Ajax>PSV PSV>ajax"))
+    note = ran.err.removeprefix("Note: ").strip()
+    assert ran.out.count(note) == 1
+    assert ran.out.index(f"Warning: {note}") < ran.out.index("Leaderboard")
 
 
 @pytest.mark.parametrize("command", COMMANDS)

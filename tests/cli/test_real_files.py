@@ -63,8 +63,10 @@ def test_the_first_lines_answer_the_question(run, data):
         "No ordinary maximum likelihood estimate exists: NE never lost (16-0).",
         "2 groups: 240 games are fitted, 16 are fixed at their results.",
     ]
-    assert "1 DAL 13-3" in ran.words
-    assert "NE DAL 1 at least 44.2%" in ran.words
+    (first,) = (line for line in ran.words.splitlines() if line.startswith("1 "))
+    assert first.startswith("1 NE 16-0")
+    assert float(first.split("at least ")[1]) >= 0.95
+    assert "NE DAL 1 at least 44.2%" in run(f"analyze {data}/{NFL} --all").words
 
 
 @pytest.mark.parametrize(
@@ -104,7 +106,7 @@ def test_differences(fields, data, arguments, expected):
     ],
 )
 def test_home_advantage(fields, data, source, n_fixed, terms):
-    found = fields(f"fit {data}/{source} --home")
+    found = fields(f"fit {data}/{source} --home --errors model")
     assert found["n_fixed"] == n_fixed
     assert [row["term"] for row in found["coefficients"]] == list(terms)
     for row in found["coefficients"]:
@@ -119,10 +121,10 @@ def test_bounds(fields, data):
     )
 
 
-def test_lizards_have_no_ranking(run, data):
+def test_only_the_hierarchical_fit_ranks_the_lizards(run, data):
     out = run(f"analyze {data}/dominance_flatlizards_contests.csv").out
-    assert "No ranking (77 teams)" in out
-    assert "--penalty firth" in out
+    assert "Leaderboard (77 teams, ordered by hierarchical ability)" in out
+    assert "Maximum likelihood gives no ranking here" in out
     assert "Tests of one ranking: not applicable." in out
 
 

@@ -1,18 +1,17 @@
-"""The HTML page: as markup, and as headless Chromium lays it out."""
+"""The HTML page: as markup, and as a reader uses it in Chromium."""
 
 import base64
-import html
-import json
-import os
 import re
 import shutil
-import subprocess
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import pytest
 
 import recession as rc
+from tests.analysis.test_leaderboard import DOUBLES
+from tests.report.pictures import results_of
+from tests.test_results import SEASON
 
 NAMES = [
     "<script>alert(1)</script>",
@@ -22,26 +21,6 @@ NAMES = [
     "plain",
 ]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync"
-)
-# The page may run no script, so a parent measures it in frames, which can be as narrow as a phone.
-MEASURE = """<script>onload = () => {
-  const found = [...document.querySelectorAll("iframe")].map(frame => {
-    const page = frame.contentDocument, root = page.documentElement;
-    page.querySelectorAll("details").forEach(part => part.open = true);
-    return {
-      overflow: root.scrollWidth - root.clientWidth,
-      scrolling: [...page.querySelectorAll(".scroll")].filter(
-        box => box.scrollWidth > box.clientWidth).length,
-      pictures: [...page.images].map(image => image.naturalWidth),
-      fetched: frame.contentWindow.performance.getEntriesByType("resource").length,
-      text: page.body.innerText,
-    };
-  });
-  document.body.textContent = JSON.stringify(found);
-};</script>"""
 
 
 class Tags(HTMLParser):
@@ -81,9 +60,50 @@ def marked_up_page(marked_up):
     return marked_up.to_html(title="</title><script>")
 
 
-def test_the_verdict_comes_first(league):
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if program is None:
+        pytest.skip("Chromium is not on PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a page from a file. It may fetch nothing else, raise nothing and open no dialog."""
+    troubles, contexts = [], []
+
+    def visit(html, width=1200, **options):
+        (path := tmp_path / "page.html").write_text(html, encoding="utf-8")
+        contexts.append(browser.new_context(viewport={"width": width, "height": 800}, **options))
+        page = contexts[-1].new_page()
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or troubles.append(r))
+        for event in ("pageerror", "console", "dialog"):
+            page.on(event, lambda trouble: troubles.append(trouble))
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert troubles == []
+
+
+@pytest.fixture
+def without_pictures(monkeypatch):
+    monkeypatch.setattr("recession.report.page._figure", lambda *given: "")
+
+
+def names(page):
+    return page.locator(".live tbody tr:visible td.words").all_text_contents()
+
+
+def test_the_verdict_and_the_table_come_first(league):
     order = [
         "No ordinary maximum likelihood estimate exists",
+        "<h2>Leaderboard",
+        "<h2>Forecast",
         "<h2>Ranking of the main group",
         "<h2>Fixed results",
         "<h2>Does one ranking explain",
@@ -95,7 +115,7 @@ def test_the_verdict_comes_first(league):
 def test_the_page_refers_to_nothing_outside_itself(league):
     links = [value for name, value in Tags(league).attributes if name in ("src", "srcset", "href")]
     assert {link[:5] for link in links} == {"data:", "#part"}
-    assert not re.search(r"url\(|@import|<link|<script", league)
+    assert not re.search(r"url\(|@import|<link", league)
     assert len(drawings(league)) == 7
     for drawing in drawings(league):
         assert not re.search(r'href="(?!#|data:)', drawing)
@@ -107,6 +127,7 @@ def test_names_stay_text(marked_up, marked_up_page, league):
         assert set(NAMES) < set(found.text)
         assert found.tags <= Tags(league).tags | {"h4", "code"}
         assert not [name for name, _ in found.attributes if name.startswith("on")]
+    assert marked_up_page.count("<script") == league.count("<script") == 2
     assert len(drawings(marked_up_page)) == 7
     for drawing in drawings(marked_up_page):
         tags = {element.tag.split("}")[-1] for element in ElementTree.fromstring(drawing).iter()}
@@ -123,25 +144,91 @@ def test_a_page_follows_the_options_repeats_exactly_and_is_written(tmp_path):
         assert words in drawings(page)[0]
 
 
-def test_in_a_browser(league, marked_up_page, tmp_path):
-    browser = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if browser is None:
-        pytest.skip("Chromium is not on PATH")
-    frames = "".join(
-        f'<iframe width="{width}" height="800" srcdoc="{html.escape(page)}"></iframe>'
-        for page, width in ((league, 1200), (league, 375), (marked_up_page, 320))
-    )
-    parent = tmp_path / "parent.html"
-    parent.write_text(f'<meta charset="utf-8">{MEASURE}<body>{frames}', encoding="utf-8")
-    flags = [*FLAGS.split(), f"--user-data-dir={tmp_path / 'profile'}", "--hide-scrollbars"]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    dom = subprocess.check_output(
-        [browser, *flags, "--dump-dom", parent.as_uri()], encoding="utf-8", timeout=180
-    )
-    desktop, phone, marked = json.loads(html.unescape(re.search("<body>(.*)</body>", dom)[1]))
-    for found in (desktop, phone, marked):
-        assert (found["overflow"], found["fetched"], len(found["pictures"])) == (0, 0, 7)
-        assert min(found["pictures"]) > 0
-    assert desktop["scrolling"] == 0
-    assert phone["scrolling"] <= 1  # Only the tests beside Kuriki's need a sideways scroll.
-    assert NAMES[0] in marked["text"]
+def test_sorting_and_searching(visit, league):
+    page = visit(league)
+    first = names(page)
+    assert first[:3] == ["ants", "beetles", "cows"]
+    page.get_by_role("button", name="team").click()
+    assert names(page) == sorted(first)
+    page.get_by_role("button", name="max. likelihood").click()
+    assert names(page) == first
+    page.get_by_role("button", name="max. likelihood").press("Enter")
+    assert names(page)[::7] == ["gerbils", "ants"]
+    page.get_by_role("searchbox").fill("OGS")
+    assert (names(page), page.locator(".tools .quiet").inner_text()) == (["hogs", "dogs"], "2 of 8")
+    page.get_by_role("searchbox").fill("")
+    assert len(names(page)) == 8
+
+
+@pytest.mark.usefixtures("without_pictures")
+@pytest.mark.parametrize(
+    ("games", "model", "a", "b", "venue", "exact_up_to"),
+    [
+        (rc.example("league"), {}, ["cows"], ["ants"], None, 40),
+        (rc.example("league"), {}, ["cows"], ["ants"], None, 0),
+        (
+            rc.read(SEASON),
+            {"home": True, "ties": "davidson"},
+            ["Deal"],
+            ["Ely"],
+            "second at home",
+            40,
+        ),
+        (
+            rc.read(SEASON),
+            {"home": True, "ties": "davidson"},
+            ["Deal"],
+            ["Ely"],
+            "second at home",
+            0,
+        ),
+        (DOUBLES, {}, ["e", "b"], ["c", "a"], None, 40),
+        (results_of("AB", "AB", "CD"), {}, ["A"], ["D"], None, 40),
+    ],
+    ids=[
+        "plain",
+        "plain, normal",
+        "home and draws",
+        "home and draws, normal",
+        "lineups",
+        "never met",
+    ],
+)
+def test_the_forecast_is_that_of_predict(
+    visit, monkeypatch, games, model, a, b, venue, exact_up_to
+):
+    monkeypatch.setattr("recession.analysis.chooser.EXACT", exact_up_to)
+    analysis = rc.analyze(games, n_resamples=0, **model)
+    page = visit(analysis.to_html())
+    for side, members in (("First side", a), ("Second side", b)):
+        for menu, name in zip(page.get_by_label(side).all(), members, strict=True):
+            menu.select_option(label=name)
+    if venue:
+        page.get_by_label("Venue").select_option(label=venue)
+    text = page.locator("output").inner_text()
+    win, *_, loss = map(int, re.findall(r"(\d+)%", text))
+    for shown, outcome in ((win, "win"), (loss, "loss")):
+        exact = analysis.hierarchical.predict(a, b, at=b if venue else None, outcome=outcome)
+        assert shown == pytest.approx(
+            100 * exact.estimate, abs=0.51 if games.kind == "pairs" and exact_up_to else 1.5
+        )
+    assert text.startswith(" + ".join(a) + ": ")
+    assert ("prior alone" in text) == (a == ["A"])
+    page.get_by_label("Second side").first.select_option(label=a[0])
+    assert page.locator("output").inner_text() == "Choose each name only once."
+
+
+def test_without_scripts(visit, league):
+    page = visit(league, java_script_enabled=False)
+    assert len(names(page)) == 8
+    assert page.locator("input, select, button").count() == 0
+
+
+@pytest.mark.parametrize("width", [1200, 320])
+def test_layout(visit, marked_up_page, width):
+    page = visit(marked_up_page, width)
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    assert min(page.evaluate("[...document.images].map(image => image.naturalWidth)")) > 0
+    assert page.locator(".live").bounding_box()["y"] < 800
+    assert NAMES[0] in page.locator("output").inner_text()
+    assert set(page.get_by_label("First side").locator("option").all_text_contents()) == set(NAMES)

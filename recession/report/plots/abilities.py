@@ -1,22 +1,25 @@
 """Abilities with their intervals, and arrows for one-sided bounds."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from recession.analysis.analyze import Analysis, details_of
+from recession.analysis.leaderboard import Leaderboard, from_all
 from recession.analysis.options import View
-from recession.analysis.standings import Standings
+from recession.analysis.results import Analysis, details_of
+from recession.analysis.standings import Standings, with_quasi_intervals
 from recession.display.figures import level
-from recession.existence.diagnosis import Diagnosis, existence_of
+from recession.existence.diagnosis import existence_of
 from recession.fitting.fitted import Fit, lcm_of
 from recession.fitting.lcm import LCM
 from recession.report.plots import canvas
 from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN, MUTED, SMALL, STANDING_COLOURS
 from recession.report.plots.subjects import diagnosis_of, fit_in
 from recession.report.plots.text import label, literal
+from recession.report.sections.verdict import noun
 from recession.wording import counted
 
 _ROW = 12.5  # Points for a named team.
@@ -25,27 +28,34 @@ _THIN_LINES = 25  # Unnamed teams drawn in the height of one row. Of more, an ev
 
 
 def size(result: Any) -> canvas.Size:
-    standings = _standings(result)
-    ratings = _fit(result).ratings() if standings is None else standings.table["ability"]
+    source = _source(result)
+    ratings = source.ratings() if isinstance(source, Fit) else _own(source)["ability"]
     rows = len(ratings) if len(ratings) <= _ALL_NAMED else ratings.count() + 2
     rows = rows if rows <= _ALL_NAMED else 46
     return canvas.WIDTH, max(1.7 + rows * (_ROW + 1) / 72, min(2.2 + rows * 0.22, 4.4))
 
 
-def draw(result: Any, ax: Axes) -> None:
-    fit = _fit(result)
-    standings = _standings(result)
-    view = View() if standings is None else standings.view
-    table = _ordered(fit.table if standings is None else standings.table.set_index("team"))
-    zero = 1500 if view.scale == "elo" else 0
+def draw(result: Any, ax: Axes, quasi: bool = False) -> None:
+    source = _source(result)
+    fit, view = (source, View()) if isinstance(source, Fit) else (source.fit, source.view)
+    table = fit.table if isinstance(source, Fit) else _own(source).set_index("team")
+    if quasi := quasi or view.quasi:
+        table = with_quasi_intervals(fit, view, table)
+    table = _ordered(table)
+    zero = view.origin
     capacity = max(int(canvas.room(ax)[1] // (0.85 * _ROW)), 8)
     named = _named(table["standing"].to_numpy(), capacity)
     table["y"], runs, depth = _places(table["standing"].to_numpy(), named, capacity)
-    ends = table[["ability", "low", "high"]].to_numpy()
+    table["mle"] = table["bound"] = np.nan
+    if isinstance(source, Leaderboard) and source.has_estimates:
+        beside = source.rows(table["row"].to_numpy()[named])
+        table.loc[named, ["mle", "bound"]] = beside[["mle", "bound"]].to_numpy()
+    ends = table[["ability", "low", "high", "mle", "bound"]].to_numpy()
     finite = np.append(ends[np.isfinite(ends)], zero)
     pad = 0.12 * (np.ptp(finite) or 8)
     left, right = finite.min() - pad, finite.max() + pad
     _draw_rows(ax, table[named], left, right, thin=False)
+    keys = _draw_likelihood(ax, table, view)
     for run in runs:
         lines = int(_THIN_LINES * np.ptp(table["y"].iloc[run])) + 2
         chosen = run[np.unique(np.linspace(0, len(run) - 1, lines).round().astype(int))]
@@ -62,8 +72,9 @@ def draw(result: Any, ax: Axes) -> None:
         ax.axhline(_border(table, named, row), color=canvas.GREY, linewidth=0.6, linestyle=":")
     ax.axvline(zero, color=canvas.GREY, linewidth=0.8, zorder=1)
     ax.set(xlim=(left - pad / 8, right + pad / 8), ylim=(depth + 0.2, -0.2))
-    origin = _origin(fit.diagnosis) if view.anchor is None else label(view.anchor)
-    scale = f"Elo rating, with {origin} at 1500" if zero else f"ability, in log odds from {origin}"
+    origin = _origin(fit) if view.anchor is None else label(view.anchor)
+    unit = "Elo rating" if view.scale == "elo" else "ability in log odds"
+    scale = f"{unit}, with {origin} at {zero:g}" if zero else f"ability, in log odds from {origin}"
     ax.set_xlabel(scale, **literal([scale]))
     canvas.tidy(ax, "bottom", grid="x")
     names = [*map(label, table.index[named]), *(f"{len(run):,} more" for run in runs)]
@@ -72,22 +83,29 @@ def draw(result: Any, ax: Axes) -> None:
     )
     for tick in ax.get_yticklabels()[named.sum() :]:
         tick.set(color=MUTED, style="italic")
-    _explain(ax, fit, view, table, canvas.name_margin(names))
+    view = replace(view, quasi=quasi)
+    _explain(ax, fit, view, table, keys, canvas.name_margin(names))
 
 
-def _fit(result: Any) -> Fit:
+def _source(result: Any) -> Fit | Leaderboard | Standings:
+    """A report's own table follows the options that the report was made with."""
+    if isinstance(result, Leaderboard | Standings):
+        return result
+    if isinstance(result, Analysis):
+        found = details_of(result)
+        return found.board if found.board and found.view.bound_name == "Geyer" else found.standings
     diagnosis = diagnosis_of(result, "abilities")
     return fit_in(result) or Fit(diagnosis, None, LCM(existence_of(diagnosis).cone))
 
 
-def _standings(result: Any) -> Standings | None:
-    """A report's own table, which follows the options that the report was made with."""
-    found = details_of(result).standings if isinstance(result, Analysis) else result
-    return found if isinstance(found, Standings) else None
+def _own(source: Leaderboard | Standings) -> pd.DataFrame:
+    return source.own if isinstance(source, Leaderboard) else source.table
 
 
-def _origin(diagnosis: Diagnosis) -> str:
-    groups = existence_of(diagnosis).groups
+def _origin(fit: Fit) -> str:
+    diagnosis, groups = fit.diagnosis, existence_of(fit.diagnosis).groups
+    if from_all(fit):
+        return "the mean"
     if groups.sizes[groups.main] == 1:
         return label(diagnosis.main_group[0])
     return "the mean" if len(groups.sizes) == 1 else "the main group's mean"
@@ -103,7 +121,11 @@ def _ordered(table: pd.DataFrame) -> pd.DataFrame:
         [standing == ABOVE, standing == BELOW], [table["low"], table["high"]], ability
     )
     order = np.lexsort([-np.nan_to_num(known).round(6), standing])
-    return table[["ability", "low", "high"]].assign(standing=standing).iloc[order]
+    return (
+        table[["ability", "low", "high"]]
+        .assign(standing=standing, row=range(len(table)))
+        .iloc[order]
+    )
 
 
 def _named(standings: np.ndarray, capacity: int) -> np.ndarray:
@@ -159,28 +181,55 @@ def _draw_rows(ax: Axes, rows: pd.DataFrame, left: float, right: float, thin: bo
         ax.plot(np.full(len(heads), edge), heads, head, color=colour, ms=6, gid="infinite")
 
 
-def _explain(ax: Axes, fit: Fit, view: View, table: pd.DataFrame, margin: float) -> None:
-    counts = np.bincount(table["standing"], minlength=4)
-    title, notes = f"Abilities of {counted(len(table), 'team')}", []
-    if len(table) < (everyone := len(fit.diagnosis.games.teams)):
-        title = f"Abilities of {len(table):,} of the {everyone:,} teams"
-    if fit.penalty is not None:
+def _draw_likelihood(ax: Axes, table: pd.DataFrame, view: View) -> list[Any]:
+    """Beside a leaderboard: each finite estimate, and a head that points away from each bound."""
+    sure, known, keys = level(view.confidence_level), np.isfinite(table["bound"]), []
+    for rows, column, marker, colour, text in (
+        (np.isfinite(table["mle"]), "mle", "x", canvas.INK, "maximum likelihood"),
+        (known & (table["mle"] > 0), "bound", 9, canvas.GREEN, f"+∞, {sure} lower bound"),
+        (known & (table["mle"] < 0), "bound", 8, canvas.VERMILION, f"−∞, {sure} upper bound"),
+    ):
+        if rows.any():
+            style: dict[str, Any] = {"ms": 4, "mew": 0.9} if column == "mle" else {"ms": 8}
+            points = table[column][rows], table["y"][rows]
+            ax.plot(*points, marker=marker, color=colour, linestyle="", gid=column, **style)
+            keys.append(canvas.key(text, colour, marker, "", **style))
+    return keys
+
+
+def _explain(
+    ax: Axes, fit: Fit, view: View, table: pd.DataFrame, keys: list[Any], margin: float
+) -> None:
+    counts, games = np.bincount(table["standing"], minlength=4), fit.diagnosis.games
+    title, notes = f"Abilities of {counted(len(table), noun(games))}", []
+    if len(table) < len(games.teams):
+        title = f"Abilities of {len(table):,} of the {counted(len(games.teams), noun(games))}"
+    if fit.penalty == "auto":
+        title += ", by the hierarchical fit"
+    elif fit.penalty is not None:
         title += f", with the {lcm_of(fit).label}"
         notes.append("These are penalised estimates, not maximum likelihood estimates.")
-    if view.bound_name != "Geyer":
+    if keys and from_all(fit) and view.anchor is None:
+        notes.append("Maximum likelihood is measured from the main group's mean.")
+    if view.quasi:
+        notes.append(
+            "The intervals are from quasi standard errors: that of a difference is about the root "
+            "of the sum of the two squares."
+        )
+    elif view.bound_name != "Geyer":
         notes.append(f"These are {view.bound_name} intervals.")
     if counts[ABOVE] or counts[BELOW]:
         bound = "Geyer's bound" if view.bound_name == "Geyer" else "the bound"
         notes.append(f"Where the estimate is infinite, an arrow starts at {bound}.")
     if counts[APART]:
-        notes.append(f"{counted(counts[APART], 'team')} cannot be placed on this scale.")
+        notes.append(f"{counted(counts[APART], noun(games))} cannot be placed on this scale.")
     if table[["low", "high"]].isna().any(axis=None):
         notes.append("Intervals that would take long to compute are left out.")
     canvas.heading(ax, title, *notes, margin=margin)
-    sure = level(view.confidence_level)
+    sure, kind = level(view.confidence_level), "comparison interval" if view.quasi else "interval"
     entries = (
         (ABOVE, f"+∞, {sure} lower bound", ">"),
-        (MAIN, f"estimate, {sure} interval", "o"),
+        (MAIN, f"{'hierarchical' if fit.penalty == 'auto' else 'estimate'}, {sure} {kind}", "o"),
         (BELOW, f"−∞, {sure} upper bound", "<"),
     )
     handles = [
@@ -188,4 +237,4 @@ def _explain(ax: Axes, fit: Fit, view: View, table: pd.DataFrame, margin: float)
         for standing, text, marker in entries
         if counts[standing]
     ]
-    canvas.legend(ax, handles, margin=margin)
+    canvas.legend(ax, handles + keys, margin=margin)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from recession.analysis.analyze import Analysis
+from recession.analysis.results import Analysis
 from recession.errors import InputError, NotApplicableError
 from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fitted import Fit, lcm_of

@@ -32,6 +32,13 @@ def too_bold(view: View) -> str:
     )
 
 
+def quote_the_leaderboard(view: View) -> str:
+    return (
+        f"A {view.bound_name} bound is for a team that was chosen in advance. For one that is "
+        "picked out because it swept, quote the leaderboard's."
+    )
+
+
 def fixed_results(fit: Fit, view: View, table: pd.DataFrame) -> Iterator[Block]:
     """The table of `Fit.bounds`, with the simultaneous bound beside it where it has that column."""
     davidson = model_of(fit).davidson

@@ -1,7 +1,7 @@
 """One game between two sides."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 import pandas as pd
@@ -12,44 +12,69 @@ from recession.display.blocks import name_text
 from recession.display.figures import chance_interval, interval, level, percent, significant
 from recession.fitting.fitted import lcm_of
 from recession.report.sections.pairs import too_bold
-from recession.report.sections.terms import halves
+from recession.report.sections.terms import halves, ignores_penalty
+from recession.results import Estimate
 
 
-def outcomes(game: Prediction) -> pd.DataFrame:
-    return pd.DataFrame([{"outcome": name, **asdict(e)} for name, e in game.outcomes.items()])
+def outcomes(chances: Mapping[str, Estimate]) -> pd.DataFrame:
+    return pd.DataFrame([{"outcome": name, **asdict(each)} for name, each in chances.items()])
 
 
 def prediction(game: Prediction) -> Iterator[Block]:
-    fit, view, difference = game.fit, game.view, game.difference
-    a, b, win = name_text(game.first), name_text(game.second), game.outcomes["win"]
-    setting = [
-        f"{k} = {v:g}" if isinstance(v, float) else f"{k} = {v}" for k, v in game.covariates.items()
-    ]
+    fit, view, a, b = game.fit, game.view, name_text(game.first), name_text(game.second)
+    setting = [f"{k} = {v:{'g' * isinstance(v, float)}}" for k, v in game.covariates.items()]
     if fit.diagnosis.home:
         setting.insert(0, "neutral venue" if game.at is None else f"{name_text(game.at)} at home")
     yield Heading(f"{a} against {b}", "; ".join(filter(None, [*setting, lcm_of(fit).label])))
-    if math.isnan(win.estimate):
-        yield f"The results do not identify the chance that {a} beats {b}."
-    elif math.isnan(win.se):
-        yield (
-            f"The chance that {a} beats {b} is {chance_interval(win.low, win.high)} "
-            f"({level(win.confidence_level)} confidence). The estimate itself is "
-            f"{percent(win.estimate)}, as no result speaks against it."
-        )
-    else:
-        draws = ", with a draw as half a win" * halves(fit.diagnosis)
-        yield f"The chance that {a} beats {b} is {percent(win.estimate)}{draws}."
-    names = {"win": f"{a} wins", "draw": "draw", "loss": f"{b} wins"}
+    scored = halves(fit.diagnosis) and fit.diagnosis.games.kind != "rankings"
+    subject = (
+        f"the expected score of {a} against {b}" if scored else f"the chance that {a} beats {b}"
+    )
+    tables = []
+    if game.forecast is not None:
+        draws = ", with a draw as half a win" * scored
+        yield f"Forecast: {subject} is {percent(game.forecast['win'].estimate)}{draws}."
+        if game.prior_only:
+            yield "No results link the two, so this forecast rests on the prior."
+        tables.append(outcomes(game.forecast))
+    if game.forecast is None or fit.penalty != "auto":
+        yield _answer(game, subject)
+        tables.append(outcomes(game.outcomes))
+    verb = "scores" if scored else "wins"
+    names = {"win": f"{a} {verb}", "draw": "draw", "loss": f"{b} {verb}"}
     columns = [
         Column("outcome", lambda row: names[row["outcome"]], words=True),
-        Column.of("chance", "estimate", lambda x: "unknown" if math.isnan(x) else percent(x)),
+        Column.of(
+            "share" if scored else "chance",
+            "estimate",
+            lambda x: "unknown" if math.isnan(x) else percent(x),
+        ),
         Column(
             f"{level(view.confidence_level)} interval",
             lambda row: chance_interval(row["low"], row["high"]),
         ),
         Column.names("method"),
     ]
-    yield Table(outcomes(game), columns)
+    yield Table(pd.concat(tables), columns)
+    yield from _difference(game)
+
+
+def _answer(game: Prediction, subject: str) -> str:
+    win, label = game.outcomes["win"], lcm_of(game.fit).label
+    by = f"With the {label}" if label else "By maximum likelihood"
+    if math.isnan(win.estimate):
+        return f"{by}, the results do not identify {subject}."
+    if math.isnan(win.se):
+        return (
+            f"{by}, {subject} is {chance_interval(win.low, win.high)} "
+            f"({level(win.confidence_level)} confidence). The estimate itself is "
+            f"{percent(win.estimate)}, as no result speaks against it."
+        )
+    return f"{by}, {subject} is {percent(win.estimate)}."
+
+
+def _difference(game: Prediction) -> Iterator[Block]:
+    fit, view, difference, win = game.fit, game.view, game.difference, game.outcomes["win"]
     ends = interval(difference.low, difference.high, significant)
     if math.isinf(difference.estimate):
         size = "infinite" if difference.estimate > 0 else "minus infinity"
@@ -59,7 +84,7 @@ def prediction(game: Prediction) -> Iterator[Block]:
             f"The difference in ability is {significant(difference.estimate)} in log odds "
             f"(se {significant(difference.se)}; {ends})."
         )
-    if fit.penalty is not None and view.bound_name != "Geyer":
+    if ignores_penalty(fit, view):
         yield "The intervals come from the likelihood alone, without the penalty."
     if win.estimate in (0, 1) and math.isnan(win.se) and not view.simultaneous:
         yield too_bold(view)

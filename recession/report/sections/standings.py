@@ -12,19 +12,20 @@ from recession.display.figures import level
 from recession.fitting.fitted import lcm_of
 from recession.report.sections import terms
 from recession.report.sections.verdict import noun, team_columns
-from recession.wording import Option, Part, Words, counted
+from recession.wording import Option, Words, counted
 
 _SIDES = {"above": "Above", "below": "Below", "not comparable": "Not comparable with"}
 
 
-def standings(found: Standings) -> Iterator[Block]:
+def standings(found: Standings, live: bool = True) -> Iterator[Block]:
     table, view = found.table, found.view
     finite = np.isfinite(table["ability"])
     if not (found.has_ranking or found.fit.penalty is not None or view.teams is not None):
         yield from _levels(found)
         return
     if finite.any():
-        yield from _ranking(found, table[finite])
+        yield from _ranking(found, table[finite], live)
+    yield from found.notes
     for side in _SIDES:
         rows = found.outside(side)
         if len(rows := rows[~np.isfinite(rows["ability"])]):
@@ -50,22 +51,17 @@ def rank_sentence(found: Standings) -> str:
     )
 
 
-def _ranking(found: Standings, rows: pd.DataFrame) -> Iterator[Block]:
+def _ranking(found: Standings, rows: pd.DataFrame, live: bool) -> Iterator[Block]:
     diagnosis, view, label = found.fit.diagnosis, found.view, lcm_of(found.fit).label
     games, several = diagnosis.games, len(diagnosis.groups) > 1
     size = counted(len(rows), "chosen " * bool(view.teams) + noun(games))
     title = f"Ranking of {found.centre.name}" if several and not label else "Ranking"
-    yield Heading(title, f"{size}; {label}" if label else size)
-    origin: Part = f"the average {noun(games)}" + " of the main group" * several
-    if view.anchor is not None:
-        origin = str(view.anchor)
-    elif not found.has_ranking:
-        lone = games.teams[found.centre.reference]
-        origin = Words(f"{lone} (choose another with ", Option("anchor"), ")")
-    yield terms.scale_sentence(diagnosis, view, origin)
+    yield Heading(title, f"{size}; {label or 'maximum likelihood'}")
+    yield terms.scale_sentence(diagnosis, view, terms.origin(found.fit, view))
+    yield from terms.spread(found.fit, view)
     if view.ranks:
         yield rank_sentence(found)
-    if label and view.bound_name != "Geyer":
+    if terms.ignores_penalty(found.fit, view):
         yield "The intervals come from the likelihood alone, without the penalty."
     write = partial(terms.figure, view)
     columns = [Column.of("#", "rank", str), *team_columns(games)]
@@ -73,7 +69,7 @@ def _ranking(found: Standings, rows: pd.DataFrame) -> Iterator[Block]:
     if rows["se"].notna().any():
         columns += [Column.of("se", "se", write)]
         columns += [terms.ability_interval(view, terms.interval_name(view))]
-    yield Table(rows, columns + rank_columns(rows), len(rows) if view.teams else 20, live=True)
+    yield Table(rows, columns + rank_columns(rows), len(rows) if view.teams else 20, live=live)
 
 
 def _levels(found: Standings) -> Iterator[Block]:

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 import pandas as pd
 from scipy.special import expit
 
+from recession.analysis.leaderboard import from_all
 from recession.analysis.options import View
 from recession.display import Block, Column, Heading, Table
 from recession.display.figures import decimal, interval, level, percent, significant
 from recession.existence.diagnosis import Diagnosis
-from recession.fitting.fitted import Fit, lcm_of
-from recession.wording import Part, Words, number
+from recession.fitting.fitted import Fit, lcm_of, model_of
+from recession.report.sections.verdict import noun
+from recession.wording import Option, Part, Words, number
 
 PENALTY_METHOD = (
     "The penalty pulls the abilities together to make them finite. Groups, one-sided bounds and "
@@ -55,6 +57,35 @@ def worth(diagnosis: Diagnosis, share: str) -> str:
     return f"wins {share} of {'decided ' * bool(diagnosis.games.n_draws)}games"
 
 
+def ignores_penalty(fit: Fit, view: View) -> bool:
+    """Whether the intervals that were asked for are the likelihood's own."""
+    posterior = fit.penalty == "auto" and view.simultaneous
+    return fit.penalty is not None and view.bound_name != "Geyer" and not posterior
+
+
+def spread(fit: Fit, view: View) -> Iterator[str]:
+    if (sd := fit.ability_sd) is not None:
+        rest = " beyond what the covariates explain" * bool(model_of(fit).slopes)
+        yield (
+            f"The hierarchical fit learns the spread of abilities{rest} (sd "
+            f"{figure(view, sd.estimate * view.unit)}) and draws short records towards the middle."
+        )
+
+
+def origin(fit: Fit, view: View) -> Part:
+    """What a fit's abilities are measured from."""
+    diagnosis = fit.diagnosis
+    if view.anchor is not None:
+        return str(view.anchor)
+    if from_all(fit):
+        return f"the average {noun(diagnosis.games)}"
+    if len(main := diagnosis.main_group) == 1:
+        return Words(f"{main[0]} (choose another with ", Option("anchor"), ")")
+    return f"the average {noun(diagnosis.games)}" + " of the main group" * (
+        len(diagnosis.groups) > 1
+    )
+
+
 def scale_sentence(diagnosis: Diagnosis, view: View, origin: Part) -> str:
     name, lead, share = (
         ("Elo scale", 200, "76%") if view.scale == "elo" else ("In log odds", 1, "73%")
@@ -70,6 +101,7 @@ def model(fit: Fit, view: View, terms: pd.DataFrame) -> Iterator[Block]:
         f"Log likelihood {fit.loglik:.4f}; deviance {fit.deviance:.3f} on "
         f"{number(fit.df_resid)} df."
     )
+    yield from filter(None, [fit.errors.sentence, *fit.errors.notes])
     if terms.empty:
         return
     columns = [
@@ -80,6 +112,9 @@ def model(fit: Fit, view: View, terms: pd.DataFrame) -> Iterator[Block]:
         Column.of("se", "se", significant),
         Column(interval_name(view), lambda row: interval(row["low"], row["high"], significant)),
     ]
+    if "hierarchical" in terms:
+        columns.append(Column.of("hierarchical", "hierarchical", significant))
+        columns.append(Column.of("se", "hierarchical_se", significant))
     yield Table(terms, columns)
-    if fit.diagnosis.home and math.isfinite(home := terms["estimate"].iloc[0]):
+    if fit.diagnosis.home and math.isfinite(home := terms.set_index("term")["estimate"]["home"]):
         yield f"Between equals, the home side {worth(fit.diagnosis, percent(expit(home)))}."

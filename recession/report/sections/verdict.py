@@ -1,8 +1,8 @@
 """What was read and whether the estimate exists: the opening of every report on games."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from recession.display import Block, Column, Heading, Picture, Table, blocks_of
+from recession.display import Block, Caution, Column, Heading, Picture, Table, blocks_of
 from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import NOUNS, Games, skipped_of
@@ -17,8 +17,8 @@ METHOD = (
 )
 
 
-def opening(result: Diagnosis | Fit) -> list[Block]:
-    """The size of the data, the verdict, any penalty, and how the data were read."""
+def opening(result: Diagnosis | Fit, hints: Sequence[str] = ()) -> list[Block]:
+    """The size of the data, the verdict, any penalty and hints, and how the data were read."""
     diagnosis = result if isinstance(result, Diagnosis) else result.diagnosis
     size, *reading = blocks_of(diagnosis.games)
     lines = [size, *blocks_of(diagnosis)]
@@ -27,7 +27,7 @@ def opening(result: Diagnosis | Fit) -> list[Block]:
             f"The estimates below are penalised ({lcm_of(result).label}), so they are not maximum "
             "likelihood estimates."
         )
-    return lines + reading
+    return [*lines, *map(Caution, hints), *reading]
 
 
 def skipped(games: Games) -> list[Block]:

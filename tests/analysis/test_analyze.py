@@ -81,7 +81,7 @@ def test_a_notebook_gets_a_fragment_that_styles_nothing_else(league):
     shown, _ = formatters.DisplayFormatter().format(league)
     for form in ("text/plain", "text/html"):
         assert "ants never lost (14-0)" in shown[form]
-        assert "at least 44.7%" in shown[form]
+        assert "ordered by hierarchical ability" in shown[form]
     assert not re.search("<(style|script|html|body)", shown["text/html"])
 
 
