@@ -79,7 +79,7 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
         yield from pairs.fixed_results(fit, view, bounds)
     yield from terms.model(fit, view, terms_of(fit, view, analysis.hierarchical))
     if not detailed:
-        spacing = () if analysis.spacing is None else (analysis.spacing.summary,)
+        spacing = () if analysis.spacing is None else (analysis.spacing.verdict,)
         yield from (*found.tests.summary, *spacing, _MORE, *omitted({**left_out, **found.left_out}))
         return
     yield from verdict.pictures(fit)
