@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from recession.errors import InputError
+from recession.numerics.blocks import gather
 from recession.numerics.shortcuts.texts import factorize
 
 TEXT = pd.StringDtype("pyarrow")
@@ -125,4 +126,4 @@ class Column:
 
     def spread(self, per_value: Iterable[Any], dtype: Any = bool) -> np.ndarray:
         """Give each row the entry of its distinct value."""
-        return np.fromiter(per_value, dtype, len(self.values)).take(self.codes, mode="clip")
+        return gather(np.fromiter(per_value, dtype, len(self.values)), self.codes)

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError
+from recession.numerics.blocks import gather
 from recession.numerics.shortcuts.numbering import Numbering
+from recession.numerics.shortcuts.texts import factorize
 from recession.wording import listed
-
-_BLOCK = 32_768  # `take` widens its indices first, which is cheap while they fit in the cache.
 
 
 def encode(first: Any, second: Any) -> tuple[tuple[Hashable, ...], np.ndarray, np.ndarray]:
@@ -31,17 +31,12 @@ def encode(first: Any, second: Any) -> tuple[tuple[Hashable, ...], np.ndarray, n
     order = present[sort_order(labels[present].tolist())]
     positions = np.full(len(labels), -1, dtype=np.int32)
     positions[order] = np.arange(len(order))
-    for numbers in (first, second):
-        for start in range(0, len(numbers), _BLOCK):
-            numbers[start : start + _BLOCK] = positions.take(numbers[start : start + _BLOCK])
-    return tuple(labels[order].tolist()), first, second
+    return tuple(labels[order].tolist()), gather(positions, first), gather(positions, second)
 
 
 def _numbers(column: Any, numbering: Numbering) -> np.ndarray:
     if not isinstance(column, np.ndarray | pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         return numbering.number(column if isinstance(column, list | tuple) else list(column))
-    from recession.numerics.shortcuts.texts import factorize
-
     codes, labels = factorize(column)
     return numbering.look_up([*labels, None])[codes]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -81,6 +81,7 @@ class Sheet:
     unsaved: dict[str, str] = field(default_factory=dict)
     games: Callable[[Sheet, Any], Any] | None = None
     _columns: dict[str, Column] = field(default_factory=dict, init=False)
+    _numbers: dict[str, np.ndarray] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -109,8 +110,12 @@ class Sheet:
 
     def numbers(self, name: str, rows: np.ndarray | None = None) -> np.ndarray:
         """A column as numbers: all of it, or the rows at some positions."""
-        cells = self.frame[name]
-        return to_numbers(cells if rows is None else cells.iloc[rows], self.decimal_comma)
+        if name not in self._numbers:
+            if rows is not None:
+                return to_numbers(self.frame[name].iloc[rows], self.decimal_comma)
+            self._numbers[name] = to_numbers(self.frame[name], self.decimal_comma).view()
+            self._numbers[name].flags.writeable = False
+        return self._numbers[name] if rows is None else self._numbers[name][rows]
 
     def take(self, mask: np.ndarray) -> Sheet:
         """The rows that a mask selects."""
@@ -165,11 +170,29 @@ def refusing_unsaved(sheet: Sheet) -> Iterator[list[str]]:
 
 def combined(*columns: np.ndarray) -> np.ndarray:
     """A number for each distinct row of some equally long arrays, in order of appearance."""
-    codes = np.zeros(len(columns[0]), np.int64)
+    codes, size = np.zeros(len(columns[0]), np.int64), 1
     for column in columns:
-        own, values = pd.factorize(column, use_na_sentinel=False)
-        codes = pd.factorize(codes * len(values) + own)[0]
-    return codes
+        if not len(column) or (column == column[0]).all():
+            continue
+        if column.dtype.kind in "bi" and column.min() >= 0 and column.max() < 1 << 31:
+            own, kinds = column, int(column.max()) + 1
+        else:
+            own, values = pd.factorize(column, use_na_sentinel=False)
+            kinds = len(values)
+        if size * kinds >= 1 << 62:
+            codes, values = pd.factorize(codes)
+            size = len(values)
+        codes, size = codes * kinds + own, size * kinds
+    return pd.factorize(codes)[0]
+
+
+def blank(cells: pd.Series) -> np.ndarray:
+    """Which cells of any column are missing, or hold only spaces."""
+    if is_text(cells):
+        with suppress(InputError):
+            column = Column.of(cells)
+            return column.spread(not cell for cell in column.texts)
+    return cells.isna().to_numpy()
 
 
 def unique_names(header: Iterable[Any]) -> list[str]:

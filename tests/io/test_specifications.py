@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import json
 import random
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -164,7 +165,9 @@ def test_saved_values_of_formulas():
     book = workbook(Games=[[None, "A", "B"], ["A", None, "=3+4"], ["B", 1, None]])
 
     def saved(value):
-        return edited(book, {SHEET: lambda xml: xml.replace(b"<v />", b"<v>%b</v>" % value)})
+        return edited(
+            book, {SHEET: lambda xml: re.sub(b"<v ?/>|<v></v>", b"<v>%b</v>" % value, xml)}
+        )
 
     assert results(read(saved(b"7"))) == {"A>B": 7, "B>A": 1}
     with pytest.raises(rc.InputError, match="cell C2"):  # The 0 of a program that works out none.
@@ -255,3 +258,25 @@ def test_pgn_as_the_standard_allows(block, monkeypatch):
     )
     assert (results(games), skipped(games)) == (CYCLE, [(416, "no result yet")])
     assert games.to_frame()["Site"].tolist() == ["", "", 'the "Bell" [inn]']
+
+
+@pytest.mark.filterwarnings("ignore:Left out")
+def test_errors_of_a_spreadsheet_are_no_teams():
+    games = rc.read(CASES / "error_cells.xlsx")
+    assert (games.teams, games.n_games, len(games.skipped)) == (("A", "B", "C"), 3, 3)
+    assert read("winner,loser,x\nA,B,1\n#N/A,A,1\nB,#VALUE!,1\n").teams == ("A", "B")
+
+
+def test_ids_that_pandas_wrote_as_floats():
+    assert results(rc.read(CASES / "float_ids.csv")) == {"1>2": 1, "2>3": 1, "3>1": 1, "2>1": 1}
+    assert results(read("team1,team2,winner\n11,12,12.0\n12,13,\n13,11,13.0\n")) == {
+        "12>11": 1,
+        "13>11": 1,
+    }
+    assert read("winner,loser\n1,2.0\n2,1.5\n").teams == ("1", "1.5", "2", "2.0")
+    assert read("winner,loser\n1.0,2.0\n").teams == ("1.0", "2.0")
+
+
+def test_commas_are_not_read_as_spaces():
+    games = rc.read(CASES / "commas_read_as_spaces.csv")
+    assert results(games) == {"Alder>Birch": 2, "Birch>Cedar": 1, "Cedar>Alder": 2}

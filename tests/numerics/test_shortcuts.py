@@ -11,6 +11,7 @@ from recession.errors import InputError
 from recession.games.labels import encode
 from recession.games.rows import Rows
 from recession.models import pairings
+from recession.numerics.blocks import gather, occurring
 from recession.numerics.shortcuts import numbering, texts
 from recession.numerics.shortcuts.constants import constant, constant_value
 from recession.numerics.shortcuts.tallies import count_wins
@@ -142,3 +143,12 @@ def test_every_way_to_count_pairings_agrees(n_teams, venues, kind, monkeypatch):
     found, back = pairings.count_pairings(Rows(first, second, *counts), n_teams, home, [])
     np.testing.assert_equal(vars(found), vars(plain))
     np.testing.assert_equal(tuple(back()), tuple(plain_back()))
+
+
+@pytest.mark.parametrize("size", [1, 5, 50_000])
+def test_work_in_blocks_agrees_with_indexing(size):
+    rng = np.random.default_rng(size)
+    table, codes = rng.normal(size=size), rng.integers(-1, size, 70_000, dtype=np.int32)
+    np.testing.assert_array_equal(gather(table, codes), table[codes])
+    for some in (codes, np.sort(codes), codes[codes != 0]):
+        assert np.flatnonzero(occurring(size, some)).tolist() == sorted(set(some.tolist()) - {-1})

@@ -132,6 +132,8 @@ def _long_fields(line: int) -> Iterator[None]:
 
 def _split(line: str, delimiter: str) -> list[str]:
     line = line.strip() if delimiter == " " else line
+    if '"' not in line and delimiter != " " and 0 < len(line) < limits.FIELD_CHARACTERS:
+        return [cell.lstrip(" ") for cell in line.split(delimiter)]
     with _long_fields(1):
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 

@@ -22,7 +22,7 @@ from recession.io.layouts.outcomes import Reader, Reading, amounts
 from recession.io.layouts.repeats import Log, repeated_rows, spellings_shown
 from recession.io.layouts.venue import home_sides
 from recession.io.request import Request, naming, say
-from recession.io.sheet import Joint, Sheet, combined, parts
+from recession.io.sheet import Joint, Sheet, blank, combined, parts
 from recession.wording import Words, counted, listed
 
 
@@ -47,13 +47,14 @@ def build_games(sheet: Sheet, plan: Plan, request: Request, dropped: tuple[str, 
         rows[positions] = False
     # Counting keeps some columns only for their roles, and cuts scores down to who had more.
     hidden = {*parts(*teams.columns), *sheet.reduced} | set(decisive) - set(request.keep)
+    kept = slice(None) if rows.all() else rows
     found = Rows(
-        teams.first[rows],
-        teams.second[rows],
-        wins[0][rows],
-        wins[1][rows],
-        wins[2][rows],
-        home=None if home is None else home[rows],
+        teams.first[kept],
+        teams.second[kept],
+        wins[0][kept],
+        wins[1][kept],
+        wins[2][kept],
+        home=None if home is None else home[kept],
         home_note=home_note,
         dates=dates_of(sheet, plan.extras["date"], request, rows, columns),
         other=other_columns(sheet, [name for name in sheet.names if name not in hidden], rows),
@@ -209,6 +210,8 @@ def _odd_lineups(reader: Reader, reading: Reading) -> dict[str, np.ndarray]:
 
 def _skipped(sheet: Sheet, reading: Reading, more: dict[str, np.ndarray]) -> list[tuple[Any, str]]:
     teams, marks = reading.teams[0], reading.marks
+    if not more and reading.decided.all():
+        return in_order(sheet.skipped)
     lacking = (teams.first < 0) | (teams.second < 0)
     half = lacking & (np.maximum(teams.first, teams.second) >= 0)
     # A cell that should name both teams may do so in a way that is not known.
@@ -216,11 +219,7 @@ def _skipped(sheet: Sheet, reading: Reading, more: dict[str, np.ndarray]) -> lis
     heading = lacking & ~half
     if half.any():
         # "Playoffs" may stand in a team's column, but nothing else is then in its row.
-        frame = sheet.frame[half]
-        filled = (frame.notna() & (frame.astype(str).apply(lambda c: c.str.strip()) != "")).sum(
-            axis=1
-        )
-        heading[half] = filled.to_numpy() == 1
+        heading[half] = sum(~blank(cells) for _, cells in sheet.frame[half].items()) == 1
     alone = ~lacking & ~teams.playing
     reasons = {
         "a heading or note, without two teams": heading,

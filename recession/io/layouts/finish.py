@@ -13,20 +13,18 @@ from recession.games.labels import sort_order
 from recession.games.numerals import typed
 from recession.io.dates import date_order, parse_dates
 from recession.io.request import Request, say
-from recession.io.sheet import UNNAMED, Sheet
+from recession.io.sheet import UNNAMED, Sheet, blank
+from recession.numerics.blocks import gather, occurring
 from recession.wording import Option
 
 
 def sorted_names(labels: Sequence[Any], *codes: np.ndarray) -> tuple[tuple, list[np.ndarray]]:
     """The labels that occur, sorted, and the codes as positions among them. -1 stays."""
-    occurs = np.zeros(len(labels) + 1, bool)
-    for some in codes:
-        occurs[some] = True
-    used = np.flatnonzero(occurs[:-1])
+    used = np.flatnonzero(occurring(len(labels), *codes))
     used = used[sort_order([labels[i] for i in used.tolist()])]
     position = np.full(len(labels) + 1, -1, np.int32)
     position[used] = np.arange(len(used))
-    return tuple(labels[i] for i in used.tolist()), [position[some] for some in codes]
+    return tuple(labels[i] for i in used.tolist()), [gather(position, some) for some in codes]
 
 
 def in_order(skipped: list[tuple[Any, str]]) -> list[tuple[Any, str]]:
@@ -58,7 +56,8 @@ def dates_of(
             return _Dates(None, None)
         columns["date"] = name
         order = request.date_order or date_order(sheet.seen.get(name, ()))
-        return _Dates(sheet.frame[name].iloc[rows], order)
+        cells = sheet.frame[name]
+        return _Dates(cells if rows.dtype == bool and rows.all() else cells.iloc[rows], order)
     return None
 
 
@@ -69,7 +68,7 @@ def other_columns(sheet: Sheet, names: list[str], rows: np.ndarray) -> pd.DataFr
     columns = {
         name: typed(cells if sheet.repeats is None else _expanded(cells), sheet.decimal_comma)
         for name, cells in frame.items()
-        if not (UNNAMED.fullmatch(name) and (cells.isna() | (cells.astype(str) == "")).all())
+        if not (UNNAMED.fullmatch(name) and blank(cells).all())
     }
     if not columns:
         return None

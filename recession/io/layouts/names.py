@@ -14,7 +14,8 @@ POLL_RANK = re.compile(r"\(\d{1,3}\)\s+(?=\S)")
 _OTHER_RANK = re.compile(r"^(?:#|no\. ?)\d{1,3} | \(\d{1,2}\)$")
 _SPACING = re.compile(r"[\s_]+|\.$")
 _TYPOGRAPHY = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys("‘’ʼ´", "'"))
-_RULE = re.compile(r":?-{3,}:?")
+# A rule under a Markdown header, or what a spreadsheet shows where a formula failed.
+_NO_NAME = re.compile(r":?-{3,}:?|#N/A|#NAME\?|#(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|Err:5\d\d")
 
 
 def clean_label(value: Any) -> Any:
@@ -25,7 +26,7 @@ def clean_label(value: Any) -> Any:
     if name.startswith("("):
         found = POLL_RANK.match(name)
         return name[found.end() :] if found else name
-    return None if not name or _RULE.fullmatch(name) else name
+    return None if not name or _NO_NAME.fullmatch(name) else name
 
 
 def fold(name: str) -> str:

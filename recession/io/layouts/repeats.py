@@ -20,7 +20,8 @@ from recession.io.layouts import roles
 from recession.io.layouts.doubts import scores_of
 from recession.io.layouts.outcomes import Reader, Reading
 from recession.io.request import say
-from recession.io.sheet import combined, parts
+from recession.io.sheet import blank, combined, parts
+from recession.numerics.blocks import gather
 from recession.wording import Option, counted, listed
 
 # What is done at each grade: nothing; a warning; a refusal; once, with a warning; once.
@@ -76,6 +77,13 @@ class Log:
 
     def take(self, rows: np.ndarray) -> Log:
         return replace(self, at=self.at[rows], first=self.first[rows], second=self.second[rows])
+
+    @cached_property
+    def sample(self) -> Log:
+        """All the rows of some pairings."""
+        sums, step = self.first + self.second, len(self.at) // _SAMPLE + 1
+        chosen = np.arange(sums.max() + 1) % step == sums[0] % step
+        return self.take(np.flatnonzero(gather(chosen, sums)))
 
     @property
     def of_teams(self) -> bool:
@@ -193,9 +201,7 @@ def findings(log: Log) -> Iterator[Finding]:
     for tests in ((_under_one_id, _for_each_player, _from_each_side), (_pasted,)):
         if len(log.at) > _SAMPLE and choice == "auto":
             # A repeat has the same two teams, so some pairings show whether to look at all.
-            part = (log.first + log.second) % (len(log.at) // _SAMPLE + 1)
-            sample = log.take(np.flatnonzero(part == part[0]))
-            tests = tuple(t for t in tests if (one := t(sample)) and one.grade >= least)  # type: ignore[assignment]
+            tests = tuple(t for t in tests if (one := t(log.sample)) and one.grade >= least)  # type: ignore[assignment]
         found = [one for test in tests if (one := test(log)) and len(one.repeats)]
         if found and (best := max(found, key=lambda one: one.grade)).grade >= least:
             yield best
@@ -225,7 +231,7 @@ def _under_one_id(log: Log) -> Finding | None:
     if not (ids := log.columns("event")):
         return None
     cells = log.reader.sheet.frame[parts(*ids)[0]].iloc[log.at]
-    log = log.take((cells.notna() & (cells.astype(str) != "")).to_numpy())
+    log = log.take(~blank(cells))
     groups = combined(log.pairing, log.codes(*ids, *log.columns("date")))
     several = np.bincount(groups) > 1
     if not several.any():

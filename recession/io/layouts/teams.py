@@ -15,6 +15,7 @@ from recession.games.cells import Column, is_compound, squash, text
 from recession.io.layouts import roles
 from recession.io.layouts.names import POLL_RANK, clean_label, fold
 from recession.io.sheet import Joint, Sheet, combined, parts
+from recession.numerics.blocks import occurring
 
 _VENUE = re.compile(r"\s*(?:(@\s*|at\s+)|(?:vs|Vs|VS|v)\.?\s+)(?=\S)")
 _VERSUS = r"\s(?:vs?\.?|versus)\s"
@@ -25,6 +26,7 @@ _BETWEEN_SIDES = tuple(
     for mark in (_VERSUS, _AT.pattern, r"\|", ";", ",", "_vs?_", r"\s[-–—/x]\s", "@", "/", ":", "-")
 )
 _BETWEEN_PLAYERS = tuple(map(re.compile, (r"\|", ";", r"\s(?:[&+/]|and)\s", ",", "[/&+]")))
+_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _QUOTED = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)")\s*,?""")
 
 
@@ -128,9 +130,7 @@ class Teams:
     @cached_property
     def on_side(self) -> tuple[np.ndarray, np.ndarray]:
         """Which labels are ever first, and which are ever second."""
-        seen = np.zeros((2, len(self.labels) + 1), bool)
-        seen[0, self.first] = seen[1, self.second] = True
-        return seen[0, :-1], seen[1, :-1]
+        return occurring(len(self.labels), self.first), occurring(len(self.labels), self.second)
 
     @cached_property
     def apart(self) -> bool:
@@ -152,6 +152,7 @@ class Teams:
             return [-2] * len(cells)
         exact = {text(label): i for i, label in enumerate(self.labels)}
         folded = {fold(name): i for name, i in exact.items()}
+        exact = {f"{name}.0": i for name, i in exact.items() if name.isdecimal()} | exact
         names = (text(clean_label(cell)) for cell in cells)
         renamed = (text(self.rename.get(name, name)) for name in names)
         return [exact[n] if n in exact else folded.get(fold(n), -2) for n in renamed]
@@ -164,9 +165,12 @@ def coded(
     positions: dict[Hashable, int] = {}
     # pandas may have made a number of 1860 in one column and left it text in the other.
     texts = {value for column in columns for value in column.values if isinstance(value, str)}
+    floated = _floated(texts)
 
     def position(value: Any) -> int:
         label = clean_label(value)
+        if label in floated:
+            label = label[:-2]
         if rename and label is not None:
             label = rename.get(text(label), label)
         if texts and not isinstance(label, str) and text(label) in texts:
@@ -176,6 +180,14 @@ def coded(
     codes = [column.spread(map(position, column.values), np.int32) for column in columns]
     ranked = min((name for name in texts if POLL_RANK.match(name.lstrip())), default="")
     return list(positions), codes, ranked
+
+
+def _floated(names: set[str]) -> set[str]:
+    """Ids such as 2.0 among ids such as 3, as pandas writes a column with a gap. 1.5 ends that."""
+    numbers = [name for name in map(str.strip, names) if _NUMBER.fullmatch(name)]
+    pointed = {name for name in numbers if "." in name}
+    whole = all(name.endswith(".0") for name in pointed)
+    return pointed if whole and len(pointed) < len(numbers) else set()
 
 
 def _are_numbers(labels: Sequence[Any]) -> bool:

@@ -27,6 +27,7 @@ from recession.io.layouts.roles import Sides
 from recession.io.layouts.teams import Teams
 from recession.io.request import say
 from recession.io.sheet import Sheet
+from recession.numerics.blocks import occurring
 from recession.wording import Message, Option, Words, listed
 
 _MOST_LABELS = 20
@@ -57,7 +58,9 @@ class Verdicts:
     def _present(self) -> set[str]:
         # A row of totals has no say in what the marks of the games mean.
         column = self.sheet.column(self.name)
-        used = np.flatnonzero(np.bincount(column.codes[self.teams[0].playing]))
+        playing = self.teams[0].playing
+        codes = column.codes if playing.all() else column.codes[playing]
+        used = np.flatnonzero(occurring(len(column.values), codes))
         return {*(column.texts[i] for i in used), *self.sheet.seen.get(self.name, ())}
 
     @cached_property
