@@ -42,8 +42,12 @@ def check(notebook):
             assert any(abs(figure - float(quoted)) <= rounding for figure in shown), quoted
 
 
-def test_there_are_four():
-    assert [path.name[0] for path in NOTEBOOKS] == ["1", "2", "3", "4"]
+def test_the_index_lists_each_notebook_under_its_own_title():
+    index = (FOLDER / "README.md").read_text(encoding="utf-8")
+    listed = {name: title for title, name in re.findall(r"\[(.+?)\]\((\S+\.ipynb)\)", index)}
+    first_lines = {p.name: json.loads(p.read_bytes())["cells"][0]["source"][0] for p in NOTEBOOKS}
+    assert listed
+    assert listed == {name: line.removeprefix("# ").strip() for name, line in first_lines.items()}
 
 
 @each_notebook

@@ -42,8 +42,8 @@ def _counts(model: Model, cone: Cone, groups: Groups) -> str:
     text += f"{counted(fitted, f'{game} is', f'{game}s are')} fitted"
     if model.davidson and (partly := games[model.possible(free).sum(axis=1) == 2].sum()):
         text += f" ({number(partly)} with one outcome ruled out)"
-    if model.games.kind == "rankings":
-        fixed, text = games[~free].sum(), f"{text}; of all the gaps between neighbours"
+    if model.games.kind == "rankings" and (places := games[~free].sum()):
+        return f"{text}, with {counted(places, 'place')} fixed behind the one ahead."
     if not fixed:
         return f"{text}, none is fixed."
     return f"{text}, {counted(fixed, 'is fixed at its result', 'are fixed at their results')}."
