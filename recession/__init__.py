@@ -27,6 +27,8 @@ _HOMES = {
     "ErrorMethod": "fitting.covariance",
     "Fit": "fitting.fitted",
     "fit": "fitting.fit",
+    "Backtest": "fitting.forecasts.result",
+    "backtest": "fitting.forecasts.backtest",
     "GLMFit": "fitting.glm",
     "glm": "fitting.glm",
     "likelihood_ratio_test": "fitting.nested",
@@ -72,6 +74,8 @@ if TYPE_CHECKING:
     from recession.fitting.covariance import ErrorMethod as ErrorMethod
     from recession.fitting.fit import fit as fit
     from recession.fitting.fitted import Fit as Fit
+    from recession.fitting.forecasts.backtest import backtest as backtest
+    from recession.fitting.forecasts.result import Backtest as Backtest
     from recession.fitting.glm import GLMFit as GLMFit
     from recession.fitting.glm import glm as glm
     from recession.fitting.nested import likelihood_ratio_test as likelihood_ratio_test

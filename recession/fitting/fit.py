@@ -1,11 +1,15 @@
 """`fit`: the limiting conditional model, which is the ordinary fit wherever that exists."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from recession.errors import NotApplicableError
 from recession.existence.diagnosis import diagnose_model, existence_of, team_table
 from recession.fitting.fitted import Fit
+from recession.fitting.forecasts.half_life import choose_half_life
 from recession.fitting.hierarchy.limit import hierarchy_of
 from recession.fitting.lcm import LCM
 from recession.fitting.penalised import Penalised, check_penalty
@@ -18,9 +22,11 @@ from recession.fitting.robust.sampling import (
     cluster_names,
     days_of,
     importance,
+    played,
 )
 from recession.games.games import Games
 from recession.models.build import build_model
+from recession.models.model import Model
 from recession.wording import Option
 
 
@@ -132,16 +138,26 @@ def fit(
         )
     model = build_model(games, ties, home, covariates, team_table(team_covariates))
     clusters = dict(zip(cluster_names(cluster), cluster_codes(games, cluster), strict=True))
-    factors = None if weights is None else importance(games, weights)
-    if half_life is not None:
-        days = days_of(games, "a half-life")
-        assert not isinstance(half_life, str)
-        ages = age_weights(days.max() - days, half_life)
-        factors = ages if factors is None else factors * ages
-    sampling = Sampling(errors, clusters, weights, half_life, n_resamples, rng)
-    model = model if factors is None else model.reweighted(factors)
+    sampling = Sampling(errors, clusters, weights, None, n_resamples, rng)
+    model, days = weighed(model, weights, half_life)
+    sampling = replace(sampling, half_life=days)
     diagnosis = diagnose_model(model, method)
     cone = existence_of(diagnosis).cone
     limit = LCM(cone) if penalty in (None, "auto") else Penalised(cone, penalty, model.n_own)
     allow_in_games(limit, model, sampling)
     return Fit(diagnosis, penalty, hierarchy_of(model, limit) if penalty == "auto" else limit)
+
+
+def weighed(
+    model: Model, weights: str | None, half_life: float | str | None
+) -> tuple[Model, float | None]:
+    """The model with weights of importance and of age, and the half-life in days."""
+    factors = None if weights is None else importance(model.games, weights)
+    if half_life is None:
+        return model if factors is None else model.reweighted(factors), None
+    days = days_of(model.games, "a half-life")
+    if isinstance(half_life, str):
+        half_life = choose_half_life(model, days, factors)
+    factors = np.ones(len(days)) if factors is None else factors
+    last = days[played(model.rows) * factors > 0].max()
+    return model.reweighted(factors * age_weights(np.maximum(last - days, 0), half_life)), half_life

@@ -237,7 +237,8 @@ class LCM:
 
     def profile_drop(self, level: IntervalOptions) -> float:
         """How far `tempered` may fall, around a finite estimate."""
-        return level.two_sided_drop * min(self.allowance.scale, 1)
+        scale = self.allowance.scale
+        return level.two_sided_drop * (scale if self.allowance.temper is None else min(scale, 1))
 
     def stretch(
         self, contrasts: Design, level: IntervalOptions, shift: np.ndarray | None

@@ -116,7 +116,7 @@ def _allow_for_sampling(
         label=f"clustered by {listed(sampling.clusters)}" if clusters else "sandwich",
         law=law,
         clusters=tuple(sampling.clusters.values()),
-        temper=repeats.likelihood,
+        temper=repeats.likelihood if clusters or sampling.weights is not None else None,
     )
     if sampling.kind == "bootstrap":
         _allow_by_resampling(own, allowance, meat, sampling, floor)
