@@ -62,9 +62,10 @@ class Network:
             counted = np.bincount(self.first, values, self.size)
             return counted.astype(float), np.bincount(self.second, values, self.size)
         adjacency, as_first = self.adjacency(values), np.zeros(self.size)
+        kind = np.float32 if values.dtype == np.float32 else np.float64
         busy = np.flatnonzero(np.diff(adjacency.indptr))
-        as_first[busy] = np.add.reduceat(adjacency.data, adjacency.indptr[busy], dtype=float)
-        return as_first, adjacency.T @ np.ones(self.size)
+        as_first[busy] = np.add.reduceat(adjacency.data, adjacency.indptr[busy], dtype=kind)
+        return as_first, adjacency.T @ np.ones(self.size, kind)
 
     def ends(self, values: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
         """Blocks of edges, with copies of the rows of `values` at their first and second nodes."""

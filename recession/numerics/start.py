@@ -9,6 +9,7 @@ from recession.numerics.laplacian import Network
 _MANY_CELLS, _MANY_PER_TEAM = 20_000, 5
 _MOST_SWEEPS, _MEMORY = 20, 5
 _CLOSE = 3e-6  # From here, Newton's first step is mostly small enough to be its last.
+_ROUGH = 1e-4  # Until the moves are this small, single precision serves, at twice the speed.
 _SLOW = 0.6  # Where a sweep leaves this much of the misfit, Newton's steps are cheaper.
 
 
@@ -39,14 +40,17 @@ def _match_records(network: Network, family: Logit) -> np.ndarray:
     # Opponents of variance v shrink the log odds by sqrt(1 + pi v / 8), as the probit shows.
     stretch = max(1 - np.pi * abilities.var() / 8, 0.25) ** -0.5
     abilities = np.clip(stretch * abilities, -5, 5)
-    best, least, shares = np.zeros(network.size), np.inf, np.empty(len(network.first))
+    best, least, largest = np.zeros(network.size), np.inf, np.inf
+    room, rough_games = np.empty(len(network.first)), np.empty(len(network.first), np.float32)
+    np.add(family.count, family.base, out=rough_games)
     ends, moves = list[np.ndarray](), list[np.ndarray]()
     for _ in range(_MOST_SWEEPS):
-        strengths = np.exp(abilities)
-        for edges, first, second in network.ends(strengths):
+        strengths, rough = np.exp(abilities), largest > _ROUGH
+        shares = room.view(np.float32)[: len(room)] if rough else room
+        for edges, first, second in network.ends(strengths.astype(shares.dtype)):
             first += second
-            np.add(family.count[edges], family.base[edges], out=second)
-            np.divide(second, first, out=shares[edges])
+            games = rough_games[edges] if rough else family.count[edges] + family.base[edges]
+            np.divide(games, first, out=shares[edges])
         expected = strengths * np.add(*network.sums(shares))
         move = stretch * np.where(played, record - np.log(expected / (wins + losses - expected)), 0)
         misfit = float(np.linalg.norm(move))
@@ -57,6 +61,6 @@ def _match_records(network: Network, family: Logit) -> np.ndarray:
         changes = np.diff(moves, axis=0)
         mix = np.linalg.lstsq(changes @ changes.T, changes @ move)[0]
         abilities = ends[-1] - mix @ np.diff(ends, axis=0)
-        if np.abs(move).max() < _CLOSE:
+        if (largest := np.abs(move).max()) < _CLOSE:
             return abilities
     return best
