@@ -37,7 +37,26 @@ def groups(result: Any, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     result : Diagnosis, Fit or Analysis
+        What to draw.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+    TooLargeError
+        If the groups are so many that placing them would take thousands of linear programs.
+
+    Notes
+    -----
+    Height alone says nothing: two groups are comparable only along arrows. For lineups, the arrows
+    are those to and from the main group.
 
     References
     ----------
@@ -52,7 +71,7 @@ def groups(result: Any, ax: Axes | None = None) -> Axes:
     return _draw("groups", result, ax)
 
 
-def abilities(result: Any, ax: Axes | None = None) -> Axes:
+def abilities(result: Any, ax: Axes | None = None, *, quasi: bool = False) -> Axes:
     """`Fit.table` as a picture: 95% intervals, and an arrow from each one-sided bound.
 
     Where there is no room for every name, the teams between the extremes are thin lines.
@@ -63,6 +82,24 @@ def abilities(result: Any, ax: Axes | None = None) -> Axes:
         An Analysis is drawn with its own confidence level, method, teams, scale and anchor. A
         Diagnosis is fitted without a penalty.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    quasi : bool
+        Whether to draw comparison intervals from `Fit.quasi_variances`, in place of the table's.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+
+    Notes
+    -----
+    A team that is not identified has no mark. An Analysis is drawn as its leaderboard, with the
+    maximum likelihood estimate or the bound to quote beside each ability.
 
     References
     ----------
@@ -74,7 +111,7 @@ def abilities(result: Any, ax: Axes | None = None) -> Axes:
     >>> rc.plot.abilities(rc.fit(rc.example("league"), "firth")).get_title("left")
     'Abilities of 8 teams, with the Firth penalty'
     """
-    return _draw("abilities", result, ax)
+    return _draw("abilities", result, ax, quasi=quasi)
 
 
 def results(result: Any, ax: Axes | None = None) -> Axes:
@@ -87,6 +124,24 @@ def results(result: Any, ax: Axes | None = None) -> Axes:
     result : Diagnosis, Fit or Analysis
         Inside a group, a fit orders the teams by ability and a Diagnosis by share of wins.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+    TooLargeError
+        If rankings hold too many pairs of items.
+
+    Notes
+    -----
+    For lineups a cell counts the games in which two players were opponents, and for rankings those
+    in which one item finished ahead of another. The fit takes no such pairs for games.
 
     References
     ----------
@@ -110,7 +165,23 @@ def recession(result: Any, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     result : Diagnosis, Fit or Analysis
+        What to draw.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+
+    Notes
+    -----
+    The dot is where the fixed results reach a probability of 5%, which defines one-sided bounds.
 
     References
     ----------
@@ -126,14 +197,32 @@ def recession(result: Any, ax: Axes | None = None) -> Axes:
 
 
 def residuals(result: Any, ax: Axes | None = None) -> Axes:
-    """Kuriki's residual plot, with the strongest three-way deadlock as a triangle.
+    """Kuriki's residual plot, with the strongest cycle of three as a triangle.
 
     A team does better than one ranking predicts against the teams counterclockwise from it.
 
     Parameters
     ----------
     result : from `subtractivity_test` or `scheffe_test`, or an Analysis
+        What to draw.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+    NotApplicableError
+        If an Analysis holds no such test.
+
+    Notes
+    -----
+    The triangle is called a deadlock only where the wins themselves go round it.
 
     References
     ----------
@@ -155,9 +244,27 @@ def null_law(result: Any, ax: Axes | None = None, *, statistic: str | None = Non
     Parameters
     ----------
     result : from `subtractivity_test`, `scheffe_test` or `departure`, or an Analysis
+        What to draw.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
     statistic : str, optional
         A column of the result's `null_values`; by default the one on which its verdict rests.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+    NotApplicableError
+        If the statistic has no p-value, or no law without resamples.
+
+    Notes
+    -----
+    The bars from the observed value up are the tail that gives the p-value.
 
     Examples
     --------
@@ -175,7 +282,25 @@ def spacings(result: Any, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     result : from `spacing_test` or `matching_spacing_test`, or an Analysis
+        What to draw.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+    NotApplicableError
+        If an Analysis holds no such test.
+
+    Notes
+    -----
+    The rows are in the order of the nearest pattern, which can differ from that of the estimates.
 
     References
     ----------
@@ -197,7 +322,23 @@ def timeline(result: Any, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     result : Diagnosis, Fit or Analysis of dated games, or the frame from `Diagnosis.timeline`
+        What to draw.
     ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+
+    Notes
+    -----
+    It reads the win graph, so it is for the plain model, whatever terms a fit has.
 
     Examples
     --------

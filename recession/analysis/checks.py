@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from recession.analysis import costs
 from recession.analysis.options import RESAMPLES, Resampling
 from recession.errors import NotApplicableError, RecessionError, TooLargeError, message_of
-from recession.fitting.fitted import Fit, unpenalised_of
+from recession.fitting.fitted import Fit, model_of, unpenalised_of
+from recession.games.games import NOUNS
 from recession.inference.goodness.departure_result import Departure, Measure
 from recession.inference.goodness.examine import examine
 from recession.inference.goodness.group import GroupUnderTest, select_group
@@ -16,7 +17,7 @@ from recession.inference.goodness.resampling import affordable, estimated_second
 from recession.inference.goodness.result import Subtractivity
 from recession.inference.goodness.subtractivity import published_tests
 from recession.inference.spacing.ordered import SpacingResult, always_exact, spacing_test
-from recession.wording import Either, Message, Option, Words
+from recession.wording import Either, Message, Option, Words, counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +82,13 @@ def tests_if_quick(fit: Fit, how: Resampling, confidence_level: float) -> Rankin
 
 def equal_spacing(fit: Fit) -> tuple[SpacingResult | None, dict[str, str]]:
     """The test for the main group, where it is sure to be exact, or else the reason."""
-    size = len(fit.diagnosis.main_group)
+    size, model = len(fit.diagnosis.main_group), model_of(fit)
+    if model.slopes:
+        return None, {"spacing": "Spacing: not applicable. The team covariates set the spacing."}
     if size >= 3 and not always_exact(size):
         reason = Message(
-            f"Spacing: left out, as {size:,} teams have too many orderings to be sure of an "
-            "exact test.",
+            f"Spacing: left out, as {counted(size, NOUNS[model.games.kind][1])} have too many "
+            "orderings to be sure of an exact test.",
             Either("spacing_test()", "`recession spacing`"),
             " brackets it, or tests chosen teams.",
         )

@@ -18,6 +18,7 @@ from recession.fitting.hierarchy.cost import seconds
 from recession.fitting.table import Abilities
 from recession.wording import Message, Option, Words
 
+_SWEEPERS = 4
 _OWN = ["team", "place", "wins", "draws", "losses", "ability", "se", "low", "high", "prior_only"]
 _SLOW = Message(
     "The maximum likelihood estimates or bounds of some teams are left out, as they would take "
@@ -67,6 +68,15 @@ class Leaderboard:
     @cached_property
     def table(self) -> pd.DataFrame:
         return self.rows(np.arange(len(self.own)))
+
+    def sweepers(self, after: int) -> np.ndarray:
+        """Past some row, the few with most results among those who never lost or never won."""
+        wins, draws, losses = (self.own[k].to_numpy()[after:] for k in ("wins", "draws", "losses"))
+        records = [wins * (losses + draws == 0), losses * (wins + draws == 0)]
+        leaders = [
+            np.argsort(-each, kind="stable")[: min(_SWEEPERS, (each > 0).sum())] for each in records
+        ]
+        return after + np.sort(np.concatenate(leaders))
 
     def rows(self, chosen: np.ndarray) -> pd.DataFrame:
         """Some rows of `own`, with `position`, `mle`, and beside an infinite one its `bound`.

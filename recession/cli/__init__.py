@@ -1,6 +1,7 @@
 """The commands: parse, call the library, print. NumPy and pandas load only once one runs."""
 
 import contextlib
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +11,8 @@ _INTERRUPTED = 130  # What a shell reports for a program that Ctrl-C stopped.
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run `recession` and exit."""
+    if arguments is None:  # The process is ours, and brief: frequent collections only cost time.
+        gc.set_threshold(200_000)
     try:
         from recession.cli.commands import app
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from rich.cells import cell_len
 
@@ -21,15 +22,16 @@ def as_text(
     Sentences are wrapped to `width`.
     """
     lines: list[str] = []
-    for block in with_tables(blocks):
-        if isinstance(block, Heading):
-            lines += ["", str(block), "-" * min(cell_len(str(block)), width or 100)]
-        elif isinstance(block, Table):
+    written = [b for b in with_tables(blocks) if isinstance(b, str | Caution | Heading | Table)]
+    for block, following in pairwise([*written, Heading("")]):
+        if isinstance(block, Table):
             lines += ["", *_table_lines(block, everything, spell(hint)), ""]
-        elif isinstance(block, str | Caution):
+        elif not isinstance(block, Heading):
             words = spell(block) if isinstance(block, str) else f"Warning: {spell(block.text)}"
             words = printable(words)
             lines += textwrap.wrap(words, width, break_on_hyphens=False) if width else [words]
+        elif not isinstance(following, Heading):  # Or it heads only what a page shows.
+            lines += ["", str(block), "-" * min(cell_len(str(block)), width or 100)]
     kept = [line for line, before in zip(lines, ["", *lines], strict=False) if line or before]
     return "\n".join(kept).rstrip("\n")
 

@@ -22,9 +22,9 @@ from recession.wording import Either, Words, counted
 
 _ROWS = 30  # Of a leaderboard that is more than twice as long.
 _ROWS_OF_EACH, _FEW_SETS = 5, 4
-_MORE = Words(
-    "Geyer's table and the tests in full are in ",
-    Either("`table`, the tests' own results and to_html().", "--all and --html."),
+_MORE = Either(
+    "The details are in `table`, the tests' own results and to_html().",
+    "The details are in --all and --html.",
 )
 
 
@@ -60,13 +60,17 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
     yield from verdict.opening(fit, list(found.hints.values()))
     if board is not None:
         rows, size = _first_rows(board, _ROWS, detailed)
+        extra = board.sweepers(len(rows)) if board.has_estimates else ()
+        if len(extra):
+            rows = pd.concat([rows, board.rows(np.asarray(extra))])
         left_out |= board.left_out(rows)
-        yield from (leaderboard.heading(board), leaderboard.table(board, rows, size))
+        yield from (leaderboard.heading(board), leaderboard.table(board, rows, size + len(extra)))
+        if len(extra):
+            yield f"After the first {size} come the longest records with no loss or no win."
         yield from leaderboard.legend(board, rows)
-    if analysis.hierarchical is not None and board is not None:
-        yield from leaderboard.chooser(analysis.hierarchical, view)
-    if board is not None:
         yield Picture("abilities", board, "The leaderboard, with intervals and bounds.")
+    if analysis.hierarchical is not None:
+        yield from leaderboard.chooser(analysis.hierarchical, view)
     asked = view.ranks or view.bound_name != "Geyer"
     if board is None or asked or (detailed and fit.penalty is None):
         left_out |= found.standings.left_out
@@ -80,7 +84,12 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
     yield from terms.model(fit, view, terms_of(fit, view, analysis.hierarchical))
     if not detailed:
         spacing = () if analysis.spacing is None else (analysis.spacing.verdict,)
-        yield from (*found.tests.summary, *spacing, _MORE, *omitted({**left_out, **found.left_out}))
+        yield from (
+            *found.tests.summary,
+            *spacing,
+            Words(_MORE),
+            *omitted({**left_out, **found.left_out}),
+        )
         return
     yield from verdict.pictures(fit)
     yield from tests.one_ranking(found.tests, view.everything)

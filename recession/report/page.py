@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import hashlib
-import io
 from collections.abc import Iterable
 from importlib.resources import files
 
@@ -15,9 +14,8 @@ from recession import __version__
 from recession.display.blocks import Block, Chooser, Heading, Picture, Speller
 from recession.display.markup import as_html, escaped
 from recession.errors import NotApplicableError, TooLargeError, message_of
+from recession.report.plots import as_svg
 from recession.wording import Words, printable
-
-_METADATA = {"Date": None, "Creator": None}
 
 
 def as_page(blocks: Iterable[Block], title: str, spell: Speller) -> str:
@@ -59,18 +57,9 @@ def _resource(name: str) -> str:
 
 def _figure(picture: Picture, spell: Speller) -> str:
     """As an image's source, SVG can run nothing."""
-    from matplotlib import style
-
-    from recession.report.plots import figure
-
-    file = io.BytesIO()
     try:
-        # The user's own style is set aside and the salt fixed, so that a run repeats exactly.
-        with style.context(["default", {"svg.hashsalt": "recession"}]):
-            figure(picture.plot, picture.result).savefig(
-                file, format="svg", dpi=200, metadata=_METADATA
-            )
+        drawing = as_svg(picture.plot, picture.result)
     except (TooLargeError, NotApplicableError) as error:
         return as_html([Words("A picture is left out. ", message_of(error))], spell)
-    source = "data:image/svg+xml;base64," + base64.b64encode(file.getvalue()).decode()
+    source = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
     return f'<figure><img src="{source}" alt="{escaped(picture.caption)}"></figure>'

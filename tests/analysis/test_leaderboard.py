@@ -16,6 +16,7 @@ DOUBLES = rc.Games.from_lineups(
         for sides in ("ab cd ac bd ad bc ae", "cd ab bd ac bc ad bc")
     )
 )
+SIZES = pd.DataFrame({"size": range(8)}, LEAGUE.teams)
 SEASONS = pd.DataFrame(
     [
         (*game, year)
@@ -112,7 +113,7 @@ def test_what_a_lead_is_worth_depends_on_the_rule_for_draws(ties, meaning):
     [
         (RACES, {}, "4 items, ordered by"),
         (DOUBLES, {}, "sum of its players"),
-        (LEAGUE, {"team_covariates": pd.DataFrame({"size": range(8)}, LEAGUE.teams)}, "size"),
+        (LEAGUE, {"team_covariates": SIZES}, "size"),
     ],
     ids=["rankings", "lineups", "covariates"],
 )
@@ -155,3 +156,10 @@ def test_a_season_that_cannot_be_shown_is_named():
 def test_bad_splits(options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.analyze(rc.read(SEASONS), **options)
+
+
+def test_a_table_that_is_cut_still_shows_the_longest_sweeps():
+    ring = [(k, (k + 1) % 70) for k in range(70)]
+    text = words(analysed(results_of(*ring, (0, 70), (1, 70), (2, 70))))
+    assert "71 70 0-3" in text
+    assert (text.count("at most"), "... and 40 more" in text) == (1, True)

@@ -11,6 +11,7 @@ from scipy.special import log_expit
 import recession as rc
 from recession.errors import NotApplicableError
 from recession.report.plots.layers import layers
+from tests.analysis.test_leaderboard import DOUBLES, RACES, SIZES
 from tests.report.pictures import assert_legible, drawn, part, parts, results_of, ticks, words
 
 LEAGUE = rc.fit(rc.example("league"))
@@ -230,3 +231,44 @@ def test_very_many_teams_are_summarised():
 @pytest.mark.parametrize("file", ["tennis_atp_2023.csv", "dominance_flatlizards_contests.csv"])
 def test_legible_on_real_files(name, file, data_dir):
     assert_legible(drawn(name, rc.fit(rc.read(data_dir / file))))
+
+
+def test_an_analysis_is_drawn_as_its_leaderboard():
+    analysis = rc.analyze(rc.example("league"), n_resamples=0)
+    ax, board = drawn("abilities", analysis), analysis.leaderboard
+    assert list(ticks(ax).values()) == board.index.tolist()
+    assert part(ax, "estimates").get_xdata().tolist() == board["ability"].tolist()
+    assert part(ax, "mle").get_xdata().tolist() == board["mle"][np.isfinite(board["mle"])].tolist()
+    bounds = [x for line in parts(ax, "bound") for x in line.get_xdata()]
+    assert bounds == board["bound"].dropna().tolist()
+    assert "by the hierarchical fit" in words(ax)
+    assert_legible(ax)
+
+
+def test_comparison_intervals_of_three_teams_give_each_difference_its_error():
+    fit = rc.fit(results_of(*["AB", "AB", "BA", "BC", "BC", "CB", "CB", "AC", "AC", "AC", "CA"]))
+    ax = drawn("abilities", fit, quasi=True)
+    halves = [np.ptp(ends[:, 0]) / 2 for ends in part(ax, "intervals").get_segments()]
+    half = dict(zip(ticks(ax).values(), halves, strict=True))
+    for a, b in itertools.combinations("ABC", 2):
+        assert np.hypot(half[a], half[b]) == pytest.approx(1.959964 * fit.contrast(a, b).se, 1e-5)
+    assert "comparison interval" in words(ax)
+
+
+@pytest.mark.parametrize(
+    ("games", "model", "scores"),
+    [
+        (RACES, {}, {"4–0", "0–4", "2–2", "3–1", "1–3"}),
+        (DOUBLES, {}, {"2–2", "2–3", "3–2", "1–0", "0–1"}),
+        (LEAGUE.diagnosis.games, {"team_covariates": SIZES}, {"2–0", "1–1", "0–2"}),
+    ],
+    ids=["rankings", "lineups", "covariates"],
+)
+def test_every_picture_suits_the_other_models(games, model, scores):
+    analysis = rc.analyze(games, **model)
+    axes = {name: drawn(name, analysis) for name in PLOTS}
+    assert {text.get_text() for text in parts(axes["results"], "score")} == scores
+    curve = part(axes["recession"], "curve").get_ydata()
+    assert curve.max() == pytest.approx(analysis.fit.loglik, abs=0.006)
+    for ax in axes.values():
+        assert_legible(ax)

@@ -89,7 +89,7 @@ def test_a_departure_shows_its_interval():
 
 
 def test_a_law_that_cannot_be_drawn_is_refused():
-    assert "deadlock contrast" in words(drawn("null_law", RESAMPLED, statistic="triad"))
+    assert "triad contrast" in words(drawn("null_law", RESAMPLED, statistic="triad"))
     with pytest.raises(rc.InputError, match="statistic must be one of 'chi_square'"):
         drawn("null_law", RESAMPLED, statistic="phi_star")
     with pytest.raises(NotApplicableError, match="no law to draw"):

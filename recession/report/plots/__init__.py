@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,9 @@ from recession.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+
+_MARGINS = 0.85, 1.4  # Inches across and down, for the text around an Axes.
+_METADATA = {"Date": None, "Creator": None}
 
 
 def figure_size(name: str, result: Any) -> tuple[float, float]:
@@ -17,13 +20,23 @@ def figure_size(name: str, result: Any) -> tuple[float, float]:
     return import_module(f"{__name__}.{name}").size(result)
 
 
-def figure(name: str, result: Any) -> Figure:
-    """The picture on a figure of its own, which pyplot does not know of."""
+def as_svg(name: str, result: Any) -> bytes:
+    """The picture alone, with its text as text. It is laid out and drawn once, which is quick."""
+    from matplotlib import style
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    made = Figure(figsize=figure_size(name, result), layout="constrained")
-    draw(name, result, made.add_subplot())
-    return made
+    (width, height), file = figure_size(name, result), io.BytesIO()
+    # The user's own style is set aside and the salt fixed, so that a run repeats exactly.
+    with style.context(["default", {"svg.hashsalt": "recession", "svg.fonttype": "none"}]):
+        figure = Figure((width, height), dpi=200)
+        ax = figure.add_axes((0, 0, 1 - _MARGINS[0] / width, 1 - _MARGINS[1] / height))
+        draw(name, result, ax)
+        box = ax.get_tightbbox(FigureCanvasAgg(figure).get_renderer())
+        assert box is not None
+        box = box.transformed(figure.dpi_scale_trans.inverted()).padded(0.08)
+        figure.savefig(file, format="svg", bbox_inches=box, metadata=_METADATA)
+    return file.getvalue()
 
 
 def draw(name: str, result: Any, ax: Axes | None, **options: Any) -> Axes:

@@ -86,6 +86,7 @@ def heading(ax: Axes, title: str, *notes: str, margin: float = 0.0) -> None:
     ax.set_title(
         "\n".join(wrapped(title.split(), across, _TITLE)),
         loc="left",
+        y=1,  # Or matplotlib measures every tick to find a place for it.
         pad=13 + 1.3 * SMALL * len(lines),
         size=_TITLE,
         **literal([title]),

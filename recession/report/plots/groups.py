@@ -12,9 +12,10 @@ from matplotlib.path import Path
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.report.plots import canvas
 from recession.report.plots.canvas import INK, MAIN, MUTED, SMALL, STANDING_COLOURS, tint
-from recession.report.plots.layers import Layers, arrange, layers
+from recession.report.plots.layers import Layers, arrange, graph_decides, layers
 from recession.report.plots.subjects import diagnosis_of, penalty_note
 from recession.report.plots.text import literal, shortened, width, wrapped
+from recession.report.sections.verdict import noun
 from recession.wording import counted, number
 
 _STANDINGS = ("above", "main group", "below", "not comparable")
@@ -101,7 +102,7 @@ def _lines(diagnosis: Diagnosis, groups: np.ndarray, room: float, most: int) -> 
         record = f"({wins}–{losses})" if draws == "0" else f"({wins}–{draws}–{losses})"
         lines = wrapped([shortened(names[teams[0]], room, SMALL), record], room, SMALL)
         return lines[:most]
-    title = counted(len(teams), "lone team" if len(groups) == len(teams) else "team")
+    title = counted(len(teams), "lone " * (len(groups) == len(teams)) + noun(diagnosis.games))
     if 1 < len(groups) < len(teams):
         title += f" in {len(groups):,} groups"
     leaders = teams[np.lexsort([records[:, 2], -records[:, 0]])[:40]]
@@ -116,7 +117,7 @@ def _lines(diagnosis: Diagnosis, groups: np.ndarray, room: float, most: int) -> 
         lines = wrapped([*(f"{name}," for name in shown[: count - 1]), last], room, SMALL)
         if len(head) + len(lines) <= most and width(last, SMALL) <= room:
             return [*head, *lines]
-    return head if len(head) <= most else [counted(len(teams), "team")]
+    return head if len(head) <= most else [counted(len(teams), noun(diagnosis.games))]
 
 
 def _box_style(standing: int, crowd: bool) -> dict[str, Any]:
@@ -162,18 +163,26 @@ def _arrow(ax: Axes, points: list[tuple[float, float]]) -> None:
 def _explain(ax: Axes, diagnosis: Diagnosis, found: Layers, penalty: str) -> None:
     count = len(existence_of(diagnosis).groups.sizes)
     crowds = any(len(groups) > 1 for groups in found.groups)
-    teams = counted(len(diagnosis.games.teams), "team")
+    teams = counted(len(diagnosis.games.teams), noun(diagnosis.games))
     notes = ["Abilities differ by a finite amount only inside a group."]
     if count == 1:
-        notes = ["Every team can be compared with every other."]
+        notes = [f"Every {noun(diagnosis.games)} can be compared with every other."]
     elif not found.arrows:
-        notes.append("No two groups can be compared.")
-    elif existence_of(diagnosis).model.extra_names:
+        other = "with the main one" if diagnosis.games.kind == "lineups" else ""
+        notes.append(
+            f"No group can be compared {other}." if other else "No two groups can be compared."
+        )
+    elif not graph_decides(diagnosis):
         notes.append(
             "An arrow leads to a group that is infinitely weaker; implied ones are left out."
         )
     else:
-        notes.append("An arrow means “beat, and never lost to”; implied ones are left out.")
+        beat = (
+            "finished ahead of, and never behind"
+            if diagnosis.games.kind == "rankings"
+            else "beat, and never lost to"
+        )
+        notes.append(f"An arrow means “{beat}”; implied ones are left out.")
     if crowds and found.arrows:
         notes.append("At a dashed box, it concerns at least one of the groups inside.")
     canvas.heading(ax, f"{teams} in {counted(count, 'group')}", *notes, penalty)

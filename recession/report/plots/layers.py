@@ -3,17 +3,13 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from recession.errors import TooLargeError
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.report.plots.canvas import ABOVE, APART, BELOW, MAIN
 
-_CROWD = (
-    4  # This many lone teams of one level and standing share a box, however much room there is.
-)
+_CROWD = 4  # So many lone teams of one level and standing share a box, whatever the room.
 _PAIR_LIMIT = 5000  # With other terms in the model, a pair of groups can cost a linear program.
 _SWEEPS = 12
 
@@ -47,37 +43,43 @@ def layers(diagnosis: Diagnosis, most_rows: int, most_across: int) -> Layers:
     for box, members in enumerate(boxes):
         box_of[members] = box
     down = rows[uppers] > rows[lowers]
-    pairs = np.unique(np.column_stack([box_of[uppers[down]], box_of[lowers[down]]]), axis=0)
-    arrows = sorted(nx.transitive_reduction(nx.DiGraph(list(map(tuple, pairs.tolist())))).edges)
+    direct = np.zeros((len(boxes),) * 2)
+    direct[box_of[uppers[down]], box_of[lowers[down]]] = 1
+    implied = direct @ np.linalg.matrix_power(direct + np.eye(len(boxes)), len(levels)) @ direct
+    arrows = [(upper, lower) for upper, lower in np.argwhere(direct > implied).tolist()]
     leaders = [members[0] for members in boxes]
     return Layers(boxes, rows[leaders].tolist(), standings[leaders].tolist(), arrows, levels)
 
 
+def graph_decides(diagnosis: Diagnosis) -> bool:
+    """Whether a win that was never answered puts one group above another."""
+    model = existence_of(diagnosis).model
+    return not model.extra_names and model.strengths is None
+
+
 def _relations(diagnosis: Diagnosis) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The upper and lower of each two groups that met and are comparable; each group's standing."""
-    model, groups, cone = (
-        existence_of(diagnosis).model,
-        existence_of(diagnosis).groups,
-        existence_of(diagnosis).cone,
-    )
-    count = len(groups.sizes)
-    one, two = groups.of_team[model.pairings.first], groups.of_team[model.pairings.second]
-    # Groups are numbered from the highest level down, so only the lesser number can be above.
-    met = np.unique((np.minimum(one, two) * count + np.maximum(one, two))[one != two])
-    uppers, lowers = np.divmod(met, count)
-    team = np.unique(groups.of_team, return_index=True)[1]
-    if model.extra_names:
-        if len(met) > _PAIR_LIMIT:
+    existence = existence_of(diagnosis)
+    model, groups, cone = existence.model, existence.groups, existence.cone
+    count, team = len(groups.sizes), np.unique(groups.of_team, return_index=True)[1]
+    uppers = lowers = np.zeros(0, dtype=int)
+    if model.games.kind != "lineups":  # No two players met on their own.
+        one, two = groups.of_team[model.pairings.first], groups.of_team[model.pairings.second]
+        # Groups are numbered from the highest level down, so only the lesser number can be above.
+        met = np.unique((np.minimum(one, two) * count + np.maximum(one, two))[one != two])
+        uppers, lowers = np.divmod(met, count)
+    if programs := not graph_decides(diagnosis):
+        if len(uppers) + count > _PAIR_LIMIT:
             raise TooLargeError(
-                f"With home advantage, covariates or Davidson's draws, plot.groups takes up to "
-                f"{_PAIR_LIMIT:,} pairs of groups that met; here are {len(met):,}. Plot the "
-                "diagnosis of the plain model, or use plot.results."
+                f"In this model, the picture of the groups takes up to {_PAIR_LIMIT:,} pairs of "
+                f"groups; here are {len(uppers) + count:,}.",
+                "Draw the results instead, or the plain model's groups.",
             )
         above = cone.signs(model.advantage(team[uppers], team[lowers])) > 0
         uppers, lowers = uppers[above], lowers[above]
     signs = cone.signs(model.advantage(team, np.full(count, team[groups.main])))
     standings = np.select([signs > 0, signs == 0, signs < 0], [ABOVE, MAIN, BELOW], APART)
-    if model.extra_names:
+    if programs:
         # Through other terms, a group can be comparable with the main one without any chain.
         tops, bottoms = np.flatnonzero(signs > 0), np.flatnonzero(signs < 0)
         uppers = np.concatenate([uppers, tops, np.full_like(bottoms, groups.main)])
@@ -158,7 +160,11 @@ def _spread(wanted: np.ndarray, spans: np.ndarray, across: float) -> np.ndarray:
     """The nearest centres that keep their order, do not overlap and stay inside the picture."""
     packed = np.cumsum(spans) - spans / 2
     slack = across - spans.sum()
-    shifts = isotonic_regression(wanted - packed).x
+    shifts = wanted - packed
+    if (np.diff(shifts) < 0).any():
+        from scipy.optimize import isotonic_regression  # Slow to import, and often not needed.
+
+        shifts = isotonic_regression(shifts).x
     return packed + (np.clip(shifts, 0, slack) if slack > 0 else slack / 2)
 
 

@@ -25,11 +25,12 @@ _NAMES = {
     "largest": "largest singular value",
     "standardized": "standardized largest singular value",
     "deviance": "deviance",
-    "triad": "strongest deadlock contrast",
+    "triad": "strongest triad contrast",
     "phi_star": "phi-star",
     "phi_star_star": "phi-star-star",
     "g_squared": "G-squared",
 }
+_RESAMPLED = {"conditional": "with each team's wins held fixed", "cluster": "by cluster"}
 _BARS = 32
 
 
@@ -47,7 +48,7 @@ def draw(result: Any, ax: Axes, statistic: str | None = None) -> None:
     values = test.null_values[statistic].dropna().to_numpy()
     if values.size:
         edges, shares = _histogram(values, observed)
-        how = "with each team's wins held fixed" if test.method == "conditional" else "from the fit"
+        how = _RESAMPLED.get(test.method, "from the fit")
         source = f"{counted(len(values), 'season')} resampled {how}"
     else:
         edges, shares = _exact(test, statistic, observed)

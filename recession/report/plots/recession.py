@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.optimize import brentq
 
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.fitting.fitted import lcm_of
@@ -57,7 +56,7 @@ def _ascent(ax: Axes, diagnosis: Diagnosis, limit: LCM, penalty: str) -> None:
     ax.set_xlabel("steps along the direction of recession")
     fixed = (
         f"the {counted(diagnosis.n_fixed, 'fixed game')} more likely"
-        if diagnosis.n_fixed
+        if diagnosis.n_fixed and diagnosis.games.kind != "rankings"
         else "the outcomes that are ruled out less likely"
     )
     canvas.heading(
@@ -71,11 +70,10 @@ def _ascent(ax: Axes, diagnosis: Diagnosis, limit: LCM, penalty: str) -> None:
 
 def _shortfall(diagnosis: Diagnosis, limit: LCM) -> Callable[[float], float]:
     """The supremum less the log likelihood, at `within_group` plus a multiple of the direction."""
-    cone, verdict = existence_of(diagnosis).cone, existence_of(diagnosis).cone.linearity
-    # Only fixed cells move, but with Davidson's draws a cell's loss involves its twin.
-    moving = cone.fixed
-    if existence_of(diagnosis).model.davidson:
-        moving = np.union1d(moving, moving ^ 1)
+    cone, model = existence_of(diagnosis).cone, existence_of(diagnosis).model
+    verdict, moving = cone.linearity, cone.fixed
+    if model.davidson or model.games.kind == "rankings":  # A cell's loss involves other cells.
+        moving = np.arange(len(cone.likelihood))
     cells, free = cone.likelihood.take(moving), verdict.free[moving]
     labels, start = cone.constancy.labels, limit.estimate.copy()
     abilities = start[: len(labels)]
@@ -84,7 +82,7 @@ def _shortfall(diagnosis: Diagnosis, limit: LCM) -> Callable[[float], float]:
     slope[free] = 0
     if verdict.method != "graph":  # A linear program's direction has an arbitrary length.
         slope /= np.abs(slope[~free]).min()
-    floor = cells.family.take(np.flatnonzero(free)).loss(base[free]).sum()
+    floor = limit.loss if free.any() else 0.0
     return lambda step: float(cells.family.loss(base + step * slope).sum() - floor)
 
 
@@ -95,7 +93,10 @@ def _reach(shortfall: Callable[[float], float], target: float) -> float:
         low *= 2
     while shortfall(high) > target:
         high *= 2
-    return float(brentq(lambda step: shortfall(step) - target, low, high, xtol=1e-9))
+    for _ in range(36):  # Bisection spares the import of a root finder, which takes longer.
+        middle = (low + high) / 2
+        low, high = (middle, high) if shortfall(middle) > target else (low, middle)
+    return (low + high) / 2
 
 
 def _peak(ax: Axes, diagnosis: Diagnosis, limit: LCM, penalty: str) -> None:
@@ -106,9 +107,9 @@ def _peak(ax: Axes, diagnosis: Diagnosis, limit: LCM, penalty: str) -> None:
     place, words = 1, "multiple of the estimate (at 0, all teams are equal)"
     if np.abs(fitted).max() < 1e-6:  # The estimate is 0, which gives no line.
         lift = np.zeros(cells.design.width)
-        lift[existence_of(diagnosis).model.pairings.first[0]] = 1
+        lift[abs(cells.design.matrix()).sum(axis=0).argmax()] = 1
         slope, steps = cells.design.dot(lift), np.linspace(-2, 2, 61)
-        place, words = 0, "log odds added to one team's estimate"
+        place, words = 0, "log odds added to one coefficient"
     curve = [-cells.family.loss(fitted + step * slope).sum() for step in steps]
     ax.plot(place + steps, curve, color=BLUE, linewidth=2, gid="curve")
     ax.plot(place, top, "o", color=VERMILION, gid="maximum")

@@ -53,12 +53,15 @@ def draw(result: Any, ax: Axes) -> None:
     for row in deadlocks:
         first, second, third = (label(team, 20) for team in row[1:4])
         chance = "" if np.isnan(row.pvalue) else f", p = {row.pvalue:.2g} allowing for the search"
-        notes.append(
-            f"Strongest deadlock: {first} over {second} over {third} over {first} "
-            f"(contrast {row.contrast:.2f}{chance})."
+        cycle = (
+            f"Strongest deadlock: {first} over {second} over {third} over {first}"
+            if test.is_deadlock(*row[1:4])
+            else f"Strongest cycle of residuals: {first} did better than expected against "
+            f"{second}, {second} against {third}, and {third} against {first}"
         )
+        notes.append(f"{cycle} (contrast {row.contrast:.2f}{chance}).")
     if not test.n_triads:
-        notes.append("No three teams all met, so there is no deadlock to draw.")
+        notes.append("No three teams all met, so there is no cycle to draw.")
     canvas.heading(ax, title, *notes, *scope_notes(test))
 
 

@@ -1,6 +1,7 @@
 """The results matrix, ordered by group, with the fixed cells marked."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba
 from matplotlib.patches import Patch, Rectangle
 
+from recession.errors import TooLargeError
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.fitting.fitted import lcm_of
+from recession.games.games import rows_of
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, INK, MUTED, SMALL, VERMILION, tint
 from recession.report.plots.subjects import diagnosis_of, fit_in, penalty_note
@@ -18,6 +21,7 @@ from recession.report.plots.text import label, width
 from recession.wording import counted, number
 
 _MOST_CELLS = 500  # Along a side. With more teams, a cell pools neighbours.
+_MOST_FINISHES = 20_000_000
 _SHARES = LinearSegmentedColormap.from_list(
     "shares", [tint(VERMILION, 0.5), to_rgb(canvas.FAINT), tint(BLUE, 0.5)]
 )
@@ -76,6 +80,8 @@ def draw(result: Any, ax: Axes) -> None:
     fixed = number(diagnosis.n_fixed) if diagnosis.n_fixed else "none"
     notes = _notes(diagnosis, cells, pooled, scores)
     title = f"Results: {games}, {fixed} fixed"
+    if diagnosis.games.kind == "rankings":
+        title = f"Who finished ahead of whom in {counted(diagnosis.games.n_games, 'ranking')}"
     canvas.heading(ax, title, *notes, penalty_note(result), margin=margin)
     canvas.legend(ax, _keys(cells), drop + 12, margin)
 
@@ -86,27 +92,50 @@ def _order(diagnosis: Diagnosis, result: Any) -> np.ndarray:
     if fit is None:
         strength = (wins + draws / 2 + 1) / (wins + draws + losses + 2)
     else:
-        strength = lcm_of(fit).unpenalised.estimate[: len(wins)]
+        strength = existence_of(diagnosis).model.abilities(lcm_of(fit).unpenalised.estimate)
     return np.lexsort([-strength.round(9), existence_of(diagnosis).groups.of_team])
 
 
 def _cells(diagnosis: Diagnosis, place: np.ndarray) -> Cells:
-    pairings, side = existence_of(diagnosis).model.pairings, place.max() + 1
-    first, second = place[pairings.first], place[pairings.second]
+    side, rankings = place.max() + 1, diagnosis.games.kind == "rankings"
+    totals = np.zeros((4, side**2))
+    for first, second, *counts in (_finishes if rankings else _meetings)(diagnosis):
+        for total, values in zip(totals, counts, strict=True):
+            total += np.bincount(place[first] * side + place[second], values, side**2)
+    ahead = totals.reshape(4, side, side)
+    wins, losses = ahead[0], ahead[0].T
+    draws, fixed, free = (each + each.T for each in ahead[1:])
+    at = np.nonzero(fixed + free)
+    return Cells(*at, wins[at], draws[at], losses[at], fixed[at] / (fixed + free)[at])
 
-    def total(as_first: np.ndarray, as_second: np.ndarray) -> np.ndarray:
-        ahead = np.bincount(first * side + second, as_first, side**2)
-        return ahead + np.bincount(second * side + first, as_second, side**2)
 
-    wins = total(pairings.first_wins, pairings.second_wins)
-    draws, losses = total(pairings.draws, pairings.draws), wins.reshape(side, side).T.ravel()
-    freedom = existence_of(diagnosis).free.astype(float)
-    if existence_of(diagnosis).model.davidson:  # One outcome of three may be ruled out.
-        freedom = existence_of(diagnosis).cone.linearity.free.reshape(-1, 2).mean(axis=1)
-    fixed, free = (total(*[pairings.games * part] * 2) for part in (1 - freedom, freedom))
-    at = np.flatnonzero(fixed + free)
-    row, column = np.divmod(at, side)
-    return Cells(row, column, wins[at], draws[at], losses[at], fixed[at] / (fixed + free)[at])
+def _meetings(diagnosis: Diagnosis) -> Iterator[tuple[np.ndarray, ...]]:
+    """Two teams, the first's wins, and their draws, fixed games and free games, each told once."""
+    existence = existence_of(diagnosis)
+    model, pairings, freedom = existence.model, existence.model.pairings, existence.free * 1.0
+    if model.davidson:  # One outcome of three may be ruled out.
+        freedom = existence.cone.linearity.free.reshape(-1, 2).mean(axis=1)
+    none = np.zeros(len(pairings))
+    once = pairings.draws, pairings.games * (1 - freedom), pairings.games * freedom
+    counts = [(pairings.first_wins, pairings.second_wins), *((each, none) for each in once)]
+    for k, (forward, back) in enumerate(counts):
+        found = model.between_teams(forward, back).tocoo()
+        yield found.row, found.col, *(found.data * (j == k) for j in range(4))
+
+
+def _finishes(diagnosis: Diagnosis) -> Iterator[tuple[np.ndarray, ...]]:
+    """The same for each two items of one ranking, whose order is fixed if their groups differ."""
+    rows, group = rows_of(diagnosis.games), existence_of(diagnosis).groups.of_team
+    assert rows.rankings is not None
+    event, items, ranks = rows.rankings.event, rows.rankings.items, rows.rankings.ranks
+    longest = int(np.diff(rows.rankings.starts).max())
+    if longest * len(event) > _MOST_FINISHES:
+        raise TooLargeError("These rankings hold too many pairs of items to draw them all.")
+    for gap in range(1, longest):
+        at = np.flatnonzero((event[:-gap] == event[gap:]) & np.isfinite(ranks[:-gap]))
+        first, second, times = items[at], items[at + gap], rows.first_wins[event[at]]
+        tied, fixed = ranks[at] == ranks[at + gap], group[first] != group[second]
+        yield first, second, *(times * case for case in (~tied, tied, fixed, ~fixed))
 
 
 def _paint(ax: Axes, cells: Cells, pitch: float) -> None:
@@ -180,6 +209,9 @@ def _notes(diagnosis: Diagnosis, cells: Cells, pooled: int, scores: bool) -> lis
         notes.append("A blank pair never met.")
     if diagnosis.ties == "drop" and diagnosis.games.n_draws:
         notes.append("Draws are left out, as if not played.")
+    if diagnosis.games.kind != "pairs":
+        whole = "ranking" if diagnosis.games.kind == "rankings" else "game"
+        notes.append(f"One {whole} counts in several cells here, but only once in the fit.")
     if pooled > 1:
         notes.append(f"Each row and column pools {pooled:,} teams.")
     return notes

@@ -32,7 +32,10 @@ def literal(texts: Iterable[str]) -> dict[str, Any]:
 
 def width(text: str, size: float) -> float:
     """The width of a line in points, near enough for a layout, and without a renderer."""
-    font = _main_fonts()[0]
+    return _width(_main_fonts()[0], text, size)
+
+
+def _width(font: str, text: str, size: float) -> float:
     return _HINTING * size * sum(_advance(font, character) for character in text)
 
 
@@ -48,12 +51,14 @@ def shortened(name: object, room: float, size: float) -> str:
 
 def wrapped(pieces: Iterable[str], room: float, size: float) -> list[str]:
     """Join pieces with spaces into lines of at most `room` points."""
-    lines: list[str] = []
+    lines, used, font = list[str](), 0.0, _main_fonts()[0]
     for piece in pieces:
-        if lines and width(f"{lines[-1]} {piece}", size) <= room:
-            lines[-1] += f" {piece}"
+        needed = _width(font, f" {piece}", size)
+        if lines and used + needed <= room:
+            lines[-1], used = f"{lines[-1]} {piece}", used + needed
         else:
             lines.append(piece)
+            used = _width(font, piece, size)
     return lines
 
 

@@ -83,6 +83,8 @@ def scale(board: Leaderboard) -> Iterator[Block]:
 
 def marks(board: Leaderboard, rows: pd.DataFrame) -> Iterator[Block]:
     view, one = board.view, noun(board.fit.diagnosis.games)
+    if board.fit.diagnosis.games.kind == "rankings":
+        yield "The record counts the rivals that an item finished ahead of and behind."
     if np.isfinite(rows["bound"]).any():
         yield (
             "Where the maximum likelihood estimate is infinite, quote its bound: all such bounds "

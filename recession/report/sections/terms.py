@@ -97,10 +97,9 @@ def scale_sentence(diagnosis: Diagnosis, view: View, origin: Part) -> str:
 
 def model(fit: Fit, view: View, terms: pd.DataFrame) -> Iterator[Block]:
     yield Heading("Model", lcm_of(fit).label)
-    yield (
-        f"Log likelihood {fit.loglik:.4f}; deviance {fit.deviance:.3f} on "
-        f"{number(fit.df_resid)} df."
-    )
+    deviance = f"; deviance {fit.deviance:.3f} on {number(fit.df_resid)} df"
+    # Each ranking is its own cell, so there the deviance is no measure of fit.
+    yield f"Log likelihood {fit.loglik:.4f}{deviance * (fit.diagnosis.games.kind != 'rankings')}."
     yield from filter(None, [fit.errors.sentence, *fit.errors.notes])
     if terms.empty:
         return

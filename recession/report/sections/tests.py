@@ -14,7 +14,8 @@ RANKING_METHOD = (
     "The tests of one ranking are Kuriki's statistics on the decisive games inside one group, and "
     "phi-star is the measure of Tahata, Tomita and Tomizawa. The conditional method sets them "
     "against other seasons in which every team has the same number of wins; the bootstrap, "
-    "against seasons simulated from the fit."
+    "against seasons simulated from the fit; and with a cluster, against the same residuals with "
+    "whole clusters turned over."
 )
 SPACING_METHOD = (
     "The test of spacing is Berger and Sinclair's. It does not take the observed order for the "

@@ -36,6 +36,7 @@ def skipped(games: Games) -> list[Block]:
 
 def pictures(result: Diagnosis | Fit) -> Iterator[Block]:
     diagnosis = result if isinstance(result, Diagnosis) else result.diagnosis
+    yield Heading("Pictures")
     if len(diagnosis.groups) > 1:
         yield Picture("groups", result, "The groups in layers, from strongest to weakest.")
     yield Picture("results", result, "Each team's results, with the fixed ones marked.")
