@@ -147,7 +147,7 @@ def test_real_seasons(data_dir):
     order = rc.fit(rc.read(data_dir / "tennis_atp_2023.csv"), "auto").ratings().index
     names = [name.split()[-1] for name in order[:5]]
     assert names == ["Djokovic", "Alcaraz", "Medvedev", "Sinner", "Rublev"]
-    assert order.get_loc("Ivan Gakhov") + 1 == approx(92, abs=2)
+    assert order.get_loc("Ivan Gakhov") + 1 == approx(92, abs=4)  # Places are 0.002 apart here.
     nfl = rc.read(data_dir / "nfl_538_games.csv", where=["season=2007", "playoff=0"])
     best = rc.fit(nfl, "auto").abilities(0.9).iloc[0]
     assert best.name == "NE"
