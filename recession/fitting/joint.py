@@ -14,24 +14,29 @@ from typing import Any
 import numpy as np
 
 from recession.errors import InputError, named
-from recession.fitting.hierarchy.limit import Hierarchical, hierarchy_of
+from recession.fitting.hierarchy.limit import hierarchy_of
 from recession.fitting.hierarchy.mixture import Mixture
 from recession.fitting.lcm import LCM, Ends, IntervalOptions
 from recession.models.model import Model
 from recession.numerics.design import Design
 from recession.wording import Either, Option, Words
 
+# The profile bound holds alone in small leagues, and the stretch grows with the teams. So the split
+# for bounds on pairs grows too, and is whole from this many on. The rate was set by simulation.
+_MANY_TEAMS = 64
+
 
 @dataclass(frozen=True, kw_only=True)
 class Joint(IntervalOptions):
-    """The posterior's alpha is split over `guards` statements.
-
-    The stretch is one error that all the long contrasts share, so it needs no split over pairs.
-    """
+    """The posterior's alpha is split as the likelihood's, but for bounds over `guards`."""
 
     model: Model
-    guards: int
+    guards: float
     by_team: bool = False
+
+    @property
+    def bound_tail(self) -> float:
+        return (1 - self.confidence) / self.guards
 
     def widened(
         self, limit: LCM, contrasts: Design, ends: Ends, shift: np.ndarray | None = None
@@ -47,7 +52,8 @@ class Joint(IntervalOptions):
         return self._hull(posterior.logits(games, outcome, 101), ends)
 
     def _hull(self, law: Mixture, ends: Ends) -> Ends:
-        low, high = law.ends((1 - self.confidence) / self.guards)
+        one_sided = np.isinf(ends[0]) | np.isinf(ends[1])
+        low, high = law.ends(np.where(one_sided, self.bound_tail, self.tail))
         return np.minimum(ends[0], low), np.maximum(ends[1], high)
 
 
@@ -74,25 +80,17 @@ def interval_options(
     level = IntervalOptions.of(confidence_level, method, simultaneous, statements)
     if not simultaneous:
         return level
-    guards = statements if teams else max(size // 2, 2)
+    guards = max(statements * min(size / _MANY_TEAMS, 1), 1)
     return Joint(**vars(level), model=model, guards=guards, by_team=teams)
 
 
-def team_ends(
-    limit: LCM, contrasts: Design, shift: np.ndarray | None, level: Joint, outsiders: int
-) -> Ends:
-    """Wald intervals inside the centre's group, and profile bounds for those above and below it.
-
-    The posterior's alpha is split over both ends of every team for the former, and over the
-    `outsiders` for the latter.
-    """
-    assert not isinstance(limit, Hierarchical)
+def team_ends(limit: LCM, contrasts: Design, shift: np.ndarray | None, level: Joint) -> Ends:
+    """Wald intervals inside the centre's group, and profile bounds for those outside it."""
     values = limit.values(contrasts) + (0 if shift is None else shift @ limit.estimate)
     low, high = np.full(len(values), -np.inf), np.full(len(values), np.inf)
     if (rows := np.flatnonzero(np.isinf(values))).size:
-        bounds = Joint(**vars(level) | {"guards": outsiders})
         blank = np.full(len(rows), np.nan)
-        low[rows], high[rows] = limit.ends(contrasts.take(rows), values[rows], blank, bounds, shift)
+        low[rows], high[rows] = limit.ends(contrasts.take(rows), values[rows], blank, level, shift)
     if (rows := np.flatnonzero(np.isfinite(values))).size:
         part = contrasts.take(rows)
         wald = limit.wald(part, values[rows], limit.errors(part, shift), level, shift)

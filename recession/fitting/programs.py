@@ -161,7 +161,7 @@ class _Job:
 
     def _alone(self, cells: Selection) -> bool:
         design = self.cells.design
-        if design.n_extras or self.shift is not None:
+        if design.n_extras:
             return True
         return (
             len(cells) > _BATCH_TEAMS
@@ -236,6 +236,6 @@ class _Job:
         contrasts = replace(contrasts, n_teams=len(nodes), first=plus, second=minus)
         contrast = contrasts.totals(np.ones(len(contrasts)))
         if self.shift is not None:
-            contrast += self.shift[nodes]
+            contrast += self.shift[nodes % size]
         design = replace(design, n_teams=len(nodes), first=first, second=second)
         return design, contrast, nodes // size

@@ -3,7 +3,8 @@
 import numpy as np
 
 from recession.errors import TooLargeError
-from recession.fitting.hierarchy.limit import Hierarchical
+from recession.fitting.hierarchy.limit import Hierarchical, hierarchy_of
+from recession.fitting.joint import Joint
 from recession.fitting.lcm import LCM, IntervalOptions
 from recession.models.model import Model
 from recession.numerics.design import Design
@@ -43,7 +44,10 @@ def rank_ends(
             at, second = np.nonzero(others | (np.arange(size) > chunk[:, None]))
             first = chunk[at]
             sure = _sure_signs(
-                limit, model.advantage(first, second), level.within(level.term_limit / len(chunks))
+                model,
+                limit,
+                model.advantage(first, second),
+                level.within(level.term_limit / len(chunks)),
             )
             below += np.bincount(np.append(first[sure > 0], second[sure < 0]), minlength=size)
             above += np.bincount(np.append(second[sure > 0], first[sure < 0]), minlength=size)
@@ -51,34 +55,24 @@ def rank_ends(
     return 1 + above[teams], size - below[teams]
 
 
-def _sure_signs(limit: LCM, contrasts: Design, level: IntervalOptions) -> np.ndarray:
+def _sure_signs(model: Model, limit: LCM, contrasts: Design, level: IntervalOptions) -> np.ndarray:
     """Each contrast's sign where its interval excludes 0, and otherwise 0."""
-    if isinstance(limit, Hierarchical):
-        return _sure_in_posterior(limit, contrasts, level)
     values = limit.values(contrasts)
-    signs, sure = np.sign(np.nan_to_num(values)), np.zeros(len(values))
-    rows = np.flatnonzero(np.isfinite(values))
-    part = contrasts.take(rows)
-    low, high = limit.wald(part, values[rows], limit.errors(part), level)
-    rows = rows[(low > 0) | (high < 0)]
-    sure[rows] = signs[rows]
-    rows = np.flatnonzero(np.isinf(values))
-    # Geyer's region lies inside the profile's, so its cheap bound rules most pairs out first.
+    signs = np.sign(np.nan_to_num(values))
+    if not isinstance(limit, Hierarchical):
+        rows = np.flatnonzero(np.isfinite(values))
+        part = contrasts.take(rows)
+        low, high = limit.wald(part, values[rows], limit.errors(part), level)
+        signs[rows[~((low > 0) | (high < 0))]] = 0
+    if (rows := np.flatnonzero(signs)).size and (limit.label or not model.slopes):
+        law = hierarchy_of(model, limit).posterior.law(contrasts.take(rows).scaled(signs[rows]))
+        assert isinstance(level, Joint)
+        tail = level.tail if isinstance(limit, Hierarchical) else level.bound_tail
+        signs[rows[law.below_zero >= tail]] = 0
+    # Geyer's region lies inside the profile's, so its cheap bound rules pairs out first.
     for profile in (False, True):
-        part = contrasts.take(rows).scaled(signs[rows])
-        rows = rows[
-            limit.region.least(part, level.one_sided_drop, profile, limit=level.term_limit) > 0
-        ]
-    sure[rows] = signs[rows]
-    rows = np.flatnonzero(sure)
-    ones = np.ones(len(rows))
-    low = level.widened(limit, contrasts.take(rows).scaled(sure[rows]), (ones, ones))[0]
-    sure[rows[low <= 0]] = 0
-    return sure
-
-
-def _sure_in_posterior(
-    limit: Hierarchical, contrasts: Design, level: IntervalOptions
-) -> np.ndarray:
-    signs = np.sign(limit.values(contrasts))
-    return signs * (limit.posterior.law(contrasts.scaled(signs)).below_zero < level.tail)
+        if (rows := np.flatnonzero(np.isinf(values) & (signs != 0))).size:
+            part = contrasts.take(rows).scaled(signs[rows])
+            least = limit.region.least(part, level.one_sided_drop, profile, limit=level.term_limit)
+            signs[rows[least <= 0]] = 0
+    return signs

@@ -44,7 +44,7 @@ class TeamAnswers(Answering):
             profile intervals and bounds.
         simultaneous : bool or "teams"
             "teams" gives intervals and bounds that hold for all teams at once. These are the bounds
-            to quote. True gives wider ones, which hold for all pairs too. Both ignore `method`.
+            to quote. True gives wider ones, at a level split over all pairs. Both ignore `method`.
         teams : iterable, optional
             Only these. Their rows are the same as in the whole table.
         scale : {"logit", "elo"}

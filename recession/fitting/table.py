@@ -1,6 +1,6 @@
 """The table of abilities, on the scale of the main group or of an anchor team."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -197,10 +197,13 @@ class Abilities:
         self, se: np.ndarray, level: IntervalOptions, notes: list[str] | None
     ) -> tuple[np.ndarray, np.ndarray]:
         shift = self.shift
-        if isinstance(level, Joint) and level.by_team and not isinstance(self.limit, Hierarchical):
-            groups = existence_of(self.diagnosis).groups
-            outsiders = self.model.n_teams - groups.sizes[groups.of_team[self.centre[0]]]
-            return team_ends(self.limit.unpenalised, self.contrasts, shift, level, int(outsiders))
+        if isinstance(level, Joint) and not isinstance(self.limit, Hierarchical):
+            if level.by_team or len(self.centre) > 1:  # Otherwise these are pairs like any other.
+                groups = existence_of(self.diagnosis).groups
+                outsiders = self.model.n_teams - groups.sizes[groups.of_team[self.centre[0]]]
+                level = replace(level, guards=max(int(outsiders), 1))
+            if level.by_team:
+                return team_ends(self.limit.unpenalised, self.contrasts, shift, level)
         if notes is None:
             return self.limit.ends(self.contrasts, self.values, se, level, shift)
         try:

@@ -61,11 +61,11 @@ class Mixture:
         """The probability of a value under 0."""
         return self.weights @ ndtr(-self.means / np.maximum(self.sds, 1e-150))
 
-    def ends(self, tail: float) -> tuple[np.ndarray, np.ndarray]:
+    def ends(self, tail: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The quantiles that leave `tail` below and above."""
         return self._quantile(1, tail), -self._quantile(-1, tail)
 
-    def _quantile(self, sign: int, tail: float) -> np.ndarray:
+    def _quantile(self, sign: int, tail: float | np.ndarray) -> np.ndarray:
         """Newton's method on the normal score of the distribution function, inside a bracket."""
         means, sds, z = sign * self.means, np.maximum(self.sds, 1e-150), ndtri(tail)
         own = means + z * self.sds

@@ -114,6 +114,7 @@ def test_two_teams_agree_with_direct_integration(wins, losses):
     assert masses[(found.low < gaps) & (gaps < found.high)].sum() == approx(0.95, abs=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:With more than")
 @pytest.mark.parametrize("ties", ["half", "davidson"])
 @pytest.mark.parametrize("inverse_limit", [6000, 10])
 def test_the_route_for_many_teams_agrees_with_the_dense_one(monkeypatch, ties, inverse_limit):
