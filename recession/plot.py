@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "abilities",
+    "calibration",
     "groups",
     "null_law",
     "recession",
@@ -348,3 +349,37 @@ def timeline(result: Any, ax: Axes | None = None) -> Axes:
     'From ... January 2000, a unique estimate exists for all teams'
     """
     return _draw("timeline", result, ax)
+
+
+def calibration(result: Any, ax: Axes | None = None) -> Axes:
+    """A backtest's forecasts against what happened, in ranges of the favourite's chance.
+
+    Parameters
+    ----------
+    result : Backtest
+        What to draw.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        With the picture on it.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind.
+
+    Notes
+    -----
+    A point below the diagonal is of forecasts that were too sure. The intervals are Wilson's, and
+    take the games for independent.
+
+    Examples
+    --------
+    >>> import recession as rc
+    >>> rc.plot.calibration(rc.backtest(rc.example("central-1997"), rng=0)).get_title("left")
+    'Forecasts of 405 results that the fit had not seen'
+    """
+    return _draw("calibration", result, ax)

@@ -16,6 +16,7 @@ from recession.inference.goodness.group import GroupUnderTest, select_group
 from recession.inference.goodness.resampling import affordable, estimated_seconds
 from recession.inference.goodness.result import Subtractivity
 from recession.inference.goodness.subtractivity import published_tests
+from recession.inference.goodness.verdicts import LEVEL
 from recession.inference.spacing.ordered import SpacingResult, always_exact, spacing_test
 from recession.wording import Either, Message, Option, Words, counted
 
@@ -29,6 +30,14 @@ class RankingTests:
     divergences: Mapping[float, Measure] = field(default_factory=dict)
     left_out: Mapping[str, str] = field(default_factory=dict)
     summary: tuple[str, ...] = ()
+
+    @property
+    def briefly(self) -> tuple[str, ...]:
+        """The verdict, with the size of the departure only where either finds one."""
+        if self.subtractivity is None or self.departure is None:
+            return self.summary
+        found = self.subtractivity.largest, self.departure.phi_star
+        return self.summary if any(each.pvalue <= LEVEL for each in found) else self.summary[:1]
 
 
 def run_tests(

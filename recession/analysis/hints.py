@@ -15,12 +15,13 @@ _YEARS = 3  # Over a longer time, one strength for each team is seldom what the 
 _PERIODS = ("season", "year")
 
 
-def hints_for(fit: Fit) -> dict[str, str]:
-    found = {"cluster": cluster_advice(fit), "home": home_hint(fit), "pooled": pooling_hint(fit)}
+def hints_for(fit: Fit, among: int = 1) -> dict[str, str]:
+    """`among` is the number of sets of games that are searched, of which this is one."""
+    found = {"cluster": cluster_advice(fit), "home": home_hint(fit, _CLEAR / among), "pooled": pooling_hint(fit)}
     return {name: hint for name, hint in found.items() if hint is not None}
 
 
-def home_hint(fit: Fit) -> Message | None:
+def home_hint(fit: Fit, alpha: float) -> Message | None:
     """By the score test, whose variance comes from the residuals and so allows for draws."""
     model, limit = model_of(fit), lcm_of(fit).unpenalised
     rows = model.rows
@@ -40,7 +41,7 @@ def home_hint(fit: Fit) -> Message | None:
     if abs(score) <= _WORTH_FITTING * information:
         return None
     variance *= max(limit.allowance.scale, 1) if fit.errors.cluster else 1
-    if (pvalue := 2 * ndtr(-abs(score) / np.sqrt(variance))) >= _CLEAR:
+    if (pvalue := 2 * ndtr(-abs(score) / np.sqrt(variance))) >= alpha:
         return None
     side = "side that is listed first" if rows.home_note else "home side"
     evidence = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"

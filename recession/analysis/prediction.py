@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from recession.analysis.leaderboard import hierarchical_if_quick
 from recession.analysis.options import View
-from recession.errors import InputError
+from recession.errors import InputError, TooLargeError
 from recession.existence.diagnosis import existence_of
 from recession.fitting.fitted import Fit, model_of, unpenalised_of
 from recession.fitting.matches import match
@@ -19,7 +21,8 @@ from recession.results import Estimate
 class Prediction:
     """`outcomes` has the first side's chance of a "win" and a "loss", and perhaps of a "draw".
 
-    `forecast` has the same by the hierarchical fit, unless `left_out` says why not.
+    `forecast` has the same by the hierarchical fit, unless `left_out` says why not. Where a bound
+    is Geyer's, `quoted` is the same game with the simultaneous one.
     """
 
     fit: Fit
@@ -32,6 +35,13 @@ class Prediction:
     difference: Estimate
     forecast: Mapping[str, Estimate] | None
     left_out: Mapping[str, str]
+    quoted: Prediction | None = None
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the fit makes the result certain, so that only a bound says anything."""
+        win = self.outcomes["win"]
+        return win.estimate in (0, 1) and math.isnan(win.se)
 
     @property
     def prior_only(self) -> bool:
@@ -43,22 +53,27 @@ class Prediction:
 
 
 def predict_game(
-    fit: Fit, view: View, a: Any, b: Any, at: Any, covariates: Mapping[str, Any]
+    fit: Fit, view: View, a: Any, b: Any, at: Any, covariates: Mapping[str, Any], quote: bool = True
 ) -> Prediction:
+    """Without `quote`, a Geyer bound was asked for by name."""
     numeric = (each.name for each in model_of(fit).game_covariates if not each.levels)
     values = {**dict.fromkeys(numeric, 0.0), **covariates}
-    outcomes = _outcomes(fit, view, a, b, at, values)
     first, second, host = (_label(fit, side) for side in (a, b, at))
     if first == second:
         raise InputError(f"Both teams are {first!r}. Name two different teams.")
-    difference = fit.contrast(a, b, *view.options)
     hierarchical, left_out = hierarchical_if_quick(fit, view)
-    forecast = hierarchical and _outcomes(
-        hierarchical, View(view.confidence_level), a, b, at, values
-    )
-    return Prediction(
-        fit, view, first, second, host, values, outcomes, difference, forecast, left_out
-    )
+    plain = View(view.confidence_level)
+    forecast = hierarchical and _outcomes(hierarchical, plain, a, b, at, values)
+
+    def answer(how: View) -> Prediction:
+        found = _outcomes(fit, how, a, b, at, values), fit.contrast(a, b, *how.options)
+        return Prediction(fit, how, first, second, host, values, *found, forecast, left_out)
+
+    game = answer(view)
+    if quote and game.is_bounded and view.bound_name == "Geyer" and fit.penalty is None:
+        with suppress(TooLargeError):
+            return replace(game, quoted=answer(replace(view, simultaneous=True)))
+    return game
 
 
 def _outcomes(
@@ -75,6 +90,7 @@ def _label(fit: Fit, side: Any) -> Any:
     if isinstance(side, tuple):
         return tuple(_label(fit, player) for player in side)
     model = model_of(fit)
-    if side is None or (model.strengths is not None and side in model.strengths.newcomers):
+    known = model.strengths
+    if side is None or (known is not None and side in (*known.newcomers, *known.unknown)):
         return side
     return model.games.teams[model.index.locate(side)]

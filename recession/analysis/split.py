@@ -39,7 +39,7 @@ def parts_of(
         for value, own in sets.items():
             name = f"{by}={value}"
             try:
-                parts[value], reasons = _part(own, model, view, hierarchical)
+                parts[value], reasons = _part(own, model, view, hierarchical, len(sets))
             except InputError as error:
                 errors.append(error)
                 reasons = {"table": message_of(error)}
@@ -51,7 +51,7 @@ def parts_of(
 
 
 def _part(
-    games: Games, model: Mapping[str, Any], view: View, hierarchical: bool
+    games: Games, model: Mapping[str, Any], view: View, hierarchical: bool, among: int
 ) -> tuple[Part, Mapping[str, str]]:
     if view.anchor is not None and view.anchor not in games.teams:
         raise InputError(f"The anchor {view.anchor!r} has no result here.")
@@ -67,6 +67,6 @@ def _part(
     if hierarchical and leading is None:
         leading, left_out = hierarchical_if_quick(found, view)
     if leading is not None:
-        return Part(found, leaderboard_of(leading, view), hints_for(found)), {}
+        return Part(found, leaderboard_of(leading, view), hints_for(found, among)), {}
     standings = standings_of(found, view)
-    return Part(found, standings, hints_for(found)), {**left_out, **standings.left_out}
+    return Part(found, standings, hints_for(found, among)), {**left_out, **standings.left_out}

@@ -116,7 +116,7 @@ class Fit(o.Output, o.Standings, o.Source):
 
 @command("predict", "jobs.predict")
 class Predict(o.Output, o.Intervals, o.Reading):
-    """The chance that A beats B, whether or not they met."""
+    """The forecast for A against B, whether or not they met."""
 
     words: Annotated[
         Texts,
@@ -148,6 +148,29 @@ class Predict(o.Output, o.Intervals, o.Reading):
                 "Quote names with spaces.",
             )
         return words[:-2], one_or_none(self.example)
+
+
+@command("backtest", "jobs.backtest")
+class Backtest(o.Output, o.Penalty, o.Weighted, o.Source):
+    """How well the model forecasts games that it was not fitted to."""
+
+    penalty: Annotated[
+        str | None,
+        option("--penalty", "auto (the default), firth, a ridge weight, or none.", "NAME|WEIGHT"),
+    ] = "auto"
+    errors: Annotated[str, option("--errors", "auto (the default), model or sandwich.", "KIND")] = (
+        "auto"
+    )
+    start: Annotated[
+        str | None, option("--start", "The first day to forecast; by default, half way.", "DATE")
+    ] = None
+    every: Annotated[
+        str, option("--every", "The days between refits; 7 by default.", "DAYS|never")
+    ] = "7"
+    folds: Annotated[
+        int | None, option("--folds", "Forecast so many random parts, each from the rest.", "N")
+    ] = None
+    seed: Annotated[int, option("--seed", "For the folds; 0 by default.", "N")] = 0
 
 
 @command("test", "jobs.ranking_test")

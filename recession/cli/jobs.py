@@ -13,11 +13,13 @@ from recession.analysis.options import sort_methods
 from recession.analysis.prediction import predict_game
 from recession.analysis.remedies import review
 from recession.analysis.summary import summarise
+from recession.arguments import check_whole
 from recession.cli import commands as c
 from recession.cli.loading import (
     fit_games,
     load_games,
     model_options,
+    name_or_number,
     pairs,
     resampling_of,
     table_options,
@@ -28,6 +30,7 @@ from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
 from recession.errors import InputError, check_choice, check_confidence
 from recession.existence import diagnosis
+from recession.fitting.forecasts import backtest as forecasts
 from recession.games.games import Games, index_of
 from recession.inference.goodness.group import select_group
 from recession.inference.spacing.ordered import matching_spacing_test, spacing_test
@@ -85,8 +88,24 @@ def predict(given: c.Predict) -> Outcome:
         index_of(games).locate_all([a, b])
     found = fit_games(given, games, methods["existence"])
     values = {name: value for name, value in values.items() if value is not None}
-    game = predict_game(found, view, a, b, at, values)
+    game = predict_game(found, view, a, b, at, values, "geyer" not in (given.methods or ()))
     return Outcome(report.of_prediction(game))
+
+
+def backtest(given: c.Backtest) -> Outcome:
+    method = sort_methods(given.methods or (), "existence")["existence"]
+    every = name_or_number("--every", given.every, ("never",), "number of days")
+    penalty = None if given.penalty == "none" else given.penalty
+    model = model_options(replace(given, penalty=penalty), method)
+    games = load_games(given, ["date"] * (given.folds is None))
+    result = forecasts.backtest(
+        *(games, given.start, None if every == "never" else every),
+        folds=given.folds,
+        rng=check_whole("--seed", given.seed, 0),
+        errors=given.errors,
+        **model,
+    )
+    return Outcome(report.of_backtest(diagnosis.diagnose(games, method, **given.terms), result))
 
 
 def ranking_test(given: c.Test) -> Outcome:

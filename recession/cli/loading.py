@@ -80,7 +80,7 @@ def resampling_of(given: o.Resamples, method: str = "auto") -> Resampling:
     return Resampling(method, given.n_resamples, given.seed)
 
 
-def _name_or_number(flag: str, text: str | None, names: Sequence[str], number: str) -> Any:
+def name_or_number(flag: str, text: str | None, names: Sequence[str], number: str) -> Any:
     if text is None or text.lower() in names:
         return text and text.lower()
     try:
@@ -96,9 +96,9 @@ def model_options(given: o.Terms, existence: str) -> dict[str, Any]:
     model = given.terms | {"method": existence}
     if isinstance(given, o.Penalty):
         ridge = "ridge weight such as 0.5"
-        model["penalty"] = _name_or_number("--penalty", given.penalty, ("auto", "firth"), ridge)
+        model["penalty"] = name_or_number("--penalty", given.penalty, ("auto", "firth"), ridge)
     if isinstance(given, o.Weighted):
-        half_life = _name_or_number("--half-life", given.half_life, ("auto",), "number of days")
+        half_life = name_or_number("--half-life", given.half_life, ("auto",), "number of days")
         model |= {
             "weights": given.weights,
             "half_life": half_life,

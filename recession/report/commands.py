@@ -12,9 +12,10 @@ from recession.analysis.prediction import Prediction
 from recession.analysis.remedies import Review
 from recession.analysis.standings import Standings
 from recession.analysis.summary import Summary, terms_of
-from recession.display import Block, Picture
+from recession.display import Block, Picture, blocks_of
 from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fitted import Fit, lcm_of
+from recession.fitting.forecasts.result import Backtest
 from recession.inference.goodness.result import NAMES
 from recession.inference.spacing.ordered import SpacingResult
 from recession.inference.traits.ancova import TraitsResult
@@ -37,7 +38,7 @@ def of_fit(found: Summary) -> Report:
         if found.matrix is not None:
             yield from pairs.matrix(fit, view, found.matrix)
         if not (fit.diagnosis.mle_exists or view.simultaneous or fit.penalty is not None):
-            yield pairs.too_bold(view)
+            yield pairs.too_bold(view, of_teams=True)
         yield from terms.model(fit, view, terms_of(fit, view))
         yield from verdict.pictures(fit)
         yield from verdict.skipped(fit.diagnosis.games) if detailed else ()
@@ -88,10 +89,13 @@ def of_prediction(game: Prediction) -> Report:
             table.insert(0, name, [side] * len(table))
         return table
 
-    blocks = [*verdict.opening(game.fit), *prediction.prediction(game), *omitted(game.left_out)]
     return Report(
         "predict",
-        lambda _: blocks,
+        lambda detailed: [
+            *verdict.opening(game.fit),
+            *prediction.prediction(game, detailed),
+            *omitted(game.left_out),
+        ],
         lambda: fields.prediction(game),
         frame,
         lambda: game.left_out,
@@ -188,4 +192,15 @@ def of_traits(result: TraitsResult) -> Report:
         lambda: fields.traits(result),
         result.table.reset_index,
         methods=[tests.TRAITS_METHOD],
+    )
+
+
+def of_backtest(diagnosis: Diagnosis, result: Backtest) -> Report:
+    """`diagnosis` is of all the games."""
+    size, *reading = blocks_of(diagnosis.games)
+    return Report(
+        "backtest",
+        lambda _: [size, *prediction.backtest(result, reading)],
+        lambda: {**fields.verdict(diagnosis), **fields.backtest(result)},
+        lambda: result.predictions,
     )

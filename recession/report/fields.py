@@ -15,6 +15,7 @@ from recession.analysis.results import Analysis, Leaderboards, details_of, parts
 from recession.analysis.summary import Summary, terms_of
 from recession.existence.diagnosis import Diagnosis, existence_of
 from recession.fitting.fitted import Fit, lcm_of
+from recession.fitting.forecasts.result import Backtest
 from recession.inference.goodness.departure_result import Departure
 from recession.inference.goodness.result import NAMES, Subtractivity
 from recession.inference.spacing.ordered import SpacingResult
@@ -110,6 +111,8 @@ def prediction(game: Prediction) -> Fields:
         **named(game, "first", "second", "at", "covariates"),
         **_outcomes(game.outcomes),
         "difference": asdict(game.difference),
+        "quoted": game.quoted
+        and {**_outcomes(game.quoted.outcomes), "difference": asdict(game.quoted.difference)},
         "forecast": game.forecast and {**_outcomes(game.forecast), "prior_only": game.prior_only},
     }
 
@@ -155,6 +158,15 @@ def leaderboards(boards: Leaderboards) -> Fields:
             for value, part in parts.items()
         ],
         "table": boards.table,
+    }
+
+
+def backtest(result: Backtest) -> Fields:
+    return {
+        **named(result, "log_loss", "brier", "n_fits", "method", "notes"),
+        "n_forecasts": result.n_games,
+        "scores": result.scores.rename_axis("forecaster").reset_index(),
+        **named(result, "calibration", "predictions"),
     }
 
 
@@ -208,7 +220,7 @@ def traits(found: TraitsResult) -> Fields:
         "n_games": found.n_comparisons,
         **named(found, "verdict", "alpha", "primary_traits", "concomitant_traits"),
         **{name: _record(test) for name, test in tests.items()},
-        **named(found, "concomitant_differs", "efficiency", "efficiency_range"),
+        **named(found, "primary_differs", "concomitant_differs", "efficiency", "efficiency_range"),
         "association": found.association.to_numpy().tolist(),
         "traits": [
             {

@@ -59,14 +59,9 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
     fit, view, board, left_out = found.fit, found.view, found.board, dict[str, str]()
     yield from verdict.opening(fit, list(found.hints.values()))
     if board is not None:
-        rows, size = _first_rows(board, _ROWS, detailed)
-        extra = board.sweepers(len(rows)) if board.has_estimates else ()
-        if len(extra):
-            rows = pd.concat([rows, board.rows(np.asarray(extra))])
+        rows, table = _first_rows(board, _ROWS, detailed)
         left_out |= board.left_out(rows)
-        yield from (leaderboard.heading(board), leaderboard.table(board, rows, size + len(extra)))
-        if len(extra):
-            yield f"After the first {size} come the longest records with no loss or no win."
+        yield from (leaderboard.heading(board), *table)
         yield from leaderboard.legend(board, rows)
         yield Picture("abilities", board, "The leaderboard, with intervals and bounds.")
     if analysis.hierarchical is not None:
@@ -78,14 +73,18 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
         if board is None:
             yield Picture("abilities", found.standings, "Abilities, with intervals and bounds.")
         if not (fit.diagnosis.mle_exists or view.simultaneous or fit.penalty is not None):
-            yield pairs.too_bold(view) if board is None else pairs.quote_the_leaderboard(view)
+            yield (
+                pairs.too_bold(view, of_teams=True)
+                if board is None
+                else pairs.quote_the_leaderboard(view)
+            )
     if detailed and (bounds := found.summary.bounds) is not None and len(bounds):
         yield from pairs.fixed_results(fit, view, bounds)
     yield from terms.model(fit, view, terms_of(fit, view, analysis.hierarchical))
     if not detailed:
         spacing = () if analysis.spacing is None else (analysis.spacing.verdict,)
         yield from (
-            *found.tests.summary,
+            *found.tests.briefly,
             *spacing,
             Words(_MORE),
             *omitted({**left_out, **found.left_out}),
@@ -98,10 +97,15 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
     yield from (*verdict.skipped(fit.diagnosis.games), *omitted(analysis.left_out))
 
 
-def _first_rows(board: Leaderboard, brief: int, detailed: bool) -> tuple[pd.DataFrame, int]:
-    """The rows that are needed, and how many of them a short table has."""
+def _first_rows(board: Leaderboard, brief: int, detailed: bool) -> tuple[pd.DataFrame, list[Block]]:
+    """The rows that are needed, and their table."""
     size = len(board.own) if board.view.whole else shown(len(board.own), brief)
-    return board.table if detailed else board.rows(np.arange(size)), size
+    if detailed:
+        return board.table, [leaderboard.table(board, board.table, size)]
+    extra = board.sweepers(size) if board.has_estimates else np.arange(0)
+    rows = board.rows(np.append(np.arange(size), extra))
+    note = f"After the first {size} come the longest records with no loss or no win."
+    return rows, [leaderboard.table(board, rows, len(rows)), *[note] * bool(len(extra))]
 
 
 def of_leaderboards(boards: Leaderboards, command: str = "analyze") -> Report:
@@ -135,11 +139,11 @@ def of_leaderboards(boards: Leaderboards, command: str = "analyze") -> Report:
             if not isinstance(board, Leaderboard):
                 yield from (b for b in standings.standings(board) if not isinstance(b, Heading))
                 continue
-            rows, size = _first_rows(
+            rows, table = _first_rows(
                 board, _ROWS_OF_EACH if len(parts) > _FEW_SETS else 10, detailed
             )
             left_out |= board.left_out(rows)
-            yield leaderboard.table(board, rows, size)
+            yield from table
             yield from leaderboard.scale(board)
             legend += leaderboard.marks(board, rows)
         if legend:

@@ -1,5 +1,6 @@
 """`analyze`, `fit`, `predict` and `diagnose`, on Geyer's league and cases worked by hand."""
 
+import io
 import math
 
 import pytest
@@ -89,7 +90,11 @@ def test_predict_gives_the_forecast_before_the_limiting_answer(run, fields):
     assert (found["forecast"]["win"]["estimate"], found["win"]["estimate"]) == (forecast, 1)
     assert found["forecast"]["loss"]["estimate"] == pytest.approx(1 - forecast)
     out = run(f"predict {LEAGUE} ants cows").out
-    assert out.index(f"beats cows is {forecast:.1%}") < out.index("at least 62.2%")
+    bound = rc.fit(rc.example("league")).predict("ants", "cows", simultaneous=True).low
+    assert found["quoted"]["win"]["low"] == bound
+    assert out.index(f"beats cows is {forecast:.1%}") < out.index(f"at least {bound:.1%}")
+    assert "Geyer" not in out
+    assert "at least 62.2%" in run(f"predict {LEAGUE} ants cows --all").out
     assert "rests on the prior" in run("predict - A C", wins("A>B B>A C>D")).out
 
 
@@ -103,10 +108,28 @@ def test_a_table_for_each_value_of_a_column(run, refusal):
     assert "--where" in refusal("fit - --by rest --bounds", SEASON)
 
 
-@pytest.mark.parametrize("command", [f"fit {LEAGUE}", f"predict {LEAGUE} ants cows"])
-def test_a_lone_geyer_bound_comes_with_advice(run, command):
-    assert "For one to quote, add --simultaneous." in run(command).out
-    assert "too bold" not in run(f"{command} --simultaneous").out
+@pytest.mark.parametrize(
+    ("command", "flag"),
+    [
+        (f"fit {LEAGUE}", "--simultaneous-teams"),
+        (f"predict {LEAGUE} ants cows --method geyer", "--simultaneous"),
+    ],
+)
+def test_a_lone_geyer_bound_comes_with_advice(run, command, flag):
+    assert f"For one to quote, add {flag}." in run(command).out
+    assert "too bold" not in run(f"{command} {flag}").out
+
+
+def test_a_backtest_is_the_librarys(run, fields, refusal):
+    expected = rc.backtest(rc.read(io.StringIO(SEASON)), "2024-02-01", 3, home=True, half_life=30)
+    line = "backtest - --start 2024-02-01 --every 3 --home --half-life 30"
+    found = fields(line, SEASON)
+    assert (found["log_loss"], found["n_forecasts"]) == (expected.log_loss, 6)
+    assert list(by(found["scores"], "forecaster")) == ["model", "coin", "home only"]
+    assert f"log loss of {expected.log_loss:.3f}, against 0.693" in run(line, SEASON).out
+    assert len(read_csv(run(f"backtest {LEAGUE} --penalty firth --folds 2 --csv -").out)) > 28
+    assert "--every takes never, or a positive" in refusal("backtest - --every 0", SEASON)
+    assert "last game" in refusal("backtest - --start 2030-01-01", SEASON)
 
 
 @pytest.mark.parametrize(

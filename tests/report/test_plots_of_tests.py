@@ -194,3 +194,14 @@ def test_matplotlib_waits_for_a_picture_and_pyplot_for_a_missing_axes():
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_calibration_draws_each_range_of_forecasts():
+    result = rc.backtest(rc.simulate_season(np.linspace(-2, 2, 8), games_per_pair=6, rng=0), rng=0)
+    ax, bins = drawn("calibration", result), result.calibration
+    np.testing.assert_allclose(part(ax, "bins").get_offsets(), bins[["forecast", "observed"]])
+    assert sum(int(text.get_text()) for text in parts(ax, "count")) == result.n_games
+    assert f"Log loss {result.log_loss:.3f} (coin 0.693" in words(ax)
+    assert_legible(ax)
+    with pytest.raises(rc.InputError, match="draws a Backtest"):
+        rc.plot.calibration(rc.example("league"))

@@ -16,7 +16,7 @@ from recession.inference.singular.standardized import standardized_largest_singu
 from recession.report.plots import canvas
 from recession.report.plots.canvas import BLUE, VERMILION, tint
 from recession.report.plots.subjects import part_of, scope_notes
-from recession.wording import counted
+from recession.wording import Option, counted
 
 Test: TypeAlias = Subtractivity | Departure
 
@@ -141,8 +141,8 @@ def _exact(test: Test, statistic: str, observed: float) -> tuple[np.ndarray, np.
     teams = len(test.teams)
     if statistic == "triad" or (statistic == "standardized" and teams < 5):
         raise NotApplicableError(
-            f"Without resamples, the {_NAMES[statistic]} of {teams} teams has no law to draw. "
-            'Choose another statistic, or test games with method="auto".'
+            f"Without resamples, the {_NAMES[statistic]} of {teams} teams has no law to draw.",
+            *("Choose another statistic, or test games with ", Option("method", "auto"), "."),
         )
     df = getattr(test, statistic).df
 

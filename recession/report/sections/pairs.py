@@ -13,7 +13,7 @@ from recession.display.blocks import Row, name_text
 from recession.display.figures import chance_bound, decimal, level, percent
 from recession.fitting.fitted import Fit, lcm_of, model_of
 from recession.report.sections.terms import halves
-from recession.wording import Option, Words, counted, number
+from recession.wording import Either, Option, Words, counted, number
 
 _MATRIX_COLUMNS = 12  # More would not fit across a terminal.
 METHOD = (
@@ -24,11 +24,14 @@ METHOD = (
 )
 
 
-def too_bold(view: View) -> str:
+def too_bold(view: View, of_teams: bool = False) -> str:
     return Words(
         f"A {view.bound_name} bound is often too bold for a team that is picked out because it "
         "swept. For one to quote, add ",
-        *(Option("simultaneous", True), "."),
+        Either("simultaneous='teams'", "--simultaneous-teams")
+        if of_teams
+        else Option("simultaneous", True),
+        ".",
     )
 
 

@@ -1,26 +1,29 @@
-"""One game between two sides."""
+"""Forecasts: of one game between two sides, and of all the games of a backtest."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 
 import pandas as pd
 
 from recession.analysis.prediction import Prediction
-from recession.display import Block, Column, Heading, Table
+from recession.display import Block, Column, Heading, Picture, Table, blocks_of
 from recession.display.blocks import name_text
 from recession.display.figures import chance_interval, interval, level, percent, significant
 from recession.fitting.fitted import lcm_of
+from recession.fitting.forecasts.result import Backtest
 from recession.report.sections.pairs import too_bold
 from recession.report.sections.terms import halves, ignores_penalty
 from recession.results import Estimate
+from recession.wording import counted, number
 
 
 def outcomes(chances: Mapping[str, Estimate]) -> pd.DataFrame:
     return pd.DataFrame([{"outcome": name, **asdict(each)} for name, each in chances.items()])
 
 
-def prediction(game: Prediction) -> Iterator[Block]:
+def prediction(asked: Prediction, detailed: bool) -> Iterator[Block]:
+    game = asked.quoted or asked
     fit, view, a, b = game.fit, game.view, name_text(game.first), name_text(game.second)
     setting = [f"{k} = {v:{'g' * isinstance(v, float)}}" for k, v in game.covariates.items()]
     if fit.diagnosis.home:
@@ -40,6 +43,8 @@ def prediction(game: Prediction) -> Iterator[Block]:
     if game.forecast is None or fit.penalty != "auto":
         yield _answer(game, subject)
         tables.append(outcomes(game.outcomes))
+    if detailed and asked.quoted:
+        tables.append(outcomes(asked.outcomes))
     verb = "scores" if scored else "wins"
     names = {"win": f"{a} {verb}", "draw": "draw", "loss": f"{b} {verb}"}
     columns = [
@@ -65,16 +70,17 @@ def _answer(game: Prediction, subject: str) -> str:
     if math.isnan(win.estimate):
         return f"{by}, the results do not identify {subject}."
     if math.isnan(win.se):
+        together = ", for all pairs at once" * bool(game.view.simultaneous)
         return (
             f"{by}, {subject} is {chance_interval(win.low, win.high)} "
-            f"({level(win.confidence_level)} confidence). The estimate itself is "
+            f"({level(win.confidence_level)} confidence{together}). The estimate itself is "
             f"{percent(win.estimate)}, as no result speaks against it."
         )
     return f"{by}, {subject} is {percent(win.estimate)}."
 
 
 def _difference(game: Prediction) -> Iterator[Block]:
-    fit, view, difference, win = game.fit, game.view, game.difference, game.outcomes["win"]
+    fit, view, difference = game.fit, game.view, game.difference
     ends = interval(difference.low, difference.high, significant)
     if math.isinf(difference.estimate):
         size = "infinite" if difference.estimate > 0 else "minus infinity"
@@ -86,5 +92,27 @@ def _difference(game: Prediction) -> Iterator[Block]:
         )
     if ignores_penalty(fit, view):
         yield "The intervals come from the likelihood alone, without the penalty."
-    if win.estimate in (0, 1) and math.isnan(win.se) and not view.simultaneous:
+    if game.is_bounded and not view.simultaneous:
         yield too_bold(view)
+
+
+def backtest(result: Backtest, reading: Iterable[Block]) -> Iterator[Block]:
+    losses = result.scores["log_loss"]
+    rivals = " and ".join(f"{loss:.3f} ({name})" for name, loss in losses.iloc[1:].items())
+    yield (
+        f"On {counted(result.n_games, 'result')} that it had not seen, the model has a log loss of "
+        f"{result.log_loss:.3f}, against {rivals}. Lower is better."
+    )
+    yield from (*reading, Heading("Scores"), *blocks_of(result), Heading("Calibration"))
+    yield "Forecasts are well calibrated if the favourites scored about as much as was forecast."
+    columns = [
+        Column("favourite", lambda row: f"{row['low']:.0%} to {row['high']:.0%}", words=True),
+        Column.of("results", "games", number),
+        Column.of("forecast", "forecast", percent),
+        Column.of("scored", "observed", percent),
+        Column(
+            "95% interval", lambda row: interval(row["observed_low"], row["observed_high"], percent)
+        ),
+    ]
+    yield Table(result.calibration, columns)
+    yield Picture("calibration", result, "Forecasts against what happened.")
