@@ -17,7 +17,11 @@ _PERIODS = ("season", "year")
 
 def hints_for(fit: Fit, among: int = 1) -> dict[str, str]:
     """`among` is the number of sets of games that are searched, of which this is one."""
-    found = {"cluster": cluster_advice(fit), "home": home_hint(fit, _CLEAR / among), "pooled": pooling_hint(fit)}
+    found = {
+        "cluster": cluster_advice(fit),
+        "home": home_hint(fit, _CLEAR / among),
+        "pooled": pooling_hint(fit),
+    }
     return {name: hint for name, hint in found.items() if hint is not None}
 
 

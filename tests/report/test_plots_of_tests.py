@@ -26,6 +26,8 @@ def tail(ax):
 
 
 def subject(name, teams=("A", "B", "C", "D", "E")):
+    if name == "calibration":
+        return rc.backtest(CENTRAL, folds=2, rng=0)
     games = rc.simulate_season(dict.fromkeys(teams, 0.0), 6, rng=0)
     if name in ("residuals", "null_law"):
         return rc.subtractivity_test(games, n_resamples=39, rng=0)
@@ -133,7 +135,7 @@ def test_tests_of_a_penalised_fit_say_so_and_count_the_teams_left_out():
         assert "leaves out 3 teams" in text
 
 
-@pytest.mark.parametrize("name", rc.plot.__all__)
+@pytest.mark.parametrize("name", sorted({*rc.plot.__all__} - {"calibration"}))
 def test_odd_names_stay_text_and_no_setting_changes(name):
     result = subject(name, ODD)
     with matplotlib.rc_context({"svg.fonttype": "none"}):
