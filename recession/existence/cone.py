@@ -23,7 +23,7 @@ class Cone:
         self.free_likelihood = cells.take(self.free)
         if verdict.method == "graph":
             self.free_likelihood.design.network.know_labels(verdict.components)
-        self._solved: dict[bytes, np.ndarray | None] = {}
+        self._solved: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
 
     @cached_property
     def constancy(self) -> NullSpace:
@@ -88,13 +88,19 @@ class Cone:
             if rows.n_extras and rows.extras[k].any():
                 return None
             return self.condensation.between(int(rows.first[k]), int(rows.second[k])) or None
-        row = rows.take(np.array([k])).matrix()
-        key = row.indices.tobytes() + row.data.tobytes()
+        cells, falls = self.held(-rows.take(np.array([k])).matrix())
+        return None if falls[0] else cells
+
+    def held(self, rows: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
+        """The same while none of some reduced rows falls, and whether each can rise without end."""
+        key = rows.indptr.tobytes() + rows.indices.tobytes() + rows.data.tobytes()
+        if not self.fixed.size and not rows.nnz:
+            return self.fixed, np.zeros(rows.shape[0], dtype=bool)
         if key not in self._solved:
             matrix, which = self._constraints
-            stacked = sparse.vstack([matrix, -row], format="csr")
+            stacked = sparse.vstack([matrix, rows], format="csr")
             strict = solve_linearity(stacked, np.ones(stacked.shape[0], dtype=int))[0]
-            self._solved[key] = None if strict[-1] else np.flatnonzero(~strict[which])
+            self._solved[key] = np.flatnonzero(~strict[which]), strict[matrix.shape[0] :]
         return self._solved[key]
 
     @cached_property

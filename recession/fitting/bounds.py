@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import expit
 
 from recession.fitting.lcm import LCM, IntervalOptions
-from recession.fitting.outcomes import outcome_intervals
+from recession.fitting.outcomes import ruled_out_bounds
 from recession.models.model import OUTCOMES, Model
 
 
@@ -27,7 +27,7 @@ def cell_bounds(
     rows = model.pairing_of_cell[cells]
     advantages, outcome = model.advantages.take(rows), model.outcome_of_cell[cells]
     if model.davidson:
-        highest = outcome_intervals(model, limit, advantages, outcome, level).high
+        highest = ruled_out_bounds(model, limit, advantages, outcome, level)
         return model.frame(rows).assign(
             outcome=np.array(OUTCOMES)[outcome], probability=expit(highest)
         )

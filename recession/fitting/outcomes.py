@@ -3,6 +3,7 @@
 With three, an outcome's logit is ``-logaddexp(-u, -v)``, where u and v are its log odds against
 the other two. That equals the least, over s from 0 to 1, of ``s u + (1 - s) v - entropy(s)``. So
 both its ends over a confidence region come from bounds on linear contrasts, and a search over s.
+The upper end is also one convex program, which is much faster.
 """
 
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from functools import partial
 import numpy as np
 from scipy.special import entr, expit
 
+from recession.existence.cone import distinct_rows
 from recession.fitting.lcm import LCM, IntervalOptions, Intervals
 from recession.models.model import Model
 from recession.numerics.design import Design
@@ -58,6 +60,15 @@ def outcome_intervals(
     return Intervals(logits, se, low, high)
 
 
+def ruled_out_bounds(
+    model: Model, limit: LCM, advantages: Design, outcome: np.ndarray, level: IntervalOptions
+) -> np.ndarray:
+    """Upper bounds on the logits of outcomes, of three, that are known to be ruled out."""
+    one, two = model.rivals(advantages, outcome)
+    high = _highest(limit, one, two, level.one_sided_drop, level)
+    return level.widened_logits(limit, advantages, outcome, (np.full(len(high), -np.inf), high))[1]
+
+
 def _mix(one: Design, two: Design, share: np.ndarray | float) -> Design:
     return one.scaled(share).plus(two.scaled(1 - share))
 
@@ -86,21 +97,45 @@ def _ends(
             (logits == sign * np.inf, level.one_sided_drop),
             (np.isfinite(logits), limit.profile_drop(level)),
         ):
-            rows = np.flatnonzero(chosen)
-
-            def bound(
-                which: np.ndarray, share: float, sign: int = sign, drop: float = drop
-            ) -> np.ndarray:
-                mixed = _mix(one.take(which), two.take(which), share).scaled(sign)
-                return sign * limit.region.least(
-                    mixed, drop, level.profile, limit=level.term_limit / _SEARCH_STEPS
-                )
-
-            if rows.size:
-                end[rows] = _search(bound, rows)
+            if (rows := np.flatnonzero(chosen)).size:
+                find = _highest if sign < 0 else partial(_searched, 1)
+                end[rows] = find(limit, one.take(rows), two.take(rows), drop, level)
         end[finite] += (stretch - 1) * (end[finite] - logits[finite])
         ends.append(end)
     return ends[0], ends[1]
+
+
+def _highest(
+    limit: LCM, one: Design, two: Design, drop: float, level: IntervalOptions
+) -> np.ndarray:
+    """One convex program each; but where the bound is linear in s, the search is shared by all."""
+    curved, null = np.ones(len(one), dtype=bool), limit.cone.constancy
+    if not level.profile:
+        curved = null.sees(one) & null.sees(two)
+        if (rows := np.flatnonzero(curved)).size:
+            which = distinct_rows(null.reduce(one.take(rows).above(two.take(rows))))[1]
+            curved[rows] = which[: len(rows)] != which[len(rows) :]
+    high = np.full(len(one), np.nan)
+    if (rows := np.flatnonzero(curved)).size:
+        high[rows] = limit.region.greatest_logits(
+            one.take(rows), two.take(rows), drop, level.profile, level.term_limit
+        )
+    if (rows := np.flatnonzero(np.isnan(high))).size:
+        high[rows] = _searched(-1, limit, one.take(rows), two.take(rows), drop, level)
+    return high
+
+
+def _searched(
+    sign: int, limit: LCM, one: Design, two: Design, drop: float, level: IntervalOptions
+) -> np.ndarray:
+    """The lower ends for the sign 1, and the upper for -1."""
+
+    def bound(rows: np.ndarray, share: float) -> np.ndarray:
+        mixed = _mix(one.take(rows), two.take(rows), share).scaled(sign)
+        terms = level.term_limit / _SEARCH_STEPS
+        return sign * limit.region.least(mixed, drop, level.profile, limit=terms)
+
+    return _search(bound, np.arange(len(one)))
 
 
 def _search(bound: Callable[[np.ndarray, float], np.ndarray], rows: np.ndarray) -> np.ndarray:

@@ -12,13 +12,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from recession.errors import TooLargeError
 from recession.existence.cone import Cone, distinct_rows
 from recession.numerics import conic
+from recession.numerics.choices import Choices
 from recession.numerics.design import Design, dense
 from recession.numerics.extreme import Programs, least_values
 from recession.numerics.families import Likelihood
+from recession.numerics.likeliest import ABSENT, Triples, greatest_logit
 from recession.numerics.nullspace import null_space
 from recession.progress import progress
 from recession.wording import Either, Option
@@ -61,6 +64,45 @@ class Region:
         return values + job.solve(
             lambda k: self._profile_cells(contrasts, k, distinct, row_of[k]), limit
         )
+
+    def greatest_logits(
+        self, one: Design, two: Design, drop: float, profile: bool, limit: float = TERM_LIMIT
+    ) -> np.ndarray:
+        """Of outcomes whose log odds against their two rivals are these rows; nan on failure.
+
+        Every event must have two cells, as in Davidson's model.
+        """
+        cone, count, cells = self.cone, len(one), self._all_cells
+        if count * (len(cells) + _ALONE_TERMS) > limit:
+            raise _too_many(count, limit)
+        family, both = cells.family, one.above(two)
+        assert isinstance(family, Choices)
+        assert cells.offset is not None
+        reduced = cone.constancy.reduce(both).matrix()
+        real = (cells if profile else self._reduced_cells).design.matrix()
+        rows = sparse.vstack([real, -(both.matrix() if profile else reduced)], "csr")
+        offsets, values = np.append(cells.offset, -both.dot(self.estimate)), np.full(count, np.inf)
+        with progress("Solving for bounds", count) as advance:
+            for k in range(count):
+                binding, unbounded = cone.held(reduced[[k, count + k]])
+                if not unbounded.all():
+                    alive = np.append(cone.linearity.free, np.tile(~unbounded[:, None], count))
+                    alive[cone.fixed[binding]] = True
+                    moving = np.flatnonzero(alive[: len(cells)]) if profile else cone.fixed[binding]
+                    own = 2 * np.unique(moving // 2) + np.arange(2)[:, None]
+                    at = np.column_stack([own, len(cells) + np.array([k, count + k])])
+                    part = rows[at.ravel()]
+                    part.data *= np.repeat(alive[at].ravel(), np.diff(part.indptr))
+                    part.eliminate_zeros()
+                    triples = Triples(
+                        part,
+                        np.where(alive[at], offsets[at], ABSENT),
+                        np.pad(family.count[own], ((0, 0), (0, 1))),
+                        np.append(family.exposure[own[0]], 0),
+                    )
+                    values[k] = greatest_logit(triples, self._least_losses[own].sum(), drop)
+                advance(1)
+        return values
 
     def _geyer(self, distinct: Design, drop: float, limit: float) -> np.ndarray:
         # Searches over a mix of two contrasts ask for the same programs again and again.
@@ -146,12 +188,7 @@ class _Job:
         for k in sample:
             allowance -= self._terms(select(k))
             if allowance < 0:
-                raise TooLargeError(
-                    f"These {count:,} bounds would take programs of more than {limit:,.0f} terms "
-                    "in all.",
-                    *("Narrow the request to chosen teams (", Option("teams"), "), or ask for "),
-                    *("single pairs with ", Either("contrast or predict.", "`recession predict`.")),
-                )
+                raise _too_many(count, limit)
         values = np.full(count, -np.inf)
         with progress("Solving for bounds", count) as advance:
             for batch in self._batches(select):
@@ -239,3 +276,11 @@ class _Job:
             contrast += self.shift[nodes % size]
         design = replace(design, n_teams=len(nodes), first=first, second=second)
         return design, contrast, nodes // size
+
+
+def _too_many(count: int, limit: float) -> TooLargeError:
+    return TooLargeError(
+        f"These {count:,} bounds would take programs of more than {limit:,.0f} terms in all.",
+        *("Narrow the request to chosen teams (", Option("teams"), "), or ask for "),
+        *("single pairs with ", Either("contrast or predict.", "`recession predict`.")),
+    )
