@@ -86,6 +86,11 @@ class Analyze(o.Output, o.Standings, o.Source):
     ] = None
 
 
+@command("read", "reading.show")
+class Read(o.Output, o.Source):
+    """What was understood of a file. With --csv, write its games as a clean table."""
+
+
 @command("diagnose", "jobs.diagnose")
 class Diagnose(o.Output, o.Terms, o.Source):
     """Whether the estimate exists, and if not, why."""

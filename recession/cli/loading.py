@@ -14,6 +14,7 @@ from recession.fitting.fitted import Fit
 from recession.games.examples import example
 from recession.games.games import Games, index_of
 from recession.io.read import read
+from recession.io.renaming import Renaming
 from recession.io.request import Needed
 from recession.wording import Option
 
@@ -53,8 +54,16 @@ def read_games(given: o.Reading, file: str, keep: Sequence[str] = ()) -> Games:
         given.where or (),
         labels=pairs("--label", given.labels, "split=draw", str.rpartition),
         keep=list(dict.fromkeys(needed)),
+        rename=_new_names(given),
+        repeats=given.repeats or "auto",
         **table_options(given),
     )
+
+
+def _new_names(given: o.Reading) -> Renaming:
+    """Names given one by one overrule those of a file."""
+    typed = [entry for entry in given.rename or () if entry not in given.name_files]
+    return Renaming(*given.name_files, pairs("--rename", typed, "Spurs=Tottenham", str.partition))
 
 
 def table_options(given: o.Cells) -> dict[str, Any]:

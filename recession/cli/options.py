@@ -38,7 +38,12 @@ class Cells(Options):
         option("--where", "Keep rows such as season=2007 or 'week<=17'. Repeatable.", "FILTER"),
     ] = None
     columns: Annotated[
-        Texts, option("--column", "Name a column, as in winner=w_name. Repeatable.", "ROLE=NAME")
+        Texts,
+        option(
+            "--column",
+            "Name a column, as in winner=w_name or first=p1,p2. Repeatable.",
+            "ROLE=NAME",
+        ),
     ] = None
     labels: Annotated[
         Texts,
@@ -87,6 +92,19 @@ class Reading(Cells):
     keep: Annotated[
         Texts, option("--keep", "A column to keep when a huge file is counted. Repeatable.", "NAME")
     ] = None
+    rename: Annotated[
+        Texts,
+        option("--rename", "A team's new name, or a file of them. Repeatable.", "OLD=NEW|FILE"),
+    ] = None
+    repeats: Annotated[
+        str | None,
+        option("--repeats", "Read a game on several rows once, or keep each row.", "once|keep"),
+    ] = None
+
+    @property
+    def name_files(self) -> list[str]:
+        """The entries of --rename that are files."""
+        return [one for one in self.rename or () if "=" not in one or os.path.isfile(one)]
 
 
 Example = Annotated[

@@ -11,7 +11,7 @@ from typing import TextIO
 from warnings import WarningMessage
 
 from recession.cli.flags import for_shell
-from recession.cli.options import Output, Terms, one_or_none
+from recession.cli.options import Output, Reading, Terms, one_or_none
 from recession.errors import InputError, RecessionWarning
 from recession.report.document import Report
 from recession.report.files import check_target, write_whole
@@ -33,6 +33,7 @@ def check_outputs(given: Output) -> None:
         raise InputError("Only one output can go to standard output. Give --csv or --html a path.")
     inputs = [*given.sources[0]]
     inputs += one_or_none(given.team_covariates) if isinstance(given, Terms) else []
+    inputs += given.name_files if isinstance(given, Reading) else []
     named = {"--csv": given.csv, "--html": given.html}
     paths = {flag: path for flag, path in named.items() if path is not None and path != "-"}
     for flag, path in paths.items():

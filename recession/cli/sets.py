@@ -24,6 +24,8 @@ _FOR_GAMES = (
     "examples",
     "columns",
     "labels",
+    "rename",
+    "repeats",
     "home",
     "covariates",
     "team_covariates",

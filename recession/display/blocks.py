@@ -161,6 +161,8 @@ def _plain_cell(key: int, values: pd.Series) -> Callable[[Row], object]:
         value = row[key]
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if isinstance(value, tuple):
+            return name_text(value)
         if isinstance(value, pd.Timestamp):
             return date_text(value)
         if isinstance(value, float):

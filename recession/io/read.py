@@ -16,6 +16,7 @@ from recession.io.layouts.match import Plan, make_plan
 from recession.io.layouts.matrix import matrix_games
 from recession.io.layouts.rankings import as_team_log, ranking_games
 from recession.io.layouts.unnamed import no_layout, settled_plan, sides_by_cells
+from recession.io.merges import notes_on_spelling
 from recession.io.renaming import Renaming, renamed
 from recession.io.request import Request, find_column
 from recession.io.sheet import Sheet, concatenate, parts, refusing_unsaved
@@ -107,9 +108,8 @@ def read(
     names = Renaming(rename)
     request = Request(columns, labels, keep, date_order, sheet, encoding, names, repeats)  # type: ignore[arg-type]
     games = _read(source, where, request)
-    if not names:
-        return games
     names.tell(games.teams, request)
+    request.notes += notes_on_spelling(games)
     return replace(games, notes=tuple(dict.fromkeys([*games.notes, *request.notes])))
 
 

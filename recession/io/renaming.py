@@ -30,19 +30,20 @@ _MOST_JSON_BYTES = 50_000_000
 class Renaming(dict[str, Any]):
     """New names by the old ones' text. It remembers which were asked for, to tell of slips."""
 
-    def __init__(self, given: Any) -> None:
+    def __init__(self, *sources: Any) -> None:
         self.used: set[str] = set()
-        self.from_file = isinstance(given, str | os.PathLike) or hasattr(given, "read")
-        if not (given is None or self.from_file or isinstance(given, Mapping)):
-            example = "{'Man Utd': 'Manchester United'}"
-            raise InputError(f"rename must be a dict such as {example}, or a file; got {given!r}.")
-        for old, new in names_in(given) if self.from_file else (given or {}).items():
-            if not isinstance(new, Hashable) or not text(new):
-                raise InputError(f"The new name of {quoted(old)} must be a name or a number.")
-            new = text(new) if isinstance(new, str) else new
-            if (known := self.setdefault(text(old), new)) != new:
+        self.files: list[set[str]] = []
+        for given in sources:
+            if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
+                self |= (found := _checked(_names_in(given)))
+                self.files.append(set(found))
+            elif isinstance(given, Mapping):
+                self |= _checked(given.items())
+                self.files += getattr(given, "files", ())
+            elif given is not None:
+                example = "{'Spurs': 'Tottenham'}"
                 raise InputError(
-                    f"{quoted(old)} is renamed to both {known!r} and {new!r}.", "Keep one."
+                    f"rename must be a dict such as {example}, or a file; got {given!r}."
                 )
 
     def get(self, old: str, default: Any = None) -> Any:
@@ -53,7 +54,8 @@ class Renaming(dict[str, Any]):
     def tell(self, teams: Iterable[Any], request: Request) -> None:
         """Warn of an old name that no row has, and of a new name that is itself renamed."""
         # A file of names serves many seasons, so most of its lines may be idle.
-        idle = [old for old in self if old not in self.used and not (self.from_file and self.used)]
+        excused = self.used.union(*(names for names in self.files if names & self.used))
+        idle = [old for old in self if old not in excused]
         if idle:
             nearest = nearest_names(idle[0], teams)
             request.warn(
@@ -71,7 +73,20 @@ class Renaming(dict[str, Any]):
                 )
 
 
-def names_in(file: Any) -> list[tuple[str, str]]:
+def _checked(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for old, new in pairs:
+        if not isinstance(new, Hashable) or not text(new):
+            raise InputError(f"The new name of {quoted(old)} must be a name or a number.")
+        new = text(new) if isinstance(new, str) else new
+        if (known := found.setdefault(text(old), new)) != new:
+            raise InputError(
+                f"{quoted(old)} is renamed to both {known!r} and {new!r}.", "Keep one."
+            )
+    return found
+
+
+def _names_in(file: Any) -> list[tuple[str, str]]:
     """The old and new names of a file: two columns, with or without a header, or a JSON object."""
     if isinstance(file, str | os.PathLike):
         with suppress(OSError, ValueError, RecursionError):

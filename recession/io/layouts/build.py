@@ -56,6 +56,7 @@ def build_games(sheet: Sheet, plan: Plan, request: Request, dropped: tuple[str, 
         wins[2][kept],
         home=None if home is None else home[kept],
         home_note=home_note,
+        times=None if reading.shares is None else np.round(np.sum(wins, axis=0)[rows], 9),
         dates=dates_of(sheet, plan.extras["date"], request, rows, columns),
         other=other_columns(sheet, [name for name in sheet.names if name not in hidden], rows),
     )
