@@ -309,7 +309,8 @@ class Games(Displayed):
 
     def _blocks(self) -> Iterable[Block]:
         draws = f" ({counted(self.n_draws, 'draw')})" if self.n_draws else ""
-        main = [str(name) for role, name in self.columns.items() if role not in _SETTING]
+        taken = (str(name) for role, name in self.columns.items() if role not in _SETTING)
+        main = list(dict.fromkeys(name.removesuffix(",") for name in taken))
         read = f" (read {', '.join(main)})" if main else ""
         game, team = NOUNS[self.kind]
         games = counted(self.n_games, game) + " between lineups" * (self.kind == "lineups")

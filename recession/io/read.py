@@ -12,9 +12,10 @@ from recession.io import limits
 from recession.io.formats.frames import as_lazy
 from recession.io.layouts.build import build_games
 from recession.io.layouts.crosstab import names_its_rows
+from recession.io.layouts.long import long_games
 from recession.io.layouts.match import Plan, make_plan
 from recession.io.layouts.matrix import matrix_games
-from recession.io.layouts.rankings import as_team_log, ranking_games
+from recession.io.layouts.rankings import ranking_games
 from recession.io.layouts.unnamed import no_layout, settled_plan, sides_by_cells
 from recession.io.merges import notes_on_spelling
 from recession.io.renaming import Renaming, renamed
@@ -161,12 +162,8 @@ def _read_whole(table: Sheet, conditions: Sequence[Condition], request: Request)
     plan = Plan([], {}, {}) if is_matrix else _plan(table, request)
     if plan.layouts:
         return build_games(table, plan, request)
-    if log := as_team_log(table, plan):
-        request.columns = {r: n for r, n in request.columns.items() if r not in ("item", "score")}
-        request.columns |= log[1]
-        return build_games(log[0], make_plan(log[0].names, request), request)
     if plan.ranked:
-        return ranking_games(table, plan, request)
+        return long_games(table, plan, request) or ranking_games(table, plan, request)
     games = None if request.columns else matrix_games(table, request)
     if games is None:
         raise no_layout(table, request)

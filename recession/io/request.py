@@ -30,7 +30,8 @@ class Request:
 
     `columns` maps a role to its column or columns, or to "" where the user has turned the role off.
     `needed` is set once only some columns matter, so that a columnar file can skip the rest.
-    `compound` gathers the columns that hold lists or records.
+    `compound` gathers the columns that hold lists or records. `in_halves` is set where a game
+    needs its two rows, so that the second is no repeat to tell of.
     """
 
     columns: dict[str, Any] = field(default_factory=dict)
@@ -42,6 +43,7 @@ class Request:
     rename: dict[str, Any] = field(default_factory=dict)
     repeats: str = "auto"
     notes: list[str] = field(default_factory=list)
+    in_halves: bool = False
     needed: list[str] | None = None
     compound: set[str] = field(default_factory=set)
 

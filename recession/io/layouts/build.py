@@ -19,7 +19,7 @@ from recession.io.layouts.marks import DRAW, FIRST, MISSING, SECOND, SKIP
 from recession.io.layouts.match import Plan
 from recession.io.layouts.names import warn_of_lookalikes
 from recession.io.layouts.outcomes import Reader, Reading, amounts
-from recession.io.layouts.repeats import Log, repeated_rows, spellings_shown
+from recession.io.layouts.repeats import Log, draws_shown, repeated_rows, spellings_shown
 from recession.io.layouts.venue import home_sides
 from recession.io.request import Request, naming, say
 from recession.io.sheet import Joint, Sheet, blank, combined, parts
@@ -41,6 +41,9 @@ def build_games(sheet: Sheet, plan: Plan, request: Request, dropped: tuple[str, 
     if merges := spellings_shown(log):
         renamed = {old: merges.get(str(new), new) for old, new in request.rename.items()}
         return build_games(sheet, plan, replace(request, rename=renamed | merges), dropped)
+    if len(drawn := draws_shown(log)):
+        reading.marks[drawn], wins[2][drawn], wins[1][drawn] = DRAW, wins[1][drawn], 0
+        log = replace(log)  # It remembers the outcomes.
     left_out = repeated_rows(log) | _odd_lineups(reader, reading)
     rows = reading.decided.copy()
     for positions in left_out.values():
@@ -137,7 +140,7 @@ def wins_of(reader: Reader, reading: Reading, columns: dict[str, str]) -> list[n
     ]
     if reading.shares is not None:
         shared = ~np.isnan(reading.shares)
-        parts_of = (reading.shares, 1 - reading.shares, 0.0)
+        parts_of = (reading.shares, np.round(1 - reading.shares, 15), 0.0)
         wins = [np.where(shared, part, own) for part, own in zip(parts_of, wins, strict=True)]
     name = count_column(sheet, reader.plan, reading)
     draws = None if reading.counts else _draws(reader, reading, name)
@@ -228,7 +231,7 @@ def _skipped(sheet: Sheet, reading: Reading, more: dict[str, np.ndarray]) -> lis
         "a team against itself": alone,
         "no result yet": teams.playing & (marks == MISSING),
         "a result labelled skip": teams.playing & (marks == SKIP),
-    } | {reason: sheet.mask(positions) for reason, positions in more.items()}
+    } | {reason: sheet.mask(positions) for reason, positions in more.items() if reason}
     doubtful = ((half & ~heading) | alone) & (marks != MISSING)
     if doubtful.any() and reading.decided.any() and teams.lineups is None:
         warn(

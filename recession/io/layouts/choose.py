@@ -99,7 +99,7 @@ def _note_counts(reader: Reader, best: Reading, others: list[Reading]) -> None:
             continue
         reader.request.note(
             f"Each row is read as {taken} {listed(map(repr, other.columns.values()))}.",
-            say("To read those instead, give {}.", naming(**other.columns)),
+            say("If those are the row's own result, give {}.", naming(**other.columns)),
         )
         return
 
@@ -127,11 +127,11 @@ def _agrees(reader: Reader, best: Reading, other: Reading) -> bool:
         raise InputError(
             f"{shown}, which disagree about who won "
             f"({counted(reader.sheet.count(differ), 'such row')}).",
-            say(
-                "Correct the data, or choose with {}, or with {}.",
-                naming(**mine),
-                Words(naming(**theirs), played if unplayed else ""),
-            ),
+            say("Correct the data, or choose with {}", naming(**mine)),
+            Words(", or with ", naming(**theirs), played if unplayed else "")
+            if not other.unknown.any()
+            else "",
+            ".",
         )
     if only_there.any() and not unplayed:
         reader.request.warn(

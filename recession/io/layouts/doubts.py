@@ -14,7 +14,7 @@ from recession.io.sheet import Joint, parts
 from recession.wording import Option, counted, listed
 
 _WALKOVER = re.compile(r"(?i)\W*(?:w[/.]?o|walk-? ?over|forfeit(?:ed)?|w/o .*)\W*")
-_PARTNERS = re.compile(r" ?[/&+] ?")
+_PARTNERS = re.compile(r" ?[/&+,] ?")
 
 
 def tell_of_doubts(reader: Reader, reading: Reading) -> None:
@@ -124,10 +124,11 @@ def _later_scores(reader: Reader, reading: Reading, header: Header) -> None:
                 roles_of = dict(zip(KINDS["scores"], pair, strict=True))
                 advice = say("For the final score, give {}.", naming(**roles_of))
     if names:
+        shoot_out = all(re.search("pen|shoot|pk", name.lower()) for name in names)
+        when = "before the shoot-out" if shoot_out else "of normal time (90 minutes in football)"
         reader.request.note(
-            f"The score in {listed(map(repr, used))} is that at the end of normal time (90 minutes "
-            f"in football), so {counted(int(decided.sum()), 'game')} decided later, in "
-            f"{listed(map(repr, names))}, stood as drawn.",
+            f"The score in {listed(map(repr, used))} is that {when}. Read as drawn: "
+            f"{counted(int(decided.sum()), 'game')} decided in {listed(map(repr, names))}.",
             advice,
         )
 
@@ -174,10 +175,13 @@ def _players(reader: Reader, reading: Reading, header: Header) -> None:
         return
     cut = [_PARTNERS.split(label) for label in teams.labels[:1000] if isinstance(label, str)]
     if cut and sum(len(one) > 1 for one in cut) > 0.9 * len(cut):
-        pieces = [piece for one in cut for piece in one]
-        if len(set(pieces)) < len(pieces) and {one[0] for one in cut} & {one[-1] for one in cut}:
+        # Unlike a surname and a first name, a player may stand in either place.
+        firsts, lasts = {one[0] for one in cut}, {one[-1] for one in cut}
+        if 5 * len(firsts & lasts) >= len(firsts | lasts) or teams.columns[0].endswith("s"):
             lineups.append((Joint(teams.columns[:1]), Joint(teams.columns[1:])))
-    for pair in lineups[:1]:
+    for pair in [p for p in lineups if np.isnan(reader.sheet.numbers(parts(*p)[0], np.arange(1)))][
+        :1
+    ]:
         reader.request.note(
             "Each side counts as one team, whoever played for it.",
             say(

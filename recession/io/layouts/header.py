@@ -24,7 +24,12 @@ KINDS = {
     "counts": ("first_wins", "second_wins"),
     "winner": (),
 }
-_NUMBER = re.compile(rf"(\d{{1,4}})(?:st|nd|rd|th)?|{'|'.join(roles.ORDINALS)}", re.IGNORECASE)
+_COUNTING = {word: i for i, word in enumerate(roles.ORDINALS, 1)}
+_COUNTING |= {word: i for i, words in enumerate(roles.POSTS, 1) for word in words}
+_NUMBER = re.compile(
+    rf"(\d{{1,4}})(?:st|nd|rd|th)?|{'|'.join(_COUNTING)}", re.IGNORECASE | re.ASCII
+)
+_PARTNER = re.compile("|".join(roles.PARTNERS))
 _MEMBER = re.compile(r"(?:player|member|p)[\W_]*$", re.IGNORECASE)
 
 
@@ -90,17 +95,27 @@ class Header:
             stem, number = _numbered(name[:100])
             if number >= 0 and not (REPEAT.search(name) and "." in name):
                 found[stem][number] = name
-        return {
+        return self._partnerships | {
             stem: Joint([names[number] for number in sorted(names)])
             for stem, names in found.items()
             if len(names) > 1 and min(names) <= 1 and max(names) - min(names) < len(names)
         }
 
+    @cached_property
+    def _partnerships(self) -> dict[str, Joint]:
+        """Columns such as winner and winner_partner, by the first one's name."""
+        names = {key: name for name, key in self.free.items()}
+        stems = {
+            _PARTNER.sub("", key) or "player": n for key, n in names.items() if _PARTNER.search(key)
+        }
+        return {stem: Joint([names[stem], name]) for stem, name in stems.items() if stem in names}
+
     def layouts(self) -> list[Layout]:
         """Those of the plainest kind that there is: a team a column, lineups, or both in one."""
         if self.named.get("pair"):
             return list(self._two_sided([(roles.NUMBERED, [(self.named["pair"],) * 2])]))
-        return self._in_two_columns() or self.lineups() or self._in_one_column()
+        partnered = self.lineups() if self._partnerships else []
+        return partnered or self._in_two_columns() or self.lineups() or self._in_one_column()
 
     def _in_two_columns(self) -> list[Layout]:
         found = [*self._two_sided(self.team_pairs()), *self._winner_and_loser(roles.WINNER)]
@@ -144,7 +159,8 @@ class Header:
         orders = [j for key, j in self.series.items() if key in spellings(roles.ORDERS)]
         known = spellings(roles.SINGLE["result"])
         nested = [n for n in self.free if "." in n and squash(n.rpartition(".")[2]) in known]
-        return [*(joint for joint in orders if len(joint.parts) == 2), *nested[: len(nested) == 1]]
+        found = [*(joint for joint in orders if len(joint.parts) == 2), *nested[: len(nested) == 1]]
+        return found or self.single("result", roles.LAST_RESORTS)
 
     def side(self, words: tuple[str, ...], kind: str) -> list[tuple[tuple[int, bool], str]]:
         ranks = side_spellings(words, kind)
@@ -323,7 +339,7 @@ def _numbered(name: str) -> tuple[str, int]:
     if not found:
         return squash(name), -1
     mark = next((m for m in found if _MEMBER.search(name, 0, m.start())), found[-1])
-    number = int(mark[1]) if mark[1] else roles.ORDINALS.index(mark[0].casefold()) + 1
+    number = int(mark[1]) if mark[1] else _COUNTING[mark[0].lower()]
     return squash(name[: mark.start()] + name[mark.end() :]), number
 
 

@@ -18,8 +18,12 @@ _DRAWS = frozenset(
     | {"neither", "tiebothbad", "tiebothgood", "bothbad", "bothgood", "nopreference", "remis"}
     | {"nodifference", "similar", "equallygood", "equallybad", "aboutthesame", "indifferent"}
 )
-_WORDS = dict.fromkeys(["first", "win", "won", "w", "true", "yes", "y", "victory"], FIRST) | (
-    dict.fromkeys(["second", "loss", "lost", "lose", "l", "false", "no", "defeat"], SECOND)
+_WORDS = dict.fromkeys(
+    ["first", "win", "won", "w", "true", "yes", "y", "victory", "otw", "sow"], FIRST
+) | (
+    dict.fromkeys(
+        ["second", "loss", "lost", "lose", "l", "false", "no", "defeat", "otl", "sol"], SECOND
+    )
 )
 _SYMBOLS = {"=": DRAW, "a=b": DRAW, ">": FIRST, "<": SECOND, "+/-": FIRST, "-/+": SECOND}
 _SYMBOLS |= {"+--": FIRST, "--+": SECOND} | {
@@ -41,6 +45,12 @@ _SENTENCE = re.compile(
     r"beats?|bt|def|defeat(?:s|ed))|lost|loses|resign(?:s|ed)|forfeit(?:s|ed))\b.*",
     re.IGNORECASE,
 )
+# What stands between two names in a cell that has the result too.
+RESULT_BETWEEN = re.compile(
+    rf"\s(?:[0-9]{{1,3}} ?[{DASHES}:] ?[0-9]{{1,3}}"
+    r"|beats?|bt|def\.?|defeat(?:s|ed)|lost to|drew with)\s"
+)
+_HOW = re.compile(r"([WLDT])(?: ?\([^()]*\)|[- ](?:wo|OT|SO))")
 _NO_WINNER = re.compile(
     r"(?:game |match )?(?:(drawn?|tied?|drew|stalemate)|abandoned|no result|cancell?ed|postponed)"
     r"(?:$| ?[(,:-]| (?:by|on|due|after|agreed|with|without)\b)",
@@ -76,6 +86,11 @@ def is_draw(cell: str) -> bool:
 def is_graded(cell: str) -> bool:
     """Whether a verdict has a strength, as A>>B and "A is slightly better" have."""
     return ">>" in cell or "<<" in cell or bool(_GRADE.search(cell))
+
+
+def has_result(cell: str) -> bool:
+    """Whether a cell has a result between two names, as "Ajax 2-1 PSV" has."""
+    return bool(RESULT_BETWEEN.search(cell))
 
 
 def plain_mark(cell: str) -> int:
@@ -145,6 +160,7 @@ class Vocabulary:
     ) -> None:
         present = {squash(mark) for mark in marks if len(mark) < 3}
         self._words = _words(sides, teams, present)
+        self._with_teams = (name, name) in teams
         self._plus, self._strict = "+" in marks, numbers is not None
         # Sides that are merely first and second may be called by any of the words for those.
         ordered = (roles.LEFT, roles.NUMBERED, roles.LETTERED)
@@ -207,6 +223,12 @@ class Vocabulary:
             return MISSING
         if slash and plain_mark(one) == -plain_mark(other):
             return plain_mark(one)
+        if self._with_teams and (found := RESULT_BETWEEN.search(cell)):
+            said = found[0].strip()
+            mark = {"lost to": SECOND, "drew with": DRAW}.get(said, FIRST)
+            return score_mark(said) if said[0].isdigit() else mark
+        if slash == "" and (found := _HOW.fullmatch(cell)) and plain_mark(found[1]) != UNKNOWN:
+            return plain_mark(found[1])
         if found := _NO_WINNER.match(cell):
             return DRAW if found[1] else MISSING
         who, sign = gist(cell)

@@ -27,16 +27,27 @@ class Ranked:
     ----------
     events : list of str
         The candidates for the column that says which rows make one ranking.
-    item : str
-        "" where the items head the columns of `value`.
-    role : {"rank", "score", "result"}
-        What `value` holds. It is "" where the items stand in order, best first.
+    items : list of str
+        Those for the items; none where the items head the columns of `value`.
+    values : list of (role, column)
+        Those for the rank, score or result; none where the items stand in order, best first.
     """
 
     events: list[str]
-    item: str
-    role: str
-    value: str
+    items: list[str]
+    values: list[tuple[str, str]]
+
+    @property
+    def item(self) -> str:
+        return self.items[0] if self.items else ""
+
+    @property
+    def role(self) -> str:
+        return self.values[0][0] if self.values else ""
+
+    @property
+    def value(self) -> str:
+        return self.values[0][1] if self.values else ""
 
 
 @dataclass(frozen=True)
@@ -101,21 +112,21 @@ def _ranked(header: Header) -> tuple[Ranked | None, bool]:
     events = header.single("event", roles.RANKED["event"])
     several = role != "result" and (isinstance(value, Joint) or value == EVERY_NUMBER)
     asked = bool(item or named.get("rank") or several)
+    values = [(role, value)] if role else []
     if isinstance(item, Joint) and not item.one_name:
-        return Ranked([], item, role, value), True
+        return Ranked([], [item], values), True
     if not item and (wide := _wide(header, role, value)):
         return wide, asked or len(parts(wide.item)) > 2
     if several:
-        return Ranked(events[:1], item, role, value), True
-    items = header.single("item", roles.RANKED["item"])[:1]
-    values = [(role, value)] if role else []
-    for kind in ("rank", "score", "result"):
+        return Ranked(events[:1], [item] if item else [], values), True
+    items = header.single("item", roles.RANKED["item"])
+    for kind in () if role else ("rank", "score", "result"):
         values += [(kind, name) for name in header.single(kind, roles.RANKED.get(kind, ()))]
     events = [name for name in events + header.single("date") if name not in items]
     if items and values and (events or asked):
-        return Ranked(events, items[0], *values[0]), asked
+        return Ranked(events, items, values), asked
     if named.get("event") and not items and not asked:
-        return Ranked(events[:1], "", "score", EVERY_NUMBER), False
+        return Ranked(events[:1], [], [("score", EVERY_NUMBER)]), False
     return None, asked
 
 
@@ -130,11 +141,11 @@ def _wide(header: Header, role: str, value: str) -> Ranked | None:
     for item in series(tuple(filter(None, roles.PER_SIDE["team"]))):
         size = len(item.parts)
         if role and len(parts(value)) == size:
-            return Ranked([], item, role, value)
+            return Ranked([], [item], [(role, value)])
         for kind in () if role else ("rank", "score"):
             for values in series(roles.PER_SIDE[kind], size):
-                return Ranked([], item, kind, values)
+                return Ranked([], [item], [(kind, values)])
     for item in () if role else series(("", *roles.PLACES)):
         if len(item.parts) > 2 and not any(map(str.isdecimal, item.parts)) and not header.layouts():
-            return Ranked([], item, "", "")
+            return Ranked([], [item], [])
     return None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -10,36 +9,19 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError
-from recession.games.cells import Column, is_missing, quoted, squash, text
+from recession.games.cells import Column, is_compound, text
 from recession.games.events import ranking_rows
 from recession.games.games import Games
-from recession.games.numerals import to_number
 from recession.io.layouts.finish import dates_of, in_order, other_columns, sorted_names
-from recession.io.layouts.marks import DRAW, FIRST, SECOND, plain_mark
 from recession.io.layouts.match import Plan, Ranked
 from recession.io.layouts.names import warn_of_lookalikes
 from recession.io.layouts.outcomes import amounts
+from recession.io.layouts.places import ABSENT, LAST, MEANINGS, read_ranks
 from recession.io.layouts.teams import coded
 from recession.io.layouts.verdicts import unknown_labels
 from recession.io.request import EVERY_NUMBER, Request, naming, say
 from recession.io.sheet import UNNAMED, Joint, Sheet, combined, parts
-from recession.wording import Option, counted, listed
-
-# A rank is a number, or one of these.
-_LAST, _ABSENT, _UNKNOWN = np.inf, np.nan, -np.inf
-_PLACE = re.compile(r"(?:[=TPtp#] ?)?([0-9]{1,9})(?:st|nd|rd|th|[.=Tt]| ?DH)?")
-_TIME = re.compile(r"(?:([0-9]{1,3}):)?([0-9]{1,3}):([0-5][0-9](?:[.,][0-9]+)?)")
-_UNFINISHED = frozenset(
-    {"dnf", "didnotfinish", "dsq", "dq", "disq", "disqualified", "ret", "retired", "r", "nc", "n"}
-    | {"notclassified", "cut", "mc", "mdf", "pu", "f", "ur", "bd", "ro", "su", "rr", "ref", "otl"}
-    | {"lap", "lapped", "out", "unplaced", "unranked", "ex", "excluded", "dnr"}
-)
-_UNSTARTED = frozenset(
-    {"dns", "didnotstart", "dnq", "dnpq", "dnp", "dna", "dnc", "wd", "withdrawn", "withdrew", "nr"}
-    | {"scr", "scratched", "absent"}
-)
-_MEANINGS = "last (behind all that are ranked) or skip (took no part)"
-_OF_RESULT = {FIRST: 1.0, DRAW: 1.5, SECOND: 2.0}
+from recession.wording import Option
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +45,17 @@ def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
     """Read the rankings of a sheet."""
     assert plan.ranked is not None
     shape = _with_numbers(sheet, plan.ranked, plan, request)
+    for row in sheet.frame.index.intersection(sheet.overlong)[:1]:
+        raise InputError(
+            f"Row {row} has more cells than the header.",
+            "Put quotes around a name that holds the separator, or name the extra column.",
+        )
+    for role, name in shape.values[1:2]:
+        if role == shape.role == "rank":
+            request.note(
+                f"The ranks are taken from {shape.value!r}.",
+                say("For those in {}, give {}.", repr(name), naming(rank=name)),
+            )
     long = len(parts(shape.value)) == 1 and not _is_list(shape.item)
     labels, entries = _entries(sheet, shape, request)
     reasons = {"no item": ~sheet.mask(entries.row[entries.item >= 0])}
@@ -111,33 +104,6 @@ def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
     return Games(teams, found, in_order(skipped), read, tuple(request.notes))
 
 
-def as_team_log(sheet: Sheet, plan: Plan) -> tuple[Sheet, dict[str, str]] | None:
-    """A long table with two rows a game, given the other row's team and score; and their roles."""
-    shape = plan.ranked
-    if not shape or shape.role not in ("score", "result") or "opponent" in sheet.names:
-        return None
-    if any(isinstance(name, Joint) for name in (shape.item, shape.value)) or not shape.item:
-        return None
-    for event in shape.events:
-        codes = sheet.column(event).codes
-        sizes = np.bincount(codes)
-        if sizes.max(initial=0) == 2 and (sizes == 2).mean() >= 0.5:
-            break
-    else:
-        return None
-    order, partner = np.argsort(codes, kind="stable"), np.arange(len(sheet))
-    one, other = order[sizes[codes[order]] == 2].reshape(-1, 2).T
-    partner[one], partner[other] = other, one
-    roles = {"first": shape.item, "second": "opponent", "event": event}
-    added = {roles["second"]: sheet.frame[shape.item].array.take(partner)}
-    if shape.role == "score":
-        roles |= {"first_score": shape.value, "second_score": f"opponent {shape.value}"}
-        added[roles["second_score"]] = sheet.frame[shape.value].array.take(partner)
-    else:
-        roles["result"] = shape.value
-    return replace(sheet, frame=sheet.frame.assign(**added)), roles
-
-
 def _is_list(name: str) -> bool:
     return isinstance(name, Joint) and not name.one_name
 
@@ -161,7 +127,7 @@ def _with_numbers(sheet: Sheet, shape: Ranked, plan: Plan, request: Request) -> 
             "Fewer than two columns hold numbers, so this is no table of scores.",
             say("For a row an item, give {}.", naming(event="...", item="...", rank="...")),
         )
-    return replace(shape, value=Joint(found))
+    return replace(shape, values=[(shape.role, Joint(found))])
 
 
 def _entries(sheet: Sheet, shape: Ranked, request: Request) -> tuple[list, _Entries]:
@@ -195,73 +161,9 @@ def _entries(sheet: Sheet, shape: Ranked, request: Request) -> tuple[list, _Entr
         )
     # A gap in a table of items by events is a missing value; among a race's places, a failure.
     grid = len(values) > 1 and not _is_list(shape.item)
-    blank = _ABSENT if grid or shape.role != "rank" else _LAST
-    rank = _ranks(sheet, values, shape.role, item >= 0, blank, request)
+    blank = ABSENT if grid or shape.role != "rank" else LAST
+    rank = read_ranks(sheet, values, shape.role, item >= 0, blank, request)
     return labels, _Entries(row, event, item, rank)
-
-
-def _rank(cell: str, role: str, blank: float, labels: dict[str, str]) -> float:
-    """What a cell says that is no plain number."""
-    if cell in labels:
-        meanings = {"last": _LAST, "skip": _ABSENT, "first": 1.0, "second": 2.0}
-        return meanings.get(labels[cell], 1.5)
-    if role == "result":
-        return _OF_RESULT.get(plain_mark(cell), _ABSENT if is_missing(cell) else _UNKNOWN)
-    if squash(cell) in _UNSTARTED or squash(cell) in _UNFINISHED:
-        return _ABSENT if squash(cell) in _UNSTARTED else _LAST
-    if role == "rank" and (found := _PLACE.fullmatch(cell)):
-        return float(found[1])
-    if role == "rank" and (found := _TIME.fullmatch(cell)):
-        return 3600 * int(found[1] or 0) + 60 * int(found[2]) + to_number(found[3])
-    if cell.endswith("%") and np.isfinite(number := to_number(cell[:-1])):
-        return -number if role == "score" else number
-    return blank if is_missing(cell) else _UNKNOWN
-
-
-def _ranks(
-    sheet: Sheet, names: list[str], role: str, used: np.ndarray, blank: float, request: Request
-) -> np.ndarray:
-    rank = np.concatenate([sheet.numbers(name) for name in names]) * (1 if role == "rank" else -1)
-    said: dict[str, dict[str, int]] = {"last": {}, "absent": {}, "unknown": {}}
-    for name, own, wanted in zip(
-        names, *(np.split(a, len(names)) for a in (rank, used)), strict=True
-    ):
-        worded = wanted & (~np.isfinite(own) | bool(request.labels))
-        if not worded.any():
-            continue
-        column = Column.of(sheet.frame[name][worded])
-        meant = [_rank(cell, role, blank, request.labels) for cell in column.texts]
-        plain = np.isfinite(own[worded]) & column.spread(
-            c not in request.labels for c in column.texts
-        )
-        own[worded] = np.where(plain, own[worded], column.spread(meant, float))
-        times = np.bincount(column.codes[~plain], minlength=len(meant)).tolist()
-        for cell, value, n in zip(column.texts, meant, times, strict=True):
-            if n and not np.isfinite(value) and cell not in request.labels:
-                met = said["absent" if np.isnan(value) else "last" if value > 0 else "unknown"]
-                met[cell] = met.get(cell, 0) + n
-    if said["unknown"]:
-        place, at = divmod(int(((rank == _UNKNOWN) & used).argmax()), len(sheet))
-        raise InputError(
-            f"{sheet.show(at, [names[place]])}, which is no {role}.",
-            unknown_labels(said["unknown"], _MEANINGS),
-        )
-    for kind, sense, other in (
-        ("last", "behind all that are ranked, in no known order", "skip"),
-        ("absent", "taking no part", "last"),
-    ):
-        if cells := said[kind]:
-            request.note(
-                f"Read {listed(quoted(cell) if cell else 'a blank' for cell in cells)} as {sense} "
-                f"({counted(sum(cells.values()), 'entry', 'entries')}).",
-                say(
-                    "To leave them out, give {}."
-                    if other == "skip"
-                    else "To rank them last, give {}.",
-                    Option("labels", dict.fromkeys(list(cells)[:12], other)),
-                ),
-            )
-    return rank
 
 
 def _event(sheet: Sheet, shape: Ranked, entries: _Entries) -> str:
@@ -273,10 +175,8 @@ def _event(sheet: Sheet, shape: Ranked, entries: _Entries) -> str:
         )
 
     def faults(name: str) -> tuple[bool, int]:
-        event = sheet.column(name).codes[entries.row].astype(np.int64)
-        return np.bincount(event, minlength=1).max() < 2, replace(
-            entries, event=event
-        ).twice().sum()
+        own = replace(entries, event=sheet.column(name).codes[entries.row].astype(np.int64))
+        return np.bincount(own.event, minlength=1).max() < 2, int(own.twice().sum())
 
     return min(shape.events[:8], key=faults) if len(shape.events) > 1 else shape.events[0]
 
@@ -306,7 +206,8 @@ def _each_once(
 def _wider_event(sheet: Sheet, entries: _Entries, event: str) -> Joint | None:
     """The event with one or two more columns, which part it into the fewest proper rankings."""
     names = [name for name in sheet.names[:40] if name not in parts(event)]
-    codes = {n: pd.factorize(sheet.frame[n].astype(str))[0][entries.row] for n in names}
+    names = [name for name in names if not is_compound(sheet.frame[name])]
+    codes = {name: sheet.column(name).codes[entries.row] for name in names}
     for size in (1, 2):
         fitting = {}
         for more in combinations(names[: 40 if size == 1 else 10], size):
@@ -324,7 +225,10 @@ def _check_guess(sheet: Sheet, shape: Ranked, entries: _Entries) -> None:
     """Hold a guessed column to its name: places start at the top, and scores may go either way."""
     finite = np.isfinite(entries.rank)
     name, size = parts(shape.value)[0], np.bincount(entries.event)
-    if not finite.any() or (shape.role != "rank" and _is_list(shape.item)):
+    one_winner = (
+        shape.role == "result" and np.bincount(entries.event[finite], minlength=1).max() < 2
+    )
+    if not finite.any() or one_winner or (shape.role != "rank" and _is_list(shape.item)):
         return
     if shape.role != "rank":
         raise InputError(
@@ -345,11 +249,11 @@ def _check_guess(sheet: Sheet, shape: Ranked, entries: _Entries) -> None:
         )
     # Places may count from 0; where most events do not, 0 and -1 stand for no place.
     low = 0 if np.mean(best[np.isfinite(best)] == 0) > 0.9 else 1
-    unplaced = finite & (entries.rank < low) & (entries.rank % 1 == 0)
+    unplaced = (entries.rank < low) & (entries.rank == np.floor(entries.rank))
     if unplaced.any():
         cells = [text(value) for value in np.unique(entries.rank[unplaced])]
         raise InputError(
             f"{sheet.show(int(entries.row[unplaced.argmax()]), parts(shape.value))}, though the "
             f"places count from {low}.",
-            unknown_labels(cells, _MEANINGS),
+            unknown_labels(cells, MEANINGS),
         )

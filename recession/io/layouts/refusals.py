@@ -106,7 +106,7 @@ def _side_by_side(reader: Reader, best: Reading) -> None:
             f"The columns {listed(map(repr, columns))} come twice, as in tables side by side.",
             say(
                 "Put one table below the other, or read only the first with {}.",
-                naming(**dict(zip(best.layout.pair_roles, columns, strict=True))),
+                naming(**dict(zip(best.layout.pair_roles, columns, strict=True)), **best.columns),
             ),
         )
 

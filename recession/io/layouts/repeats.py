@@ -153,7 +153,7 @@ class Log:
 
 
 def repeated_rows(log: Log) -> dict[str, np.ndarray]:
-    """The positions to leave out, by reason. It tells the user, or refuses where there is doubt."""
+    """The positions to leave out, by any reason. It tells the user, or refuses where in doubt."""
     request, sheet, teams = log.reader.request, log.reader.sheet, log.reading.teams[0]
     found: dict[str, np.ndarray] = {}
     for finding in findings(log):
@@ -181,6 +181,9 @@ def repeated_rows(log: Log) -> dict[str, np.ndarray]:
                 f"Games are listed twice, but the two rows of one disagree. {one}. {other}.",
                 say("Correct them, or leave out every such game with {}.", once),
             )
+        found.setdefault("the rows of one game disagree", finding.conflicts)
+        if request.in_halves:
+            return found | {"": finding.repeats}
         (request.warn if finding.grade == LIKELY and request.repeats == "auto" else request.note)(
             f"{rows} repeat{'s' * (rows == '1 row')} another row's game, {finding.how}, so each "
             f"game is read once. {shown}.",
@@ -188,7 +191,6 @@ def repeated_rows(log: Log) -> dict[str, np.ndarray]:
         )
         reason = "a repeat of another row's game"
         found[reason] = np.append(found.get(reason, finding.repeats[:0]), finding.repeats)
-        found.setdefault("the rows of one game disagree", finding.conflicts)
     return found
 
 
@@ -221,7 +223,7 @@ def _beyond_one_view(log: Log, groups: np.ndarray, views: np.ndarray) -> np.ndar
     cell = combined(groups, views)
     home = np.zeros(len(cell)) if log.home is None else log.home[log.at]
     order = np.lexsort([cell, -np.bincount(cell, home)[cell], -np.bincount(cell, log.weight)[cell]])
-    kept = np.zeros(groups.max() + 1, int)
+    kept = np.zeros(groups.max(initial=0) + 1, int)
     kept[groups[order[::-1]]] = cell[order[::-1]]
     return log.at[cell != kept[groups]]
 
@@ -288,23 +290,28 @@ def _from_each_side(log: Log) -> Finding | None:
         (layout.sides.first[:1] and layout.sides.first[0] in _FIXED_SIDES) or log.columns("judge")
     ):
         return None
-    occasions = [[name] for name in log.columns("event", "date") or log.columns("round")]
+    occasions = [[name] for name in log.columns("event") + (log.columns("date") or log.columns("round"))]
     grades = [(_grade(log, one, bool(occasions)), one) for one in (*occasions, [])]
     grade, occasion = max(grades, key=lambda entry: entry[0])
     if grade == CHANCE and log.reader.request.repeats == "auto":
         return None
     meeting = combined(log.pairing, log.codes(*occasion))
     groups = combined(meeting, log.view(log.turned, exact=not occasion))
-    surplus = np.sign(np.bincount(groups, np.where(log.turned, -log.weight, log.weight)))[groups]
-    odd = (np.bincount(meeting, surplus > 0) > 0) & (np.bincount(meeting, surplus < 0) > 0)
-    odd = odd[meeting] & (surplus != 0) & bool(occasion)
-    conflicts = log.at[odd][np.argsort(meeting[odd], kind="stable")]
-    repeats = np.setdiff1d(_beyond_one_view(log, groups, log.turned), conflicts)
+    # A row is unmatched where the other side has fewer of that result; if both sides have such
+    # rows in one meeting, they contradict each other.
+    cells = 2 * groups + log.turned
+    others = np.bincount(cells, minlength=2 * len(cells))[cells ^ 1]
+    odd = (pd.Series(cells).groupby(cells).cumcount().to_numpy() >= others) & bool(occasion)
+    odd &= (np.bincount(meeting, odd & log.turned) * np.bincount(meeting, odd & ~log.turned) > 0)[meeting]
+    conflicts = log.at[odd][np.lexsort([log.turned[odd], meeting[odd]])]
+    repeats = _beyond_one_view(log.take(~odd), groups[~odd], log.turned[~odd])
     return Finding(grade, "listed twice, once for each side", repeats, conflicts)
 
 
 def _grade(log: Log, occasion: list[str], has_occasions: bool) -> int:
     share, pairs = _balanced(log, occasion)
+    if log.columns("event") not in ([], occasion) and pairs < 3:
+        return CHANCE  # Rows with different ids need more to show that they are one game.
     if occasion and log.of_teams:
         doubtful = share >= 0.1 and (pairs >= 3 or log.scored)
         return PROVED if share >= 0.5 else DOUBTFUL if doubtful else CHANCE
@@ -335,6 +342,19 @@ def _pasted(log: Log) -> Finding | None:
     grade = LIKELY if (np.bincount(groups) == 2).mean() >= 0.9 else SUSPECT
     enough = again.sum() >= max(2, len(again) / 4)
     return Finding(grade if enough else CHANCE, "with its date, score and all else", log.at[again])
+
+
+def draws_shown(log: Log) -> np.ndarray:
+    """Where a column says only whether the team won, the rows of games that neither team did."""
+    if not (log.reading.binary and log.of_teams and len(log.at)) or log.reader.request.repeats == "keep":
+        return log.at[:0]
+    finding = _from_each_side(log)
+    if not finding or finding.grade < LIKELY:
+        return log.at[:0]
+    drawn = finding.conflicts[log.reading.marks[finding.conflicts] < 0]
+    if len(drawn):
+        log.reader.request.note("A game that neither team's row says was won is read as a draw.")
+    return drawn
 
 
 def spellings_shown(log: Log) -> dict[str, Any]:

@@ -97,7 +97,7 @@ PER_SIDE = {
     # Scores after extra time or a shoot-out.
     "later": _list(
         "tot goal, total goals, et score, aet score, score extra time, extra time, et, aet, "
-        "penalties, pens, pen, penalty score, pen score, shootout, shootout score, pk"
+        "penalties, penalty, pens, pen, penalty score, pen score, shootout, shootout score, pk"
     ),
 }
 # One letter alone is too common to name a team, unless it is one of these.
@@ -114,6 +114,9 @@ SCORE_PAIRS = {
         ("points", "opponent points"),
         ("pts", "opp pts"),
         ("r", "ra"),
+        ("scored", "conceded"),
+        ("scored", "missed"),
+        ("scored", "allowed"),
     ]
 }
 # Wins each way, as seen from the first team.
@@ -142,7 +145,8 @@ SINGLE = {
     ),
     "venue": _list(
         "w loc, venue, location, loc, site, game location, home away, h a, h a n, at, home, "
-        "home team, host, is home, at home, winner home, winner location"
+        "home team, host, is home, at home, winner home, winner location, was home, "
+        "hoa, home or away"
     ),
     "neutral": _list(
         "neutral, neutral site, neutral venue, neutral ground, neutral field, neutral location, "
@@ -198,13 +202,23 @@ RANKED = {
     )
     + _list("team abbreviation, name"),
     "rank": _list(
-        "rank, position, place, pos, finish, finish position, finishing position, final position, "
-        "finish pos, final rank, placing, placement, ranking, position order, plc, platz"
+        "finish position, finishing position, final position, finish pos, final rank, finish, "
+        "position, place, pos, placing, placement, plc, platz, position order, rank, ranking"
     ),
     "score": _list("score, points, pts, goals, runs"),
 }
 # Numbered columns that hold the items themselves, best first: rank1, rank2, rank3.
 PLACES = _list("rank, place, position, pos, choice, preference, pref, choice rank")
+# The words that tell one side's players apart, as numbers do.
+POSTS = (
+    _list("defense, defence, defender, goalie, keeper"),
+    _list("offense, offence, attacker, attack, striker"),
+)
+PARTNERS = _list("partner, teammate")
+# In a row for each player, these say which side the player is on.
+SIDE_LABELS = _list("side, team, team id, team name, colour, color, faction")
+# These head a result too seldom to be checked against another.
+LAST_RESORTS = _list("answer, response, win rate, share, win share")
 ORDINALS = _list("first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, tenth")
 # In these columns a 0 or a 1 may be the position of the winner, counted from 0.
 NAMES_A_SIDE = _list(

@@ -13,17 +13,21 @@ import pandas as pd
 
 from recession.games.cells import Column, is_compound, squash, text
 from recession.io.layouts import roles
+from recession.io.layouts.marks import RESULT_BETWEEN
 from recession.io.layouts.names import POLL_RANK, clean_label, fold
 from recession.io.sheet import Joint, Sheet, combined, parts
 from recession.numerics.blocks import occurring
 
 _VENUE = re.compile(r"\s*(?:(@\s*|at\s+)|(?:vs|Vs|VS|v)\.?\s+)(?=\S)")
-_VERSUS = r"\s(?:vs?\.?|versus)\s"
-_AT = re.compile(r"\s(?:@\s*|at\s)")
+_VERSUS, _AT = r"(?i)\s(?:vs\.?|versus)\s", (r"\s@\s*", r"\sat\s")
 # The surest first, so that "Smith, J vs Jones, K" is not cut at its commas.
 _BETWEEN_SIDES = tuple(
-    re.compile(mark, re.IGNORECASE)
-    for mark in (_VERSUS, _AT.pattern, r"\|", ";", ",", "_vs?_", r"\s[-–—/x]\s", "@", "/", ":", "-")
+    re.compile(mark)
+    for marks in (
+        (_VERSUS, _AT[0], r"\sv\.?\s", RESULT_BETWEEN.pattern, r"\|", ";", ",", _AT[1]),
+        (r"\s[-–—/x]\s", "(?i)_vs?_", r"\sV\s", "@", "/", ":", "-"),
+    )
+    for mark in marks
 )
 _BETWEEN_PLAYERS = tuple(map(re.compile, (r"\|", ";", r"\s(?:[&+/]|and)\s", ",", "[/&+]")))
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
@@ -62,6 +66,8 @@ class Teams:
         """Read the sides. `own` may say whose row it is, where one column has both teams."""
         if columns[0] == columns[1]:
             return cls._of_pairs(sheet, columns[0], rename, own)
+        if all(not isinstance(n, Joint) and _holds_lists(sheet.frame[n]) for n in columns):
+            columns = Joint(columns[:1]), Joint(columns[1:])
         if any(isinstance(name, Joint) and not name.one_name for name in columns):
             return cls._of_lineups(sheet, columns, rename)
         both, away = [sheet.column(name) for name in columns], None
@@ -80,9 +86,8 @@ class Teams:
         labels, (first, second, *whose), ranked = coded(
             [*halves, sheet.column(own)] if own else halves, rename
         )
-        visits = [
-            bool(_AT.search(cell) and not _BETWEEN_SIDES[0].search(cell)) for cell in column.texts
-        ]
+        marks = (next((m.pattern for m in _BETWEEN_SIDES if m.search(c)), "") for c in column.texts)
+        visits = [mark in (*_AT, "@") for mark in marks]
         away = column.spread(visits) if any(visits) else None
         if whose and ((whose[0] == first) | (whose[0] == second)).all():
             turned = whose[0] != first
@@ -209,12 +214,18 @@ def _without_venue(team: Column, opponent: Column) -> tuple[Column, np.ndarray |
     return Column(opponent.codes, names), opponent.spread(visits) if any(visits) else None
 
 
+def _holds_lists(cells: pd.Series) -> bool:
+    lists = list | tuple | set | np.ndarray
+    return is_compound(cells) and all(isinstance(cell, lists) for cell in cells.iloc[:5].dropna())
+
+
 def _listing(sheet: Sheet, name: str) -> Column:
     """A column whose cells name several, as text or as tuples."""
-    if not is_compound(cells := sheet.frame[name]):
+    if (cells := sheet.frame[name]).dtype != object and not _holds_lists(cells):
         return sheet.column(name)
     lists = (cell.tolist() if isinstance(cell, np.ndarray) else cell for cell in cells.tolist())
-    return Column.of(pd.Series([tuple(c) if isinstance(c, list | set) else c for c in lists]))
+    values = [tuple(cell) if isinstance(cell, list | set) else cell for cell in lists]
+    return Column.of(pd.Series(values, dtype=object, name=name))
 
 
 def _pieces(cell: Any, separators: Sequence[re.Pattern[str]]) -> list[Any]:

@@ -11,8 +11,10 @@ from recession.errors import InputError
 from recession.games.cells import quoted, text
 from recession.games.numerals import to_number
 from recession.io.layouts import roles
-from recession.io.layouts.header import Header, Pair
+from recession.io.layouts.header import Header, Layout, Pair
+from recession.io.layouts.marks import has_result
 from recession.io.layouts.match import Plan, make_plan, recognises
+from recession.io.layouts.places import holds_ranks
 from recession.io.layouts.teams import Teams
 from recession.io.request import Request, naming, say
 from recession.io.sheet import Joint, Sheet
@@ -66,19 +68,41 @@ def _heads(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def settled_plan(sheet: Sheet, request: Request) -> Plan:
-    """The plan, less the guesses at one column with both teams that its cells do not bear out."""
+    """The plan, less the guesses at a column of both teams or of ranks that its cells belie."""
     plan = make_plan(sheet.names, request)
-    if not plan.layouts or plan.named.get("pair") or plan.layouts[0].pair_roles[0] != "pair":
+    if plan.layouts and (plan.named.get("pair") or plan.layouts[0].pair_roles[0] != "pair"):
         return plan
+    layouts = [one for one in plan.layouts if _has_both(sheet, one.pairs[0][0])]
+    if not layouts and set(plan.named) <= {"pair", "date"}:
+        # The cell may hold the result too, as in "Ajax 2-1 PSV" or "Ann beat Bea".
+        for name in Header(sheet.names, plan.named).single("pair"):
+            if _has_both(sheet, name) and has_result(sheet.cell(0, name)):
+                layouts = [Layout("result", roles.NUMBERED, ((name, name),), {"result": name})]
+    ranked = plan.ranked
+    if ranked and not plan.named.get(ranked.role) and not isinstance(ranked.value, Joint):
+        values = [(_role_by_cells(sheet, role, name), name) for role, name in ranked.values]
+        values = sorted((one for one in values if one[0]), key=lambda one: one[0] != "rank")
+        ranked = replace(ranked, values=values) if values else ranked
+    return replace(plan, layouts=layouts, ranked=ranked)
 
-    def has_both(pair: Pair) -> bool:
-        teams = Teams.of(sheet, pair, {})
-        plain = re.search(r"\s(?:vs?\.?|@|at)\s", sheet.cell(int(teams.playing.argmax()), pair[0]))
-        return teams.playing.mean() > 0.5 and bool(plain or not (teams.apart or teams.are_ids))
 
-    return replace(
-        plan, layouts=[one for one in plan.layouts if len(sheet) and has_both(one.pairs[0])]
+def _has_both(sheet: Sheet, name: str) -> bool:
+    teams = Teams.of(sheet, (name, name), {})
+    if not len(sheet) or teams.playing.mean() <= 0.5:
+        return False
+    cell = sheet.cell(int(teams.playing.argmax()), name)
+    plain = re.search(r"\s(?:vs?\.?|@|at)\s", cell) or has_result(cell)
+    return bool(plain or not (teams.apart or teams.are_ids))
+
+
+def _role_by_cells(sheet: Sheet, role: str, name: str) -> str:
+    """A position may be a player's, and a result a place; "" for a column that serves no role."""
+    if role == "score" or name not in sheet.names:
+        return role
+    places = holds_ranks(sheet, name) and (
+        role == "rank" or np.nanmax([0, *sheet.numbers(name)[:1000]]) > 2
     )
+    return "rank" if places else "" if role == "rank" else role
 
 
 def _twins(sheet: Sheet) -> list[Teams]:

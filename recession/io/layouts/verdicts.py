@@ -181,7 +181,9 @@ class Verdicts:
                 "win, however strong.",
                 "To make it count for more, add a column of counts.",
             )
-        for cell in (cell for cell in own if squash(cell) == "none" and self._named is None):
+        for cell in (cell for cell in own if squash(cell) == "none"):
+            if self.teams[0].positions([cell]) != [-2]:
+                continue
             taken, other = ("a draw", "skip") if own[cell] == DRAW else ("no result", "draw")
             yield Message(
                 f"In {self.name!r}, read {quoted(cell)} as {taken}.",

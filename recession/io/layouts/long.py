@@ -1,0 +1,109 @@
+"""Long tables of games: a row for each side, or for each player, and no column of opponents."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recession.games.cells import squash
+from recession.games.games import Games
+from recession.io.layouts import roles
+from recession.io.layouts.build import build_games
+from recession.io.layouts.match import Plan, Ranked, make_plan
+from recession.io.layouts.roles import side_spellings, spellings
+from recession.io.request import Request, naming, say
+from recession.io.sheet import Joint, Sheet, combined
+
+
+def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
+    """The games of a table in which each event has two sides; None if it is no such table."""
+    shape = plan.ranked
+    if not shape or not shape.items or isinstance(shape.item, Joint) or "opponent" in sheet.names:
+        return None
+    for event, side, role, value in _candidates(sheet, shape):
+        games, sides = sheet.column(event).codes, sheet.column(side).codes
+        group = combined(games, sides)
+        leaders = np.unique(group, return_index=True)[1]
+        sizes, values = np.bincount(games[leaders]), sheet.column(value).codes
+        two = sizes.max(initial=0) == 2 and (sizes == 2).mean() >= 0.5
+        if not two or (values != values[leaders][group]).any():
+            continue
+        # Where one item is chosen from several, the others are no side.
+        if side == value and (np.bincount(group) > 1).mean() <= 0.5 and len(leaders) < len(sheet):
+            return None
+        request.note(f"The rows with one {event!r} are read as the two sides of a game.")
+        players = next((n for n in shape.items if _varies(sheet, n, group, leaders)), "")
+        # A team's name is the same from game to game, but "red" and "blue" name nobody.
+        nameless = (
+            side == value
+            or (len(sheet.column(side).texts) <= 2
+            and all(map(_is_side_word, sheet.column(side).texts)))
+        )
+        item = side if side in shape.items and not (players and nameless) else players or shape.item
+        log = sheet.take(sheet.mask(leaders))
+        own = log.frame[item].array
+        if item == players:
+            cells = sheet.frame[item].to_numpy(object)[np.argsort(group, kind="stable")]
+            own = pd.Series(
+                [*map(tuple, np.split(cells, np.cumsum(np.bincount(group))[:-1]))]
+            ).array
+        elif players:
+            advice = say("To rate the players, give {}.", naming(item=players))
+            request.note(f"Each side counts as one team, by {side!r}.", advice)
+        partner = _partners(games[leaders])
+        added = {item: own, "opponent": own.take(partner)}
+        named: dict[str, Any] = {"first": item, "second": "opponent", "event": event}
+        if item == players:
+            named |= {"first": (item,), "second": ("opponent",)}
+        if role == "score":
+            named |= {"first_score": value, "second_score": f"opponent {value}"}
+            added[named["second_score"]] = log.frame[value].array.take(partner)
+        else:
+            named["result"] = value
+        log = replace(log, frame=log.frame.assign(**added))
+        kept = {r: name for r, name in request.columns.items() if r not in ("item", "score")}
+        request = replace(
+            request,
+            columns=kept | named,
+            repeats=request.repeats.replace("keep", "auto"),
+            in_halves=True,
+        )
+        found = build_games(log, make_plan(log.names, request), request)
+        rest = {r: name for r, name in found.columns.items() if r not in named}
+        return replace(found, columns={"event": str(event), "item": item, role: value} | rest)
+    return None
+
+
+def _is_side_word(cell: str) -> bool:
+    words = (word for sides in roles.SIDES for word in (sides.first, sides.second))
+    return (
+        (cell.isdecimal()
+        and int(cell[:9]) <= 2)
+        or any(squash(cell) in side_spellings(w, "team") for w in words)
+    )
+
+
+def _candidates(sheet: Sheet, shape: Ranked) -> Iterator[tuple[str, str, str, str]]:
+    """The columns that could say which game a row is of, whose side it is on, and how that did."""
+    values = [one for one in shape.values if one[0] != "rank" and not isinstance(one[1], Joint)]
+    labels = [name for name in sheet.names if squash(name) in spellings(roles.SIDE_LABELS)]
+    for event in shape.events[:4]:
+        for side in dict.fromkeys([*shape.items, *labels]):
+            yield from ((event, side, *value) for value in values)
+        yield from ((event, name, role, name) for role, name in values if role == "result")
+
+
+def _varies(sheet: Sheet, name: str, group: np.ndarray, leaders: np.ndarray) -> bool:
+    codes = sheet.column(name).codes
+    return bool((codes != codes[leaders][group]).any())
+
+
+def _partners(games: np.ndarray) -> np.ndarray:
+    """For each row, the other row of its game; or itself, if there is none."""
+    order, partner = np.argsort(games, kind="stable"), np.arange(len(games))
+    one, other = order[np.bincount(games)[games[order]] == 2].reshape(-1, 2).T
+    partner[one], partner[other] = other, one
+    return partner
