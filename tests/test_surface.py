@@ -115,6 +115,7 @@ def json_fields():
             ["analyze", SEASON, "--ranks", *few],
             ["analyze", SEASON, *terms, *few],
             ["analyze", *baseball, *few],
+            ["read", SEASON],
             ["diagnose", SEASON, "--repair", "--fragile", "--timeline"],
             ["diagnose", SEASON, *terms],
             ["fit", SEASON, "--ranks", "--bounds", "--win-probabilities"],

@@ -41,7 +41,7 @@ def likely_merges(games: Games, surest: bool = False) -> list[Merge]:
     With `surest`, only those that differ by an accent, by punctuation or by a word such as FC.
     """
     words = {i: _words(name) for i, name in enumerate(games.teams) if isinstance(name, str)}
-    record, found = _Record(games), {}
+    record, found = _Record(games), dict[str, Merge]()
     tests: list[tuple[str, Callable[[list[str]], Hashable], Callable[[int, int], bool]]] = [
         ("another spelling", "".join, lambda a, b: True),
         (

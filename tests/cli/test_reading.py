@@ -26,7 +26,14 @@ def test_as_json_and_a_page(fields, run):
 
 @pytest.mark.parametrize(
     "name",
-    ["twice_two_spellings.csv", "massey_headerless.csv", "soft_preference.json", "ranks_as_scores.csv", "ballots.soc", "bout_column.csv"],
+    [
+        "twice_two_spellings.csv",
+        "massey_headerless.csv",
+        "soft_preference.json",
+        "ranks_as_scores.csv",
+        "ballots.soc",
+        "bout_column.csv",
+    ],
 )
 def test_the_clean_file_reads_as_the_same_games(run, name):
     run(f"read {CASES / name} --csv clean.csv")

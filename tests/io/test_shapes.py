@@ -53,7 +53,9 @@ def test_an_event_keeps_its_date_count_and_own_columns():
         for race in (1, 2)
         for i, d in enumerate("abc")
     ]
-    games = rc.read(pd.DataFrame(rows, columns=["race", "date", "count", "track", "driver", "place", "laps"]))
+    games = rc.read(
+        pd.DataFrame(rows, columns=["race", "date", "count", "track", "driver", "place", "laps"])
+    )
     assert (games.n_games, days(games)) == (5, ["2024-01-01", "2024-01-02"])
     assert [part.n_games for part in pickle.loads(pickle.dumps(games)).split("track").values()] == [
         2,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-
 from typing import Any
 
 import numpy as np
@@ -37,10 +36,8 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         request.note(f"The rows with one {event!r} are read as the two sides of a game.")
         players = next((n for n in shape.items if _varies(sheet, n, group, leaders)), "")
         # A team's name is the same from game to game, but "red" and "blue" name nobody.
-        nameless = (
-            side == value
-            or (len(sheet.column(side).texts) <= 2
-            and all(map(_is_side_word, sheet.column(side).texts)))
+        nameless = side == value or (
+            len(sheet.column(side).texts) <= 2 and all(map(_is_side_word, sheet.column(side).texts))
         )
         item = side if side in shape.items and not (players and nameless) else players or shape.item
         log = sheet.take(sheet.mask(leaders))
@@ -79,10 +76,8 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
 
 def _is_side_word(cell: str) -> bool:
     words = (word for sides in roles.SIDES for word in (sides.first, sides.second))
-    return (
-        (cell.isdecimal()
-        and int(cell[:9]) <= 2)
-        or any(squash(cell) in side_spellings(w, "team") for w in words)
+    return (cell.isdecimal() and int(cell[:9]) <= 2) or any(
+        squash(cell) in side_spellings(w, "team") for w in words
     )
 
 

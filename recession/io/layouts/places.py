@@ -59,8 +59,8 @@ def read_ranks(
     sheet: Sheet, names: list[str], role: str, used: np.ndarray, blank: float, request: Request
 ) -> np.ndarray:
     """The columns end to end as ranks, lower first. Only the `used` cells have to make sense."""
-    sense = {"rank": 1, "score": -1, "result": np.nan}[role]
-    rank = sense * np.concatenate([sheet.numbers(name) for name in names])
+    sign = {"rank": 1, "score": -1, "result": np.nan}[role]
+    rank = sign * np.concatenate([sheet.numbers(name) for name in names])
     said: dict[str, dict[str, int]] = {"last": {}, "absent": {}, "unknown": {}}
     for name, own, wanted in zip(
         names, *(np.split(a, len(names)) for a in (rank, used)), strict=True

@@ -290,7 +290,9 @@ def _from_each_side(log: Log) -> Finding | None:
         (layout.sides.first[:1] and layout.sides.first[0] in _FIXED_SIDES) or log.columns("judge")
     ):
         return None
-    occasions = [[name] for name in log.columns("event") + (log.columns("date") or log.columns("round"))]
+    occasions = [
+        [name] for name in log.columns("event") + (log.columns("date") or log.columns("round"))
+    ]
     grades = [(_grade(log, one, bool(occasions)), one) for one in (*occasions, [])]
     grade, occasion = max(grades, key=lambda entry: entry[0])
     if grade == CHANCE and log.reader.request.repeats == "auto":
@@ -302,7 +304,9 @@ def _from_each_side(log: Log) -> Finding | None:
     cells = 2 * groups + log.turned
     others = np.bincount(cells, minlength=2 * len(cells))[cells ^ 1]
     odd = (pd.Series(cells).groupby(cells).cumcount().to_numpy() >= others) & bool(occasion)
-    odd &= (np.bincount(meeting, odd & log.turned) * np.bincount(meeting, odd & ~log.turned) > 0)[meeting]
+    odd &= (np.bincount(meeting, odd & log.turned) * np.bincount(meeting, odd & ~log.turned) > 0)[
+        meeting
+    ]
     conflicts = log.at[odd][np.lexsort([log.turned[odd], meeting[odd]])]
     repeats = _beyond_one_view(log.take(~odd), groups[~odd], log.turned[~odd])
     return Finding(grade, "listed twice, once for each side", repeats, conflicts)
@@ -346,7 +350,10 @@ def _pasted(log: Log) -> Finding | None:
 
 def draws_shown(log: Log) -> np.ndarray:
     """Where a column says only whether the team won, the rows of games that neither team did."""
-    if not (log.reading.binary and log.of_teams and len(log.at)) or log.reader.request.repeats == "keep":
+    if (
+        not (log.reading.binary and log.of_teams and len(log.at))
+        or log.reader.request.repeats == "keep"
+    ):
         return log.at[:0]
     finding = _from_each_side(log)
     if not finding or finding.grade < LIKELY:
