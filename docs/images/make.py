@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -20,11 +21,11 @@ def save(figure: Figure, name: str) -> None:
 
 
 def league() -> None:
-    fit = rc.fit(rc.example("league"))
+    analysis = rc.analyze(rc.example("league"), rng=0)
     figure = Figure((10.5, 4.0), dpi=150, layout="constrained")
     left, right = (part.subplots() for part in figure.subfigures(1, 2, width_ratios=[2, 3]))
-    rc.plot.groups(fit, left)
-    rc.plot.abilities(fit, right)
+    rc.plot.groups(analysis, left)
+    rc.plot.abilities(analysis, right)
     save(figure, "league.png")
 
 
@@ -32,14 +33,17 @@ def gallery() -> None:
     fit, baseball = rc.fit(rc.example("league")), rc.example("central-1997")
     test = rc.subtractivity_test(baseball, rng=1)
     season = rc.read(Path(__file__).parents[2] / "notebooks" / "season.csv")
-    figure = Figure((11.0, 12.0), dpi=110, layout="constrained")
-    axes = [part.subplots() for part in figure.subfigures(3, 2, height_ratios=[4, 4, 3]).flat]
+    figure = Figure((11.0, 16.0), dpi=110, layout="constrained")
+    axes = [part.subplots() for part in figure.subfigures(4, 2, height_ratios=[4, 4, 3, 4]).flat]
     rc.plot.results(fit, axes[0])
     rc.plot.recession(fit, axes[1])
     rc.plot.residuals(test, axes[2])
     rc.plot.null_law(test, axes[3])
     rc.plot.spacings(rc.spacing_test(rc.fit(baseball)), axes[4])
     rc.plot.timeline(rc.diagnose(season), axes[5])
+    rc.plot.abilities(rc.fit(baseball), axes[6], quasi=True)
+    league = rc.simulate_season(np.linspace(-1.5, 1.5, 16), games_per_pair=6, rng=1)
+    rc.plot.calibration(rc.backtest(league, folds=10, rng=1), axes[7])
     save(figure, "gallery.png")
 
 
