@@ -16,7 +16,7 @@ import time
 
 import recession as rc
 from benchmarks.speed_inputs import DATA
-from benchmarks.speed_jobs import peak_megabytes
+from benchmarks.speed_measure import peak_megabytes
 
 NFL = ("nfl_538_games.csv", ["season=2007", "playoff=0"])
 CASES = {  # The file, its filter, and whether home advantage is fitted.

@@ -1,12 +1,18 @@
-"""The inputs of the speed benchmark. Each call makes its input afresh, and always the same."""
+"""The inputs of the speed benchmark. Each is always the same.
+
+One that takes a `share` can be made at that share of its size, to show how time and memory grow.
+"""
 
 import os
+import sys
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.schedules import nfl_like
 
@@ -15,9 +21,12 @@ FILES = {
     "atp": "tennis_atp_2023.csv",
     "nfl": "nfl_538_games.csv",
     "football": "intl_football_men.csv",
+    "college": "cfb_sportsref_2019.csv",
     "bigcategorical": "glmdr_bigcategorical.txt",
 }
-_CHUNK = 100_000  # Inputs are made in pieces, so that making them does not set the peak memory.
+# Where files are written. The command names one folder for all of its jobs, and clears it.
+SCRATCH = "RECESSION_SPEED_FOLDER"
+_CHUNK = 50_000  # Inputs are made in pieces, so that making them does not set the peak memory.
 
 
 @dataclass(frozen=True)
@@ -45,9 +54,10 @@ def _play(abilities, first, second, rng):
     return np.where(won, first, second), np.where(won, second, first)
 
 
-def random_schedule(games: int, teams: int, shared: bool = True) -> Results:
+def random_schedule(games: int, teams: int, shared: bool = True, share: float = 1) -> Results:
     """Opponents drawn at random, with standard normal abilities."""
     rng = np.random.default_rng(0)
+    games, teams = int(games * share), int(teams * share) if teams > 200 else teams
     abilities = rng.normal(size=teams)
 
     def pieces():
@@ -58,9 +68,10 @@ def random_schedule(games: int, teams: int, shared: bool = True) -> Results:
     return _named(teams, pieces(), shared)
 
 
-def ladder(games: int, teams: int) -> Results:
+def ladder(games: int, teams: int, share: float = 1) -> Results:
     """The same abilities, with opponents within 20 places. Names do not give the places away."""
     rng = np.random.default_rng(0)
+    games, teams = int(games * share), int(teams * share)
     abilities = rng.normal(size=teams)
     by_place = np.argsort(abilities)
 
@@ -102,27 +113,152 @@ def _decisive(name: str, where: tuple[str, ...] = ()) -> Results:
     return Results(first.where(won, second).tolist(), second.where(won, first).tolist())
 
 
-def _bigcategorical():
-    import pandas as pd
+def votes(covariates: int = 0, share: float = 1) -> pd.DataFrame:
+    """A million votes among 200 models, as an arena publishes them."""
+    rng, size = np.random.default_rng(0), int(1_000_000 * share)
+    names = pd.array([f"model-{i}-instruct-{7 * i % 90}b" for i in range(200)], dtype="str")
+    abilities, first = rng.normal(size=200), rng.integers(200, size=size)
+    second = (first + rng.integers(1, 200, size)) % 200
+    style = rng.normal(size=(covariates, size))
+    lead = abilities[first] - abilities[second]
+    lead += sum((0.3 - 0.1 * i) * values for i, values in enumerate(style))
+    winner = pd.array(["model_a", "model_b"], dtype="str").take(
+        1 * (rng.logistic(size=size) > lead)
+    )
+    sides = {"model_a": names.take(first), "model_b": names.take(second), "winner": winner}
+    return pd.DataFrame(sides | {f"x{i}": values for i, values in enumerate(style)})
 
-    return pd.read_csv(DATA / FILES["bigcategorical"], sep=r"\s+")
+
+def as_lists(frame: pd.DataFrame, shared: bool = True) -> Results:
+    won, a, b = frame["winner"] == "model_a", frame["model_a"], frame["model_b"]
+    sides = (a.where(won, b).tolist(), b.where(won, a).tolist())
+    return Results(*([*map(sys.intern, side)] if shared else side for side in sides))
 
 
+def matches(share: float = 1) -> pd.DataFrame:
+    """A million games among 1,000 teams, with dates, scores and neutral sites."""
+    rng, size = np.random.default_rng(3), int(1_000_000 * share)
+    names, home = np.array([f"Team {i:04}" for i in range(1000)]), rng.integers(1000, size=size)
+    return pd.DataFrame(
+        {
+            "date": (np.arange(size) * 3650 // size + 16_000).astype("M8[D]").astype(str),
+            "home_team": names[home],
+            "away_team": names[(home + rng.integers(1, 1000, size=size)) % 1000],
+            "home_score": rng.poisson(1.6, size),
+            "away_score": rng.poisson(1.2, size),
+            "neutral": rng.random(size) < 0.1,
+        }
+    )
+
+
+def bouts(share: float = 1) -> pd.DataFrame:
+    """7,000 games among 2,200 teams, like the UFC's history.
+
+    Fighters stay in one of eleven divisions, meet others of their time, and leave after losses.
+    """
+    rng, size, n = np.random.default_rng(0), int(7000 * share), int(2200 * share)
+    abilities, divisions = rng.normal(0, 0.6, n), max(round(11 * share), 1)
+    active, rows = [[] for _ in range(divisions)], []
+    for game in range(size):
+        pool, moved = active[game % divisions], active[rng.integers(divisions)]
+        debuts = range(game * n // size, (game + 1) * n // size)
+        new = [*debuts, *(rng.integers(game * n // size + 4, size=2) % n if len(pool) < 2 else ())]
+        other = moved if len(moved) > 1 and rng.random() < 0.05 else pool
+        drawn = [*new, *rng.permutation(other)[:1], *rng.permutation(pool)[:2], 0, 1]
+        a, b = list(dict.fromkeys(map(int, drawn)))[:2]
+        pool += [fighter for fighter in dict.fromkeys(new) if fighter not in pool]
+        a, b = (a, b) if rng.logistic() < abilities[a] - abilities[b] else (b, a)
+        rows.append((f"Fighter {a}", f"Fighter {b}"))
+        if b in pool and len(pool) > 40 and rng.random() < 0.4:
+            pool.remove(b)
+    return pd.DataFrame(rows, columns=["winner", "loser"])
+
+
+def _write_pgn(frame: pd.DataFrame, path: Path) -> None:
+    marks = np.array(["1/2-1/2", "1-0", "0-1"])[np.sign(frame["home_score"] - frame["away_score"])]
+    game = '[White "{}"]\n[Black "{}"]\n[Result "{}"]\n\n1. e4 e5\n\n'.format
+    path.write_text("".join(map(game, frame["home_team"], frame["away_team"], marks)))
+
+
+def _write_untidy(frame: pd.DataFrame, path: Path) -> None:
+    """UTF-16 and semicolons, with a title and section rows."""
+    lines = frame.to_csv(index=False, sep=";").splitlines()
+    lines[1::1000] = [f"Next round\r\n{line}" for line in lines[1::1000]]
+    path.write_bytes("\r\n".join(["Results", *lines]).encode("utf-16"))
+
+
+_WRITERS = {
+    "csv": partial(pd.DataFrame.to_csv, index=False),
+    "txt": _write_untidy,
+    "parquet": pd.DataFrame.to_parquet,
+    "jsonl": partial(pd.DataFrame.to_json, orient="records", lines=True),
+    "json": partial(pd.DataFrame.to_json, orient="records"),
+    "pgn": _write_pgn,
+    "xlsx": lambda frame, path: frame[: len(frame) // 20].to_excel(path, index=False),
+}
+
+
+def written(make: Callable, kind: str, share: float = 1) -> Path:
+    path = Path(os.environ.get(SCRATCH) or tempfile.mkdtemp(), f"{make.__name__}-{share}.{kind}")
+    if not path.exists():
+        _WRITERS[kind](make(share=share), path)
+    return path
+
+
+def panel(share: float = 1) -> pd.DataFrame:
+    """1,500 counts, many of them 0, with one slope and three sets of fixed effects."""
+    rng, size = np.random.default_rng(0), int(1500 * share)
+    groups = {name: rng.integers(max(size // each, 2), size=size) for name, each in _PER_LEVEL}
+    x = rng.normal(size=size)
+    effects = sum(rng.normal(0, 0.8, codes.max() + 1)[codes] for codes in groups.values())
+    return pd.DataFrame({"y": rng.poisson(np.exp(0.3 * x + effects - 1)), "x": x, **groups})
+
+
+def dummies(share: float = 1) -> tuple:
+    """Counts and a sparse design: one slope beside 20,000 fixed effects of five rows each."""
+    from scipy import sparse
+
+    rng, levels = np.random.default_rng(0), int(20_000 * share)
+    group, x = np.repeat(np.arange(levels), 5), rng.normal(size=5 * levels)
+    y = rng.poisson(np.exp(0.3 * x + rng.normal(-1, 1, levels)[group]))
+    effects = sparse.csr_array((np.ones(len(x)), (np.arange(len(x)), group)))
+    return y, sparse.hstack([x[:, None], effects], format="csr"), group
+
+
+def ladder_with_venues(share: float = 1):
+    """20,000 teams that meet their neighbours, either at home."""
+    import recession as rc
+
+    results = ladder(500_000, 20_000, share)
+    sides = np.array([results.winners, results.losers], dtype=object)
+    won = np.random.default_rng(1).random(sides.shape[1]) < 0.55
+    home, away = np.where(won, sides, sides[::-1])
+    return rc.read(pd.DataFrame({"home": home, "away": away, "result": np.where(won, "H", "A")}))
+
+
+_PER_LEVEL = ("f1", 5), ("f2", 10), ("f3", 30)
 INPUTS: dict[str, Callable] = {
     "200": partial(random_schedule, 1_000_000, 200),
     "200-parsed": partial(random_schedule, 1_000_000, 200, shared=False),
     "10k": partial(random_schedule, 1_000_000, 10_000),
     "10k-parsed": partial(random_schedule, 1_000_000, 10_000, shared=False),
     "100k": partial(random_schedule, 10_000_000, 100_000),
-    "100k-parsed": partial(random_schedule, 10_000_000, 100_000, shared=False),
     "5k": partial(random_schedule, 500_000, 5000),
-    "50k": partial(random_schedule, 1_500_000, 50_000),
     "ladder": partial(ladder, 1_500_000, 50_000),
+    "ladder with venues": ladder_with_venues,
     "knockout": partial(knockout, 65_536),
     "chain": partial(chain, 100_000),
     "season": season,
+    "votes": votes,
+    "styled votes": partial(votes, 4),
+    **{kind: partial(written, matches, kind) for kind in _WRITERS},
+    "bouts file": partial(written, bouts, "csv"),
+    "panel": panel,
+    "dummies": dummies,
     "nfl": partial(_decisive, "nfl", ("season=2007", "playoff=0")),
     "atp": partial(_decisive, "atp"),
     "football": partial(_games, "football"),
-    "bigcategorical": _bigcategorical,
+    "college": partial(_games, "college"),
+    "bigcategorical": lambda: pd.read_csv(DATA / FILES["bigcategorical"], sep=r"\s+"),
+    **{f"{name} file": partial(DATA.joinpath, file) for name, file in FILES.items()},
 }

@@ -1,27 +1,20 @@
-"""One measurement of the speed benchmark, made in a process of its own and printed as JSON.
+"""The jobs of the speed benchmark that are ours.
 
 A job is a generator. It prepares until its first ``yield``, is timed until its second, and then
-gives what is needed to check its answer. Peers are imported by their own jobs alone.
+gives what is needed to check its answer: `abilities`, which must agree with other jobs' up to a
+constant; `excess_wins`, which is 0 at the maximum; or named figures.
 """
 
-import gc
-import json
-import resource
+import re
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 
-from benchmarks.speed_inputs import INPUTS
-
-ENOUGH_SECONDS = 1.0  # A job is repeated until it has taken this long, with its preparation.
-LEAST_RUNS, MOST_RUNS = 3, 50
-LONG_SECONDS = 5.0  # A job that takes this long is run once.
+from benchmarks.speed_inputs import as_lists
 
 
 def _games(results):
@@ -61,23 +54,6 @@ def fit_of_games(results):
     fitted = fit(games)
     yield
     yield _fitted(fitted, results)
-
-
-def encoding(results):
-    import recession as rc
-
-    from_results = rc.Games.from_results
-    yield
-    from_results(results.winners, results.losers)
-    yield
-
-
-def factorize(results):
-    import pandas as pd
-
-    yield
-    pd.factorize(np.array(results.winners + results.losers, dtype=object))
-    yield
 
 
 def everything(results):
@@ -157,45 +133,142 @@ def regression(frame):
     yield {"count": int(np.isfinite(high[np.asarray(fitted.fixed)]).sum()), "value": high[16]}
 
 
-def evalica_fit(results):
-    import evalica
+def table_of_lists(frame, shared=True):
+    import recession as rc
 
-    outcomes = [evalica.Winner.X] * len(results.winners)
+    results, fit = as_lists(frame, shared), rc.fit
     yield
-    found = evalica.bradley_terry(results.winners, results.losers, outcomes)
+    fitted = fit(_games(results))
+    _ = fitted.table
     yield
-    if found.iterations >= found.limit or found.scores.nunique() == 1:
-        yield {"failure": "no convergence"}
-    yield {"abilities": np.log(found.scores).to_dict()}
+    yield _fitted(fitted, results)
 
 
-def choix_fit(results, dense=False):
-    """choix takes numbers, so the names are encoded for it by pandas."""
-    import choix
-    import pandas as pd
+def table_of_frame(frame, polars=False):
+    import recession as rc
 
+    read, fit = rc.read, rc.fit
+    styles = [name for name in frame if name.startswith("x")]
+    options = {"covariates": styles, "errors": "sandwich"} if styles else {}
+    source = __import__("polars").from_pandas(frame) if polars else frame
     yield
-    codes, teams = pd.factorize(np.array(results.winners + results.losers, dtype=object))
-    (winners, losers), size = codes.reshape(2, -1), len(teams)
-    try:
-        if dense:
-            wins = np.bincount(winners * size + losers, minlength=size**2).reshape(size, size)
-            abilities = choix.ilsr_pairwise_dense(wins.astype(float))
-        else:
-            games = list(zip(winners.tolist(), losers.tolist(), strict=True))
-            abilities = choix.ilsr_pairwise(size, games)
-    except (ValueError, RuntimeError) as error:
+    table = fit(read(source), **options).table
+    yield
+    yield {"abilities": table["ability"].to_dict()}
+
+
+def reading(path):
+    import recession as rc
+
+    read = rc.read
+    yield
+    games = read(path)
+    yield
+    yield {"games": games.n_games, "draws": games.n_draws}
+
+
+def fixed_effects(frame):
+    import formulaic  # noqa: F401
+
+    import recession as rc
+
+    glm = rc.glm
+    yield
+    fitted = glm("y ~ x + C(f1) + C(f2) + C(f3)", frame, family="poisson")
+    slope = fitted.coefficients.loc["x", "estimate"]
+    yield
+    yield {"slope": slope}
+
+
+def sparse_columns(data):
+    import recession as rc
+
+    glm = rc.glm
+    yield
+    slope = glm(*data[:2], family="poisson").coefficients["estimate"].iloc[0]
+    yield
+    yield {"slope": slope}
+
+
+def davidson_bounds(games):
+    """With no draws their odds are 0, so the abilities are those of the plain model."""
+    import recession as rc
+
+    fit = rc.fit
+    yield
+    frame = fit(games, ties="davidson").bounds()
+    yield
+    low = frame["low"].to_numpy()
+    yield {"count": len(frame), "mean bound": low[np.isfinite(low)].mean()}
+
+
+def verification(games):
+    import recession as rc
+
+    found = rc.diagnose(games, home=True)
+    yield
+    checked = found.verify()
+    yield
+    yield {"verified": int(bool(checked)), "count": found.n_fixed}
+
+
+def processes(*arguments, copies=1):
+    """Run Python afresh, with the `recession` that this process would import."""
+    from importlib.util import find_spec
+
+    root = Path(find_spec("recession").origin).parents[1]
+    command = [sys.executable, *map(str, arguments)]
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "cwd": root}
+    running = [subprocess.Popen(command, **options) for _ in range(copies)]
+    outputs = [process.communicate()[0] for process in running]
+    if any(process.returncode for process in running):
+        raise RuntimeError(f"{command} failed.")
+    return outputs[-1]
+
+
+def imports(_):
+    yield
+    processes("-c", "import pandas, scipy.sparse.csgraph")
+    yield
+
+
+def analysis(path, page=False):
+    where = ["--where", "season=2007", "--where", "playoff=0"] if "nfl" in path.name else []
+    with tempfile.TemporaryDirectory() as folder:
+        html = Path(folder, "page.html")
         yield
-        yield {"failure": f"raises {type(error).__name__}"}
+        text = processes("-m", "recession", "analyze", path, *where, *["--html", html] * page)
+        yield
+        if page:
+            yield {"KB": html.stat().st_size / 1000, "named": int("NE never" in html.read_text())}
+        found = re.search(r"[Ll]og likelihood (-[0-9,.]*[0-9])", text)
+        yield {"log likelihood": float(found[1].replace(",", ""))}
+
+
+def log_likelihood(path):
+    import recession as rc
+
     yield
-    yield {"abilities": dict(zip(teams, abilities, strict=True))}
+    fitted = rc.fit(rc.read(path))
+    yield
+    yield {"log likelihood": fitted.log_likelihood}
+
+
+def regressions(path, copies):
+    program = (
+        f"import pandas, recession; frame = pandas.read_csv({str(path)!r}, sep=r'\\s+'); "
+        "fit = recession.glm('y ~ (x1 + x2 + x3 + x4 + x5)**4', frame, family='poisson'); "
+        "print(fit.bounds()['high'].iloc[16])"
+    )
+    yield
+    value = processes("-c", program, copies=copies)
+    yield
+    yield {"value": float(value)}
 
 
 JOBS = {
     "names to fit": whole_fit,
     "Games to fit": fit_of_games,
-    "names to Games": encoding,
-    "pandas.factorize": factorize,
     "names to errors and bounds": everything,
     "Games to bounds": bounds,
     "Games to profile bounds": partial(bounds, method="profile"),
@@ -206,66 +279,19 @@ JOBS = {
     "fragile games": partial(graph_tool, name="fragile_games"),
     "timeline": partial(graph_tool, name="timeline"),
     "frame to bounds": regression,
-    "evalica": evalica_fit,
-    "choix": choix_fit,
-    "choix, dense": partial(choix_fit, dense=True),
+    "lists to table": table_of_lists,
+    "distinct strings to table": partial(table_of_lists, shared=False),
+    "pandas to table": table_of_frame,
+    "Polars to table": partial(table_of_frame, polars=True),
+    "read": reading,
+    "formula to slope": fixed_effects,
+    "sparse columns to slope": sparse_columns,
+    "Davidson's bounds": davidson_bounds,
+    "verify": verification,
+    "imports": imports,
+    "analyze": analysis,
+    "analyze with a page": partial(analysis, page=True),
+    "read and fit": log_likelihood,
+    "one alone": partial(regressions, copies=1),
+    "two at once": partial(regressions, copies=2),
 }
-
-
-def peak_megabytes() -> float:
-    """Linux hands a parent's peak on to its child in `ru_maxrss`, but not in VmHWM."""
-    status = Path("/proc/self/status")
-    if status.exists():
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # In bytes on macOS.
-
-
-def measure(make, job, clock) -> dict:
-    """Every run gets a new input, since a string keeps its hash once it has been asked for it."""
-    times, memory, start = [], {}, None
-    while True:
-        steps = job(make())
-        next(steps)
-        gc.collect()  # Or the job would pay for the collector's first walks through its input.
-        memory.setdefault("before", peak_megabytes())
-        began = clock()
-        start = start or began
-        next(steps)
-        times.append(clock() - began)
-        memory.setdefault("peak", peak_megabytes())
-        enough = len(times) >= LEAST_RUNS and clock() - start > ENOUGH_SECONDS
-        if enough or len(times) == MOST_RUNS or times[0] > LONG_SECONDS:
-            timing = {"seconds": median(times), "first": times[0], "runs": len(times)}
-            return timing | memory | next(steps, {})
-        steps.close()
-
-
-def bradley_terry_2(results, cpu: bool) -> dict:
-    """R times itself, from vectors of names to the fit."""
-    import pandas as pd
-
-    with tempfile.TemporaryDirectory() as folder:
-        games, answer = Path(folder, "games.csv"), Path(folder, "abilities.csv")
-        pd.DataFrame(vars(results)).to_csv(games, index=False)
-        command = ["Rscript", Path(__file__).with_name("speed_peer.R"), games, answer]
-        output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-        abilities = pd.read_csv(answer, index_col="team", keep_default_na=False, na_values="NA")
-    elapsed, used, converged = output.split()
-    seconds = used if cpu else elapsed
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    found = {"seconds": float(seconds), "first": float(seconds), "runs": 1}
-    found["peak"] = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
-    if converged != "TRUE":
-        return found | {"failure": "no convergence"}
-    return found | {"abilities": abilities["ability"].to_dict()}
-
-
-if __name__ == "__main__":
-    make, name, cpu = INPUTS[sys.argv[1]], sys.argv[2], "--cpu" in sys.argv
-    clock = time.process_time if cpu else time.perf_counter
-    json.dump(
-        bradley_terry_2(make(), cpu)
-        if name == "BradleyTerry2"
-        else measure(make, JOBS[name], clock),
-        sys.stdout,
-    )

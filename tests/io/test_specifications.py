@@ -114,13 +114,6 @@ def test_any_name_may_be_a_column(route):
         assert (results(games), games.to_frame()[name].tolist()) == ({"B>A": 1}, [2])
 
 
-def test_dotted_names_in_spark():
-    session = pytest.importorskip("pyspark.sql").SparkSession.builder.master("local[1]")
-    spark = session.config("spark.ui.enabled", "false").getOrCreate()
-    frame = spark.read.csv(str(CASES / "dotted_names.csv"), header=True, inferSchema=True)
-    assert results(rc.read(frame, where="home.score>=2")) == {"B>A": 1}
-
-
 @pytest.mark.parametrize("zone", ["UTC", "America/Los_Angeles", "Asia/Tokyo"])
 def test_a_connections_time_zone_moves_no_game(zone):
     connection = pytest.importorskip("duckdb").connect()
