@@ -13,7 +13,7 @@ from recession.cli.loading import fit_games, read_games, table_options
 from recession.errors import InputError, warn
 from recession.games.cells import text
 from recession.games.examples import example
-from recession.games.games import Games, rows_of, subset
+from recession.games.games import Games, levels_of, rows_of, subset
 from recession.games.numerals import to_numbers
 from recession.io.request import Needed, find_column
 from recession.io.table import read_table
@@ -59,13 +59,9 @@ def load_sets(given: Spacing, existence: str) -> tuple[dict[str, Any], list[str]
 
 def _rows_by_value(table: pd.DataFrame, wanted: str) -> dict[str, np.ndarray]:
     name = find_column(wanted, [str(column) for column in table.columns], "to split by")
-    values = table[name].map(text)
-    if (values == "").any():
-        raise InputError(
-            f"Row {values.index[(values == '').argmax()]} has no {name!r}. Fill it in, or filter "
-            "the row out with --where."
-        )
-    codes, found = pd.factorize(values)
+    levels, codes = levels_of(table[name])
+    codes, order = pd.factorize(codes)
+    found = [text(levels[at]) for at in order]
     if not 2 <= len(found) <= _MOST_SETS:
         raise InputError(
             f"--by needs from 2 to {_MOST_SETS} sets, but {name!r} has "

@@ -28,6 +28,7 @@ ADVICE = {
     "a log that disagrees": (
         "day,team,opponent,result\n1,X,Y,W\n1,Y,X,L\n2,X,Z,W\n2,Z,X,W",
         {"X>Y": 1},
+        {"X>Y": 2, "X>Z": 1, "Z>X": 1},
     ),
     "pasted thrice": ("date,home,away,score\n" + "2024-01-01,X,Y,2-1\n" * 3, {"X>Y": 1}),
     "scores and a result": (

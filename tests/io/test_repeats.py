@@ -78,6 +78,12 @@ FORMS = {
         lambda t: t.assign(opponent="v " + t["opponent"]),
         "date team opponent result",
     ),
+    "home and away swapped": (
+        lambda t: t[["date", "team", "opponent", "gf", "ga"]].set_axis(
+            ["date", "home", "away", "hg", "ag"], axis=1
+        ),
+        "date home away hg ag",
+    ),
     "numbered sides": (numbered, "date team1 team2 score1 score2"),
     "two spellings": (respelled, "date team opponent gf ga"),
     "two spellings, no scores": (respelled, "date team opponent result"),
@@ -110,7 +116,13 @@ def test_any_season_as_a_team_log_gives_the_same_games(form):
         assert once.n_games == len(season(seed))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*listed twice", rc.RecessionWarning)
-            twice = rc.read(table if seed % 3 else io.StringIO(table.to_csv(index=False)))
+            # Results alone prove nothing in a short season.
+            options = (
+                {"repeats": "once"} if form == "nothing but results" and len(table) < 100 else {}
+            )
+            twice = rc.read(
+                table if seed % 3 else io.StringIO(table.to_csv(index=False)), **options
+            )
         assert results(twice) == results(once), seed
         if "venue" in twice.columns:
             assert hosts(twice) == hosts(once)

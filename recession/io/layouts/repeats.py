@@ -28,19 +28,9 @@ from recession.wording import Option, counted, listed
 CHANCE, SUSPECT, DOUBTFUL, LIKELY, PROVED = range(5)
 _SAMPLE = 20_000
 _MOST_MATCHES = 5_000_000
-# These say where a side stood or who won, so no table lists a game again with them swapped.
-_FIXED_SIDES = (
-    "home",
-    "away",
-    "white",
-    "black",
-    "left",
-    "right",
-    "red",
-    "blue",
-    "winner",
-    "chosen",
-)
+_MANY = 30  # So many games do not all mirror each other by chance, even in a steep league.
+# These sides are taken in turn, or say who won, so a row with them swapped is another game.
+_IN_TURN = frozenset({"white", "black", "left", "right", "winner", "chosen"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,34 +147,36 @@ def repeated_rows(log: Log) -> dict[str, np.ndarray]:
     request, sheet, teams = log.reader.request, log.reader.sheet, log.reading.teams[0]
     found: dict[str, np.ndarray] = {}
     for finding in findings(log):
-        shown = sheet.show(int(finding.repeats[0]), teams.columns)
+        shown = sheet.show(int(np.append(finding.repeats, finding.conflicts)[0]), teams.columns)
         rows = counted(sheet.count(sheet.mask(finding.repeats)), "row")
         once, keep = Option("repeats", "once"), Option("repeats", "keep")
-        if request.repeats == "auto" and finding.grade == SUSPECT:
-            request.warn(
-                f"{rows} repeat an earlier row, {finding.how}, and count again. {shown}.",
-                say("If they were pasted in more than once, give {}.", once),
-            )
-            continue
-        if request.repeats == "auto" and finding.grade == DOUBTFUL:
-            raise InputError(
-                f"{rows} may repeat another row's game, {finding.how}, but the table does not "
-                f"prove it. {shown}.",
-                say("If they are repeats, give {}. If each is a game, give {}.", once, keep),
-            )
-        if request.repeats == "auto" and len(finding.conflicts):
+        auto = request.repeats == "auto"
+        if auto and len(finding.conflicts):
             one, other = (
                 sheet.show(int(at), [*teams.columns, *log.reading.columns.values()])
                 for at in finding.conflicts[:2]
             )
             raise InputError(
-                f"Games are listed twice, but the two rows of one disagree. {one}. {other}.",
+                f"Games seem to be listed twice, but the two rows of one disagree. {one}. {other}.",
                 say("Correct them, or leave out every such game with {}.", once),
+                say(" If each row is a game, give {}.", keep) if finding.grade < PROVED else "",
+            )
+        if auto and finding.grade == SUSPECT:
+            request.warn(
+                f"{rows} repeat an earlier row, {finding.how}, and count again. {shown}.",
+                say("If they are no games of their own, give {}.", once),
+            )
+            continue
+        if auto and finding.grade == DOUBTFUL:
+            raise InputError(
+                f"{rows} may repeat another row's game, {finding.how}, but the table does not "
+                f"prove it. {shown}.",
+                say("If they are repeats, give {}. If each is a game, give {}.", once, keep),
             )
         found.setdefault("the rows of one game disagree", finding.conflicts)
         if request.in_halves:
             return found | {"": finding.repeats}
-        (request.warn if finding.grade == LIKELY and request.repeats == "auto" else request.note)(
+        (request.warn if auto and finding.grade == LIKELY else request.note)(
             f"{rows} repeat{'s' * (rows == '1 row')} another row's game, {finding.how}, so each "
             f"game is read once. {shown}.",
             say("If each row is a game of its own, give {}.", keep),
@@ -204,7 +196,9 @@ def findings(log: Log) -> Iterator[Finding]:
         if len(log.at) > _SAMPLE and choice == "auto":
             # A repeat has the same two teams, so some pairings show whether to look at all.
             tests = tuple(t for t in tests if (one := t(log.sample)) and one.grade >= least)  # type: ignore[assignment]
-        found = [one for test in tests if (one := test(log)) and len(one.repeats)]
+        found = [
+            one for test in tests if (one := test(log)) and len(one.repeats) + len(one.conflicts)
+        ]
         if found and (best := max(found, key=lambda one: one.grade)).grade >= least:
             yield best
             log = log.take(~np.isin(log.at, np.append(best.repeats, best.conflicts)))
@@ -269,33 +263,83 @@ def _for_each_player(log: Log) -> Finding | None:
     return Finding(PROVED, f"once for each {whose[0]!r}", _beyond_one_view(log, groups, views))
 
 
-def _balanced(log: Log, occasion: list[str]) -> tuple[float, int]:
-    """Of the rows that could have a mirror, the share that do; and how many wins those hold."""
-    home = 0 * log.first if log.home is None or not log.of_teams else log.home[log.at]
-    groups = combined(
-        log.pairing, log.codes(*occasion), log.outcome, np.where(log.turned, -home, home)
-    )
-    mirrored = (np.bincount(groups, np.where(log.turned, -log.weight, log.weight)) == 0)[groups]
-    # An opponent from outside the league has no rows of its own.
-    could = np.isin(log.second, log.first) if log.of_teams else np.ones(len(groups), bool)
-    decisive = mirrored & ((log.wins[0] != log.wins[1])[log.at] | log.scores.any(axis=0))
-    return log.weight[mirrored].sum() / max(log.weight[could].sum(), 1), int(decisive.sum()) // 2
+@dataclass(frozen=True)
+class _Mirror:
+    """How far the rows of one occasion mirror each other.
+
+    Attributes
+    ----------
+    opposed, matched : float
+        Of the rows that could have a mirror, the share with a row from the other side (with the
+        same two scores, if any), and the share with one that has the same result.
+    games : int
+        The mirrored games whose result could have differed.
+    telling : bool
+        Scores, venues or a full calendar make a mirror by chance unlikely.
+    """
+
+    opposed: float
+    matched: float
+    games: int
+    telling: bool
+
+    @classmethod
+    def of(cls, log: Log, occasion: list[str]) -> _Mirror:
+        when, sign = log.codes(*occasion), np.where(log.turned, -1, 1)
+        home = 0 * sign if log.home is None or not log.of_teams else log.home[log.at]
+        meeting = combined(log.pairing, when, *np.sort(log.scores, axis=0))
+        groups = combined(meeting, log.outcome, sign * home)
+        matched = (np.bincount(groups, sign * log.weight) == 0)[groups]
+        opposed = (_variety(meeting, sign) > 1)[meeting]
+        if log.reading.binary and occasion:  # That neither side won is no contradiction.
+            matched |= opposed & (np.bincount(meeting, log.wins[0][log.at]) == 0)[meeting]
+        # An opponent from outside the league has no rows of its own.
+        could = log.weight[np.isin(log.second, log.first) | (not log.of_teams)].sum() or 1
+        decisive = matched & ((log.wins[0] != log.wins[1])[log.at] | log.scores.any(axis=0))
+        one_a_day = occasion and _variety(combined(log.first, when), log.second).mean() < 1.5
+        return cls(
+            log.weight[opposed].sum() / could,
+            log.weight[matched].sum() / could,
+            int(decisive.sum()) // 2,
+            bool(log.scored or home.any() or one_a_day),
+        )
+
+
+def _grade(log: Log, occasion: list[str], has_occasions: bool) -> int:
+    found = _Mirror.of(log, occasion)
+    share, games, sure = found.matched, found.games, found.telling or found.games >= _MANY
+    if log.columns("event") not in ([], occasion) and games < 3:
+        return CHANCE  # Rows with different ids need more to show that they are one game.
+    if not log.of_teams:
+        if share < 0.9 or games < ((2 if log.scored else 3) if occasion else 5):
+            return CHANCE
+        if occasion and sure:
+            return PROVED
+        return LIKELY if log.scored and not has_occasions else DOUBTFUL
+    if occasion and found.opposed >= 0.9 and found.telling and share < 0.9:
+        return DOUBTFUL  # A log, but some of its results are from the wrong side's view.
+    # Rows from both sides that often differ are different games.
+    if share < 0.9 * found.opposed or share < (0.1 if occasion else 0.5):
+        return CHANCE
+    if occasion:
+        return PROVED if share >= 0.5 and sure else DOUBTFUL if games >= 3 else CHANCE
+    if sure and share >= 0.9 and not has_occasions:
+        return LIKELY
+    return DOUBTFUL if games >= 3 else CHANCE if has_occasions else SUSPECT
 
 
 def _from_each_side(log: Log) -> Finding | None:
     """A team log: with its two sides swapped, each row is another."""
-    layout = log.reading.layout
+    sides, dated = log.reading.layout.sides, log.columns("date") or log.columns("round")
+    occasions = [[name] for name in log.columns("event") + dated]
     # A judge who is shown both orders gives two verdicts.
-    if not log.of_teams and (
-        (layout.sides.first[:1] and layout.sides.first[0] in _FIXED_SIDES) or log.columns("judge")
-    ):
+    if not log.of_teams and (set(sides.first[:1]) & _IN_TURN or log.columns("judge")):
         return None
-    occasions = [
-        [name] for name in log.columns("event") + (log.columns("date") or log.columns("round"))
-    ]
-    grades = [(_grade(log, one, bool(occasions)), one) for one in (*occasions, [])]
-    grade, occasion = max(grades, key=lambda entry: entry[0])
-    if grade == CHANCE and log.reader.request.repeats == "auto":
+    # Two teams swap venues in any league, but hardly on one day.
+    tried = occasions if sides.home and not log.of_teams else [*occasions, []]
+    grades = [(_grade(log, one, bool(occasions)), one) for one in tried]
+    grade, occasion = max(grades, key=lambda entry: entry[0], default=(CHANCE, None))
+    if occasion is None or (grade == CHANCE and log.reader.request.repeats == "auto"):
         return None
     meeting = combined(log.pairing, log.codes(*occasion))
     groups = combined(meeting, log.view(log.turned, exact=not occasion))
@@ -310,24 +354,6 @@ def _from_each_side(log: Log) -> Finding | None:
     conflicts = log.at[odd][np.lexsort([log.turned[odd], meeting[odd]])]
     repeats = _beyond_one_view(log.take(~odd), groups[~odd], log.turned[~odd])
     return Finding(grade, "listed twice, once for each side", repeats, conflicts)
-
-
-def _grade(log: Log, occasion: list[str], has_occasions: bool) -> int:
-    share, pairs = _balanced(log, occasion)
-    if log.columns("event") not in ([], occasion) and pairs < 3:
-        return CHANCE  # Rows with different ids need more to show that they are one game.
-    if occasion and log.of_teams:
-        doubtful = share >= 0.1 and (pairs >= 3 or log.scored)
-        return PROVED if share >= 0.5 else DOUBTFUL if doubtful else CHANCE
-    if occasion:
-        return PROVED if share >= 0.9 and pairs >= (2 if log.scored else 3) else CHANCE
-    # With no date, two meetings with one winner look the same, and are common.
-    if log.of_teams and not has_occasions:
-        doubtful = share >= (0.6 if log.scored else 0.85) and pairs >= 5
-        return LIKELY if share >= 0.9 else DOUBTFUL if doubtful else CHANCE
-    if share < 0.95 or pairs < 5:
-        return CHANCE
-    return LIKELY if log.scored and not has_occasions else DOUBTFUL
 
 
 def _pasted(log: Log) -> Finding | None:
@@ -356,7 +382,7 @@ def draws_shown(log: Log) -> np.ndarray:
     ):
         return log.at[:0]
     finding = _from_each_side(log)
-    if not finding or finding.grade < LIKELY:
+    if not finding or finding.grade < DOUBTFUL:
         return log.at[:0]
     drawn = finding.conflicts[log.reading.marks[finding.conflicts] < 0]
     if len(drawn):
@@ -394,7 +420,7 @@ def spellings_shown(log: Log) -> dict[str, Any]:
     votes = votes[~votes["old"].duplicated(keep=False) & ~votes["new"].duplicated(keep=False)]
     mapped = np.arange(len(teams.labels))
     mapped[votes["old"]] = votes["new"]
-    if votes.empty or _balanced(replace(log, second=mapped[log.second]), occasion)[0] < 0.8:
+    if votes.empty or _Mirror.of(replace(log, second=mapped[log.second]), occasion).matched < 0.8:
         return {}
     merges = {text(teams.labels[a]): teams.labels[b] for a, b in votes[["old", "new"]].to_numpy()}
     told = listed((f"{old!r} is {text(new)!r}" for old, new in merges.items()), 12)
