@@ -8,12 +8,12 @@ import numpy as np
 
 from recession.errors import SolverError
 from recession.fitting.hierarchy.normal import Normal, Rows, normal_law
-from recession.fitting.hierarchy.sites import revise
+from recession.fitting.hierarchy.sites import averaged_rows, revise
 from recession.numerics.choices import Choices
 from recession.numerics.families import Likelihood, Logit
 
 _MAX_STEPS = 400
-_MOST_HALVINGS = 10
+_HASTY_STEPS, _MOST_HALVINGS = 30, 10
 _MEMORY = 4  # Earlier revisions that are mixed into the next.
 
 
@@ -72,7 +72,9 @@ class Problem:
         """Revise all the factors at once until no row's law would move by `tolerance` of its sd."""
         prior, rows, mixer = self.prior(spread), self.rows, _Mixer()
         law, mean = (None, None) if near is None else (near.law, near.mean)
-        for _ in range(_MAX_STEPS):
+        for step in range(_MAX_STEPS):
+            if step == _HASTY_STEPS:  # Huge counts can put the solution many sds from the start.
+                factors, mixer = self._approach(spread, tolerance), _Mixer()
             before, law = law, normal_law(rows, factors[0], prior)
             mean = law.solve(rows.totals(factors[1]), mean)
             own, variance = law.working_variances(before)
@@ -91,6 +93,30 @@ class Problem:
                 return Conditional(spread, factors + change, law, mean, slope, bend)
             factors = mixer.next(factors, change, moves)
         raise SolverError(f"The hierarchical fit did not converge in {_MAX_STEPS} steps.")
+
+    def _approach(self, spread: float, tolerance: float) -> np.ndarray:
+        """Factors near the solution, by a slow and steady way from the posterior's mode.
+
+        Unanimous rankings are walls, at which means and variances that move together oscillate. So
+        the averaged rows' means take short steps, and their variances wait for those to settle.
+        """
+        factors, averaged = self.laplace(spread), averaged_rows(self.family)
+        prior, rows, place, width = self.prior(spread), self.rows, None, np.array(1e-100)
+        law: Normal | None = None
+        for _ in range(_MAX_STEPS if averaged.any() else 0):
+            before, law = law, normal_law(rows, factors[0], prior)
+            predictor = rows.matrix @ law.solve(rows.totals(factors[1]))
+            variance = np.maximum(law.working_variances(before)[1], 1e-100)
+            move = 0 * predictor if place is None else (predictor - place) * averaged
+            far = np.abs(move[: len(self.likelihood)]).max()
+            place = predictor - move * (1 - 1 / max(far, 1))
+            if far < 0.2:
+                if far < tolerance / 100 and np.abs(variance / width - 1).max() < tolerance / 100:
+                    break
+                width = width + (np.minimum(variance, 4 * width + 4) - width) / 3
+            revised = revise(self.family, factors, place, np.where(averaged, width, variance))
+            factors = np.where(averaged, revised, (factors + revised) / 2)
+        return factors
 
 
 class _Mixer:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
@@ -26,7 +27,8 @@ def quadrature(
     get the trapezoid rule in asinh of the distance from `bend`. The weights need not add up to 1.
     """
     kinds = np.searchsorted([*_HERMITE, *_WARPED], sd)
-    for kind, rule in enumerate([*_HERMITE.values(), *_WARPED.values()]):
+    rules: list[Any] = [*_HERMITE.values(), *_WARPED.values()]
+    for kind, rule in enumerate(rules):
         everyone = np.flatnonzero(kinds == kind)
         for start in range(0, len(everyone), _CHUNK):
             at = everyone[start : start + _CHUNK]

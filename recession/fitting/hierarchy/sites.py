@@ -66,6 +66,14 @@ def revise(
     return revised
 
 
+def averaged_rows(family: Logit | Choices) -> np.ndarray:
+    """Whether each row is of a ranking of more than three."""
+    if isinstance(family, Logit):
+        return np.zeros(len(family.count), dtype=bool)
+    coupled = [np.full(e.couplings[0].size, len(e.cells) > 2) for e in family.by_length]
+    return np.concatenate([np.bincount(family.events)[family.events] > 2, *coupled])
+
+
 def _of_two(
     family: Logit, factors: np.ndarray, mean: np.ndarray, variance: np.ndarray
 ) -> np.ndarray:

@@ -9,7 +9,7 @@ from scipy.special import expit, softmax
 
 import recession as rc
 from benchmarks import mcmc
-from recession.fitting.hierarchy import normal
+from recession.fitting.hierarchy import conditional, normal
 from recession.fitting.hierarchy.mixture import Mixture
 
 
@@ -149,3 +149,18 @@ def test_a_mixtures_quantiles_and_probabilities():
     z = np.linspace(-8, 8, 20001)
     chances = expit(means[..., None] + sds[..., None] * z) @ softmax(-(z**2) / 2)
     assert law.expit_moments()[0] == approx(weights @ chances, abs=1e-5)
+
+
+@pytest.mark.parametrize("voters", [3, 10**6])
+def test_unanimous_rankings_converge_to_their_order(voters):
+    games = rc.Games.from_rankings([[*"abcdef"], [*"bdf"]], [voters, 1])
+    table = rc.fit(games, "auto").abilities(anchor="f")
+    assert table.index.tolist() == [*"abcdef"]
+    assert table["low"]["a"] > np.log(voters)
+
+
+def test_the_slow_way_to_the_solution_ends_where_the_fast_one_does(monkeypatch):
+    games = rc.Games.from_rankings([[*"abcde"], [*"badce"], [*"cab"], [*"ea"]])
+    fast = rc.fit(games, "auto").table[["ability", "se"]]
+    monkeypatch.setattr(conditional, "_HASTY_STEPS", 0)
+    assert rc.fit(games, "auto").table[fast.columns].to_numpy() == approx(fast.to_numpy(), abs=0.01)
