@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 from recession.analysis.checks import equal_spacing, tests_if_quick
 from recession.analysis.hints import hints_for
@@ -32,7 +32,7 @@ def analyze(
     half_life: float | str | None = None,
     method: str | Iterable[str] = "auto",
     confidence_level: float = 0.95,
-    simultaneous: bool | str = False,
+    simultaneous: bool | Literal["teams"] = False,
     teams: Iterable[Any] | None = None,
     scale: str = "logit",
     anchor: Any = None,

@@ -7,6 +7,7 @@ import numpy as np
 from recession.existence.diagnosis import existence_of
 from recession.existence.groups import comparable_sets
 from recession.fitting.fitted import Fit, lcm_of, model_of
+from recession.fitting.hierarchy.limit import hierarchy_of
 from recession.fitting.table import Abilities
 
 EXACT = 40  # Teams for which every forecast is kept. With more, the posterior is nearly normal.
@@ -31,7 +32,8 @@ def posterior_of(fit: Fit, teams: Any) -> dict[str, Any]:
     else:
         covariance = limit.covariance.variances(rows, found.shift).round(4)[:, None].tolist()
     terms, lineups = fit.coefficients[["estimate", "se"]].round(4), model.rows.lineups
-    leagues = comparable_sets(model, existence_of(fit.diagnosis).cone.original_constancy)
+    existence = existence_of(fit.diagnosis)
+    leagues = comparable_sets(existence.model, existence.cone.original_constancy)
     return {
         "teams": model.index.labels[chosen].tolist(),
         "mean": found.values[found.order].round(4).tolist(),
@@ -47,9 +49,10 @@ def posterior_of(fit: Fit, teams: Any) -> dict[str, Any]:
 def _wins(fit: Fit, teams: np.ndarray) -> dict[int, list[list[float]]]:
     """The row's chance against the column: at a neutral venue (0), at home (1) and away (-1)."""
     model, (first, second) = model_of(fit), np.triu_indices(len(teams), 1)
+    limit = hierarchy_of(model, lcm_of(fit))
     wins = {venue: np.zeros((len(teams),) * 2) for venue in ((0, 1, -1) if model.home else (0,))}
     for venue in wins:
         terms = np.full((len(first), int(model.home)), float(venue))
-        chances = lcm_of(fit).chances(model.advantage(teams[first], teams[second], terms))
+        chances = limit.chances(model.advantage(teams[first], teams[second], terms))
         wins[venue][first, second], wins[-venue][second, first] = chances[:, 0], chances[:, 2]
     return {venue: matrix.round(4).tolist() for venue, matrix in wins.items()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from recession.errors import InputError, check_choice, check_confidence
 
@@ -45,7 +45,7 @@ class View:
 
     confidence_level: float = 0.95
     method: str = "geyer"
-    simultaneous: bool | str = False
+    simultaneous: bool | Literal["teams"] = False
     teams: tuple[Any, ...] | None = None
     scale: str = "logit"
     anchor: Any = None

@@ -63,7 +63,7 @@ def predict_game(
         raise InputError(f"Both teams are {first!r}. Name two different teams.")
     hierarchical, left_out = hierarchical_if_quick(fit, view)
     plain = View(view.confidence_level)
-    forecast = hierarchical and _outcomes(hierarchical, plain, a, b, at, values)
+    forecast = _outcomes(hierarchical, plain, a, b, at, values) if hierarchical else None
 
     def answer(how: View) -> Prediction:
         found = _outcomes(fit, how, a, b, at, values), fit.contrast(a, b, *how.options)

@@ -71,7 +71,7 @@ class Column:
     header: str
     cell: Callable[[Row], object]
     words: bool = False
-    value: Callable[[Row], float] | None = None
+    value: Callable[[Row], float | None] | None = None
 
     @classmethod
     def of(cls, header: str, key: Hashable, write: Callable[[Any], object]) -> Column:

@@ -1,5 +1,6 @@
 """Blocks as HTML. Every piece of text passes through `escaped`, so names stay text."""
 
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -68,7 +69,10 @@ def _table(table: Table, page: bool) -> str:
 
 def _grid(columns: Sequence[Column], rows: Sequence[Row], live: bool = False) -> str:
     def cell(column: Column, row: Row) -> str:
-        value = f' data-value="{column.value(row):.9g}"' if live and column.value else ""
+        value = ""
+        if live and column.value:
+            number = column.value(row)
+            value = f' data-value="{math.nan if number is None else number:.9g}"'
         return f"<td{_LEFT * column.words}{value}>{escaped(column.cell(row))}</td>"
 
     head = "".join(f'<th scope="col"{_LEFT * c.words}>{escaped(c.header)}</th>' for c in columns)

@@ -6,6 +6,7 @@ import shutil
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
 import recession as rc
@@ -216,6 +217,20 @@ def test_the_forecast_is_that_of_predict(
     assert ("prior alone" in text) == (a == ["A"])
     page.get_by_label("Second side").first.select_option(label=a[0])
     assert page.locator("output").inner_text() == "Choose each name only once."
+
+
+@pytest.mark.usefixtures("without_pictures")
+def test_a_team_without_a_place_is_sorted_last(visit):
+    page = visit(rc.analyze(results_of("AB", "AB", "BA", "CD"), "firth").to_html())
+    page.get_by_role("button", name="#").click()
+    assert names(page) == ["B", "A", "C", "D"]
+
+
+@pytest.mark.usefixtures("without_pictures")
+def test_team_covariates_link_leagues_that_never_met(visit):
+    sizes = pd.DataFrame({"x": [1, 2, 3, None, 0], "y": [2, 4, 6, 1, 0]}, [*"ABCDE"])
+    page = visit(rc.analyze(results_of("AB", "BA", "CD", "DC"), team_covariates=sizes).to_html())
+    assert re.fullmatch(r"\w: \d+%\. \w: \d+%\.", page.locator("output").inner_text())
 
 
 def test_without_scripts(visit, league):

@@ -105,8 +105,8 @@ def _cells(diagnosis: Diagnosis, place: np.ndarray) -> Cells:
     ahead = totals.reshape(4, side, side)
     wins, losses = ahead[0], ahead[0].T
     draws, fixed, free = (each + each.T for each in ahead[1:])
-    at = np.nonzero(fixed + free)
-    return Cells(*at, wins[at], draws[at], losses[at], fixed[at] / (fixed + free)[at])
+    at = row, column = np.nonzero(fixed + free)
+    return Cells(row, column, wins[at], draws[at], losses[at], fixed[at] / (fixed + free)[at])
 
 
 def _meetings(diagnosis: Diagnosis) -> Iterator[tuple[np.ndarray, ...]]:
