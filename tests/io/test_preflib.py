@@ -22,7 +22,7 @@ def same(games, rankings, counts, **options):
 
 
 def test_strict_complete_orders():
-    games = read(f"# DATA TYPE: soc\n# NUMBER VOTERS: 8\n{NAMES}5: 1,2,3,4\r\n\n3: 4, 2, 3, 1")
+    games = read(f"# DATA TYPE: soc\n# NUMBER VOTERS: 8\n{NAMES.replace(' ', chr(160), 2)}5: 1,2,3,4\r\n\n3: 4, 2, 3, 1")
     same(games, [list("dcba"), list("acbd")], [5, 3])
     assert games.notes == ()
 

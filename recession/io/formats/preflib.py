@@ -53,7 +53,7 @@ def preflib_sheet(pieces: Iterator[bytes], request: Request) -> Sheet:
     """A row for each order, with its count. The sheet knows how to make its own games."""
     document = whole_document(pieces, "PrefLib file", "Write the rankings as a table.")
     written = document.decode().rstrip("\x1a").split("\n")
-    lines = [(i, line) for i, raw in enumerate(written, 1) if (line := raw.strip())]
+    lines = [(i, line) for i, raw in enumerate(written, 1) if (line := text(raw))]
     if old := _old_header(document):
         facts = {f"ALTERNATIVE NAME {i}": v.partition(",")[2] for i, v in enumerate(old[1:-1], 1)}
         facts["NUMBER VOTERS"] = old[-1].split(",")[1].strip()

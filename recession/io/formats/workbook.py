@@ -113,6 +113,8 @@ def _fill_merges(
     """
     covered: dict[int, dict[int, str]] = defaultdict(dict)
     last = max(rows)
+    if sum(max(min(bottom, last) - top, 0) for top, bottom, _ in merges) > limits.WORKBOOK_CELLS:
+        raise _too_wide("What is merged")
     for top, bottom, column in merges:
         if column < len(rows.get(top, ())):
             for row in range(top + 1, min(bottom, last) + 1):
