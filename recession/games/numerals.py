@@ -83,13 +83,15 @@ def typed(cells: pd.Series, decimal_comma: bool) -> pd.Series:
     """
     if cells.dtype != TEXT or not cells.iloc[:20].str.fullmatch(_PLAIN_OR_BLANK).all():
         return cells
-    if not cells.str.fullmatch(_PLAIN_OR_BLANK).all() or (cells == "").all():
+    blank = cells == ""
+    if blank.all() or not cells.str.fullmatch(_PLAIN_OR_BLANK).all():
         return cells
     if decimal_comma and cells.str.contains(".", regex=False).any():
         return cells
     spelled = cells.str.replace(",", ".", regex=False) if decimal_comma else cells
+    spelled = spelled.mask(blank) if blank.any() else spelled
     for kind in (pa.int64(), pa.float64()):
-        numbers = _cast(spelled.mask(spelled == ""), kind)
+        numbers = _cast(spelled, kind)
         if numbers is not None:
             return pd.Series(numbers, cells.index)
     return cells
@@ -100,7 +102,9 @@ def _cast(cells: pd.Series, kind: pa.DataType) -> np.ndarray | None:
     if not isinstance(cells.dtype, pd.StringDtype):
         return None
     try:
-        return pa.array(cells).cast(kind).to_numpy(zero_copy_only=False)
+        texts = pa.array(cells)
+        texts[:100].cast(kind)  # Arrow words an error for every cell that fails, so fail early.
+        return texts.cast(kind).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
 

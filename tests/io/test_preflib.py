@@ -22,7 +22,8 @@ def same(games, rankings, counts, **options):
 
 
 def test_strict_complete_orders():
-    games = read(f"# DATA TYPE: soc\n# NUMBER VOTERS: 8\n{NAMES.replace(' ', chr(160), 2)}5: 1,2,3,4\r\n\n3: 4, 2, 3, 1")
+    names = NAMES.replace(" ", "\xa0", 2)
+    games = read(f"# DATA TYPE: soc\n# NUMBER VOTERS: 8\n{names}5: 1,2,3,4\r\n\n3: 4, 2, 3, 1")
     same(games, [list("dcba"), list("acbd")], [5, 3])
     assert games.notes == ()
 

@@ -12,6 +12,8 @@ from recession.errors import InputError, TooLargeError
 from recession.games.cells import quoted
 from recession.io import limits
 from recession.io.request import Request
+from recession.numerics.blocks import blocks
+from recession.progress import progress
 from recession.wording import Message, Option, Words
 
 BLOCK = 1 << 24
@@ -101,6 +103,14 @@ def whole_document(pieces: Iterator[bytes], kind: str, advice: str) -> bytes:
             cause = f"The {kind} has more than {limits.JSON_CHARACTERS:,} bytes, the limit."
             raise TooLargeError(cause, advice)
     return b"".join(parts)
+
+
+def shown(rows: list[Any]) -> Iterator[Any]:
+    """Yield the rows of a whole document, with progress once they prove slow."""
+    with progress("Reading", len(rows)) as advance:
+        for block in blocks(len(rows)):
+            yield from rows[block]
+            advance(len(rows[block]))
 
 
 def _pieces(stream: IO[Any], request: Request) -> Iterator[bytes]:

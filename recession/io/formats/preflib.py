@@ -12,7 +12,7 @@ from recession.games.cells import quoted, text, text_frame
 from recession.games.events import ranking_rows
 from recession.games.games import Games
 from recession.games.labels import sort_order
-from recession.io.formats.decoding import whole_document
+from recession.io.formats.decoding import shown, whole_document
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 from recession.wording import Message, counted, listed
@@ -66,7 +66,7 @@ def preflib_sheet(pieces: Iterator[bytes], request: Request) -> Sheet:
             f"This PrefLib file has the data type {quoted(facts['DATA TYPE'])}, which is no order.",
             f"The types that hold rankings are {listed(_KINDS)}.",
         )
-    rows = {i: _order(line, i) for i, line in lines if line[0] != "#"}
+    rows = {i: _order(line, i) for i, line in shown(lines) if line[0] != "#"}
     counts, orders = ([row[i] for row in rows.values()] for i in (0, 1))
     total, stated = sum(map(float, counts)), facts.get("NUMBER VOTERS", "")
     if stated.isdecimal() and float(stated) != total:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from recession.errors import InputError, TooLargeError
 from recession.games.cells import text_frame
 from recession.io import limits
-from recession.io.formats.decoding import Lines, whole_document
+from recession.io.formats.decoding import Lines, shown, whole_document
 from recession.io.formats.grid import Grid
 from recession.io.formats.uniform import as_text, uniform_array, uniform_lines
 from recession.io.layouts.match import recognises
@@ -173,7 +173,7 @@ def _table(document: Any, request: Request) -> Sheet:
 
 
 def _listed(records: list[Any]) -> Sheet:
-    flat = [_flat(record, i) for i, record in enumerate(records, 1)]
+    flat = [_flat(record, i) for i, record in enumerate(shown(records), 1)]
     return _from_records(flat, range(1, len(flat) + 1), [])
 
 

@@ -54,8 +54,10 @@ def open_sheets(source: Any, request: Request) -> Iterator[Sheet]:
     with ExitStack() as stack:
         try:
             stream, size = _open(source, stack)
+            # A format that is read whole is read here, and shows its own progress.
+            sheets = _sheets(stream, request, stack)
             advance, done = stack.enter_context(progress("Reading", size)), 0
-            for sheet in _sheets(stream, request, stack):
+            for sheet in sheets:
                 yield sheet
                 if size:
                     advance(stream.tell() - done)
@@ -131,7 +133,7 @@ def _sheets(
         return parquet_sheets(stream, request)
     try:
         archive = stack.enter_context(zipfile.ZipFile(stream))
-        members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
+        members = [m for m in archive.infolist() if not re.search("/$|__MACOSX", m.filename)]
         alone = stack.enter_context(archive.open(members[0])) if len(members) == 1 else None
     except (RuntimeError, ValueError, OverflowError, struct.error) as error:
         raise InputError(f"The archive cannot be opened ({error}).", "Unpack it first.") from None

@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 
 from recession.games.cells import text
 from recession.io import limits
+from recession.io.formats.decoding import shown
 
 _CELL = re.compile(
     rb"<(?:\w+:)?c\s([^<>]*+)(?<!/)>(?=\s*<(?:\w+:)?f[\s/>])((?s:.){0,20000}?)</(?:\w+:)?c>"
@@ -39,16 +40,16 @@ def worksheets(data: bytes, wanted: str | None) -> list[dict[str, Any]]:
         if about.typ != calamine.SheetTypeEnum.WorkSheet:
             continue
         sheets.append(found := dict[str, Any](title=about.name))
-        shown = about.visible == calamine.SheetVisibleEnum.Visible
+        visible = about.visible == calamine.SheetVisibleEnum.Visible
         if not (
-            shown if wanted is None else text(about.name).casefold() == text(wanted).casefold()
+            visible if wanted is None else text(about.name).casefold() == text(wanted).casefold()
         ):
             continue
         sheet = book.get_sheet_by_name(about.name)
         height, width = (end + 1 for end in sheet.end or (-1, -1))
         found["rows"] = None
         if height * width <= limits.WORKBOOK_CELLS:
-            rows = enumerate(sheet.to_python(skip_empty_area=False), 1)
+            rows = enumerate(shown(sheet.to_python(skip_empty_area=False)), 1)
             found["rows"] = {i: cells for i, row in rows if (cells := _texts(row))}
             ranges = sheet.merged_cell_ranges or []
             found["merges"] = [(a[0] + 1, b[0] + 1, a[1]) for a, b in ranges if b[0] > a[0]]
@@ -121,10 +122,10 @@ def _complete_ods(xml: bytes, sheets: dict[str, Any]) -> None:
                 if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
                     sheet["merges"].append((row, row + span - 1, column))
                 if cell.get(f"{_TABLE}formula"):
-                    shown, found = "".join(cell.itertext()).strip(), sheet["rows"].get(row, [])
-                    if shown.startswith(("#", "Err:")) and row in sheet["rows"]:
+                    said, found = "".join(cell.itertext()).strip(), sheet["rows"].get(row, [])
+                    if said.startswith(("#", "Err:")) and row in sheet["rows"]:
                         found += [""] * (column + 1 - len(found))
-                        found[column] = shown
+                        found[column] = said
                     elif not (len(cell) or cell.get(f"{_OFFICE}value-type")):
                         sheet["unsaved"].append((row, column))
                 column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))

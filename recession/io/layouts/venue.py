@@ -90,6 +90,10 @@ def venue_column(
     sheet, named = reader.sheet, reader.plan.named.get("venue") == name
     if any(name in teams.columns for teams in reading.teams):
         return None
+    # Most rows then hold neither a mark nor a team, as where a chess game's Site is its address.
+    strangers = len(sheet.column(name).values) - 2 * len(reading.teams[0].labels) - 1000
+    if not named and strangers > len(sheet) - rows.sum() / 2:
+        return None
     marks = venue_marks(reader, reading, name)
     unknown, known = rows & (marks == _UNKNOWN), rows & (marks <= _HOME)
     present = {_VENUES.get(cell.lower()) for cell in sheet.marks(name)}
