@@ -157,10 +157,6 @@ def days_of(games: Games, purpose: str) -> np.ndarray:
             *("where games are counted by pairing, read them with ", Option("keep", ["date"]), "."),
         )
     dates = rows.dates()
-    missing = np.isnat(dates)
-    if missing.any():
-        row = "A row" if rows.other is None else row_name(rows.other.index[missing.argmax()])
-        raise InputError(f"{row} has no date, which {purpose} needs. Fill it in or filter it out.")
     return (dates - np.datetime64(0, "D")) / np.timedelta64(1, "D")
 
 
