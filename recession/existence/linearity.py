@@ -96,10 +96,21 @@ def _all_free(design: Design, side: np.ndarray) -> Linearity:
     return Linearity(free, np.zeros(design.width), weights, "graph")
 
 
-def _presolved(design: Design, side: np.ndarray) -> Linearity:
+def _all_weights(design: Design, side: np.ndarray) -> np.ndarray:
+    return _presolved(design, side, sampled=False).weights()
+
+
+def _presolved(design: Design, side: np.ndarray, sampled: bool = True) -> Linearity:
     """Certify what Newton's method can, and solve the linear program on the suspects alone."""
-    certain, certain_weights = certain_cells(design, side)
     free = np.ones(len(design), dtype=bool)
+    if sampled and (rows := design.sample()) is not None:
+        # No direction can move any cell if none moves some cells that span them all.
+        part = design.take(rows[certain_cells(design.take(rows), side[rows])[0]])
+        if null_space(part).rank == design.width - len(design.network.sizes):
+            return Linearity(
+                free, np.zeros(design.width), partial(_all_weights, design, side), "newton"
+            )
+    certain, certain_weights = certain_cells(design, side)
     if len(certain) == len(design):
         return Linearity(free, np.zeros(design.width), certain_weights.copy, "newton")
     suspects = np.delete(np.arange(len(design)), certain)

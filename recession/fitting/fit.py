@@ -157,7 +157,7 @@ def weighed(
         return model if factors is None else model.reweighted(factors), None
     days = days_of(model.games, "a half-life")
     if isinstance(half_life, str):
-        half_life = choose_half_life(model, days, factors)
+        half_life = choose_half_life(model, factors)
     factors = np.ones(len(days)) if factors is None else factors
     last = days[played(model.rows) * factors > 0].max()
     return model.reweighted(factors * age_weights(np.maximum(last - days, 0), half_life)), half_life

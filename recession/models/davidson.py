@@ -46,9 +46,13 @@ class Davidson(Model):
         logits[self.pairing_of_cell, self.outcome_of_cell] = predictor
         return softmax(logits, axis=1)
 
-    def _cell_scores(self, pairing: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, ...]:
+    def row_scores(self, predictor: np.ndarray) -> sparse.csr_array:
+        rows, (pairing, swapped) = self.rows, self.inverse
+        counts = np.column_stack([rows.first_wins, rows.draws, rows.second_wins])
+        counts = np.where(swapped[:, None], counts[:, ::-1], counts)
+        excess = counts - counts.sum(axis=1)[:, None] * self.chances(predictor)[pairing]
         cells = 2 * pairing[:, None] + np.arange(2)
-        return cells, np.take_along_axis(excess, self.outcome_of_cell[cells], axis=1)
+        return self._by_row(cells, np.take_along_axis(excess, self.outcome_of_cell[cells], axis=1))
 
     @cached_property
     def _base(self) -> np.ndarray:

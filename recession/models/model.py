@@ -241,20 +241,24 @@ class Model:
     def row_scores(self, predictor: np.ndarray) -> sparse.csr_array:
         """The derivative of each row's weighted log likelihood by each cell's predictor."""
         rows, (pairing, swapped) = self.rows, self.inverse
-        wins = np.where(swapped, rows.second_wins, rows.first_wins)
-        losses = np.where(swapped, rows.first_wins, rows.second_wins)
-        counts = np.column_stack([wins, rows.draws * (self.ties != "drop"), losses])
-        at = np.flatnonzero(pairing >= 0)
-        counts = counts[at] if self.weights is None else counts[at] * self.weights[at, None]
-        excess = counts - counts.sum(axis=1)[:, None] * self.chances(predictor)[pairing[at]]
-        cells, scores = self._cell_scores(pairing[at], excess)
-        starts = np.append(0, np.cumsum(pairing >= 0)) * cells.shape[1]
-        shape = len(rows), len(self.likelihood)
-        return sparse.csr_array((scores.ravel(), cells.ravel(), starts), shape=shape)
+        # For each pairing, minus its first side's chance and plus its second's.
+        chances = np.column_stack([-expit(predictor), expit(-predictor)]).take(
+            2 * pairing + swapped
+        )
+        half = 0 if self.ties == "drop" or constant_value(rows.draws) == 0 else rows.draws / 2
+        wins = rows.first_wins + half
+        scores = chances * (wins + rows.second_wins + half) + wins * (1 - 2 * swapped.view(np.int8))
+        return self._by_row(pairing[:, None], scores[:, None])
 
-    def _cell_scores(self, pairing: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Each row's cells and their scores, from its counts of `OUTCOMES` less those expected."""
-        return pairing[:, None], excess[:, 0] + excess[:, 1] / 2
+    def _by_row(self, cells: np.ndarray, scores: np.ndarray) -> sparse.csr_array:
+        """Each row's scores, unweighted, in its cells. A row without a pairing has none."""
+        scores = scores if self.weights is None else scores * self.weights[:, None]
+        counts, width = self.inverse.pairing >= 0, cells.shape[1]
+        starts = np.arange(len(cells) + 1)
+        if not counts.all():
+            cells, scores, starts = cells[counts], scores[counts], np.append(0, np.cumsum(counts))
+        shape = len(counts), len(self.likelihood)
+        return sparse.csr_array((scores.ravel(), cells.ravel(), starts * width), shape=shape)
 
     def possible(self, free: np.ndarray) -> np.ndarray:
         """Whether each pairing keeps each of `OUTCOMES`, given the free cells."""

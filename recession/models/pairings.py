@@ -70,22 +70,21 @@ def count_pairings(
     rows: Rows, n_teams: int, home: np.ndarray | None, covariates: list[np.ndarray]
 ) -> tuple[Pairings, Callable[[], Inverse]]:
     """Add up the rows that the model cannot tell apart. The way back is a call, as few need it."""
-    counts, way_back = (
-        (rows.first_wins, rows.second_wins, rows.draws),
-        partial(_inverse, rows, n_teams, home),
-    )
+    counts = rows.first_wins, rows.second_wins, rows.draws
     if not covariates and len(rows) >= _MANY_GAMES:
         lost = None if constant_value(rows.second_wins) == 0 else rows.second_wins == 1
         if home is None and _are_single_wins(rows, lost):
             first, second, wins, losses = count_wins(rows.first, rows.second, n_teams, lost)
             none, terms = constant(0, len(first)), np.empty((len(first), 0))
-            return Pairings(first, second, wins, losses, none, terms), way_back
+            pairings = Pairings(first, second, wins, losses, none, terms)
+            return pairings, partial(_inverse, rows, n_teams, home, pairings)
         if n_teams**2 <= len(rows):
             first, second, venue, *sums = add_by_cell(
                 rows.first, rows.second, n_teams, home, *counts
             )
             cells = Rows(first, second, sums[0], sums[1], sums[2])
-            return _added(cells, n_teams, None if home is None else venue, [])[0], way_back
+            pairings = _added(cells, n_teams, None if home is None else venue, [])[0]
+            return pairings, partial(_inverse, rows, n_teams, home, pairings)
     pairings, inverse = _added(rows, n_teams, home, covariates)
     return pairings, partial(Inverse, *inverse)
 
@@ -110,27 +109,57 @@ def _added(
     return pairings, inverse
 
 
-def _inverse(rows: Rows, n_teams: int, home: np.ndarray | None) -> Inverse:
-    return _added(rows, n_teams, home, [])[1]
+def _inverse(rows: Rows, n_teams: int, home: np.ndarray | None, pairings: Pairings) -> Inverse:
+    """Where the rows outnumber the pairs of teams, each looks its pairing up."""
+    if n_teams**2 > len(rows):
+        return _added(rows, n_teams, home, [])[1]
+    numbers = np.full((1 + 2 * (home is not None), n_teams, n_teams), -1)
+    venue = 0 if home is None else pairings.terms[:, 0].astype(np.intp)
+    numbers[venue, pairings.first, pairings.second] = np.arange(len(pairings))
+    numbers[-venue, pairings.second, pairings.first] = np.arange(len(pairings))
+    places = rows.first * np.intp(n_teams) + rows.second
+    places += 0 if home is None else home.astype(np.intp) % 3 * n_teams**2
+    return Inverse(numbers.take(places), _swapped(rows, home))
+
+
+def _swapped(rows: Rows, home: np.ndarray | None) -> np.ndarray:
+    swap = rows.first > rows.second
+    return swap if home is None else np.where(home == 0, swap, home < 0)
 
 
 def _distinct(
     rows: Rows, n_teams: int, home: np.ndarray | None, covariates: list[np.ndarray]
 ) -> tuple[Inverse, np.ndarray, np.ndarray, np.ndarray]:
     """The inverse map, then each distinct pairing's two sides and its terms."""
-    swap = rows.first > rows.second
+    swap = _swapped(rows, home)
+    signs = 1.0 - 2 * swap.view(np.int8)
+    terms = np.empty((len(covariates) + (home is not None), len(rows)))
     if home is not None:
-        swap = np.where(home == 0, swap, home < 0)
-    terms = [np.where(swap, -values, values) for values in covariates]
-    terms = terms if home is None else [np.abs(home), *terms]
-    first = np.where(swap, rows.second, rows.first).astype(np.intp)
-    pair = first * n_teams + np.where(swap, rows.first, rows.second)
-    order = np.lexsort([*terms[::-1], pair]) if terms else np.argsort(pair)
-    new = np.zeros(len(order), dtype=bool)
-    new[0] = True
-    for key in (key[order] for key in (pair, *terms)):
-        new[1:] |= key[1:] != key[:-1]
-    pairing, leaders = np.empty_like(order), order[new]
+        terms[0] = np.abs(home)
+    for values, term in zip(covariates[::-1], terms[::-1], strict=False):
+        np.multiply(values, signs, out=term)
+    terms += 0.0  # No negative zero.
+    moved = (rows.second - rows.first) * swap
+    pair = (rows.first + moved) * np.intp(n_teams) + (rows.second - moved)
+    if covariates and len(rows) >= _MANY_GAMES and n_teams < 2**12:
+        order = np.argsort(pair << 39 | _digest(terms))
+    else:
+        order = np.lexsort([*terms[::-1], pair]) if len(terms) else np.argsort(pair)
+    pair, terms = pair.take(order), terms.take(order, axis=1)
+    new = np.append(True, (pair[1:] != pair[:-1]) | (terms[:, 1:] != terms[:, :-1]).any(axis=0))
+    pairing = np.empty_like(order)
     pairing[order] = np.cumsum(new) - 1
-    columns = np.array([term[leaders] for term in terms]).reshape(len(terms), len(leaders))
-    return Inverse(pairing, swap), *np.divmod(pair[leaders], n_teams), columns.T + 0.0
+    if not new.all():
+        pair, terms = pair[new], terms[:, new]
+    first = pair // n_teams
+    return Inverse(pairing, swap), first, pair - first * n_teams, terms.T
+
+
+def _digest(terms: np.ndarray) -> np.ndarray:
+    """39 bits that are equal for equal columns: one sort by these replaces one for each term."""
+    digest = np.zeros(terms.shape[1], np.uint64)
+    for term in terms:
+        digest ^= term.view(np.uint64)
+        digest ^= digest >> np.uint64(32)
+        digest *= np.uint64(0x9E3779B97F4A7C15)
+    return (digest >> np.uint64(25)).view(np.int64)

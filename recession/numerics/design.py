@@ -85,6 +85,11 @@ class Design:
         gain = None if self.gain is None else self.gain[rows]
         return Design(self.n_teams, self.first[rows], self.second[rows], self.extras[rows], gain)
 
+    def sample(self) -> np.ndarray | None:
+        """Evenly spaced rows, where those are few and yet likely to show what all of them would."""
+        step = len(self) // max(50 * self.width, 10_000)
+        return np.arange(0, len(self), step) if step >= 5 and self.n_teams else None
+
     def with_extras(self, columns: np.ndarray) -> Design:
         """The same rows with only the given extra columns, which must be in order."""
         if len(columns) == self.n_extras:

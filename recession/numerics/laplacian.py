@@ -44,6 +44,21 @@ class Network:
         return bool((self.first[1:] >= self.first[:-1]).all())
 
     @cached_property
+    def runs(self) -> tuple[np.ndarray, Network] | None:
+        """Where edges repeat in long runs, as with covariates: each run's start, and its edge."""
+        first, second = self.first, self.second
+        if (
+            len(first) < _MANY_EDGES
+            or (second[1:_MANY_EDGES] != second[: _MANY_EDGES - 1]).mean() > 0.5
+        ):
+            return None
+        starts = np.flatnonzero(
+            np.append(True, (first[1:] != first[:-1]) | (second[1:] != second[:-1]))
+        )
+        long = 4 * len(starts) < len(first)
+        return (starts, Network(self.size, first[starts], second[starts])) if long else None
+
+    @cached_property
     def _layout(self) -> tuple[np.ndarray | None, np.ndarray, np.ndarray]:
         order = None if self._ordered else np.argsort(self.first, kind="stable")
         rows, columns = (a if order is None else a[order] for a in (self.first, self.second))
@@ -58,6 +73,8 @@ class Network:
 
     def sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each node's sum of `values` over the edges where it is first, and where it is second."""
+        if self.runs is not None:
+            return self.runs[1].sums(np.add.reduceat(values, self.runs[0], dtype=float))
         if len(values) < _MANY_EDGES:
             counted = np.bincount(self.first, values, self.size)
             return counted.astype(float), np.bincount(self.second, values, self.size)
@@ -81,6 +98,9 @@ class Network:
 
     def differences(self, values: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """For each edge, the row of `values` of its first node less that of its second."""
+        if self.runs is not None:
+            lengths = np.diff(self.runs[0], append=len(self.first))
+            return self.runs[1].differences(values).T.repeat(lengths, axis=-1).T
         if out is None:
             out = np.empty((len(self.first), *values.shape[1:]), values.dtype)
         for edges, first, second in self.ends(values):
@@ -92,6 +112,8 @@ class Network:
         """Each node's component, numbered from 0."""
         if not self.size:
             return np.zeros(0, dtype=np.intp)
+        if self.runs is not None:
+            return self.runs[1].labels
         adjacency = self.adjacency(np.ones(len(self.first)))
         return csgraph.connected_components(adjacency, directed=False)[1].astype(np.intp)
 
@@ -157,6 +179,10 @@ class Laplacian:
     """A network with weights. An edge from a node to itself must have the weight 0."""
 
     def __init__(self, network: Network, weights: np.ndarray) -> None:
+        if network.runs is not None:
+            labels, (starts, network) = network.labels, network.runs
+            weights = np.add.reduceat(weights, starts)
+            network.know_labels(labels)
         self.network, self.weights = network, weights
         self.diagonal = np.maximum(np.add(*network.sums(weights)), _LEAST_DIAGONAL)
         self._inverses: dict[int, np.ndarray] = {}

@@ -94,6 +94,10 @@ def null_space(design: Design) -> NullSpace:
     if not n_extras or not len(design):
         vectors = np.eye(design.width, n_extras, -design.n_teams)
         return NullSpace(labels, n_components, np.arange(0), vectors)
+    if (rows := design.sample()) is not None:
+        part = null_space(design.take(rows))
+        if part.n_components == n_components and len(part.kept) == n_extras:
+            return NullSpace(labels, n_components, part.kept, part.vectors)
     if not design.n_teams and is_wide(design.extras) and (found := _probed(design.extras)):
         return NullSpace(labels, n_components, *found)
     projection = _potentials(design)

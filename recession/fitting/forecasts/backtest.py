@@ -14,14 +14,14 @@ from scipy.special import expit
 from recession.arguments import generator
 from recession.errors import InputError, RecessionWarning, check_choice
 from recession.existence.diagnosis import team_table
+from recession.fitting.covariance import Allowance
 from recession.fitting.fit import fit, weighed
 from recession.fitting.fitted import lcm_of
 from recession.fitting.forecasts.cases import Cases
 from recession.fitting.forecasts.half_life import Validation
 from recession.fitting.forecasts.result import Backtest, calibration_of, scores_of
 from recession.fitting.forecasts.splits import ByDate, ByFold, date_text
-from recession.fitting.hierarchy.limit import Hierarchical
-from recession.fitting.hierarchy.posterior import Posterior
+from recession.fitting.hierarchy.limit import Hierarchical, posterior_of
 from recession.fitting.outcomes import outcome_logits
 from recession.fitting.penalised import check_penalty
 from recession.fitting.robust.dispersion import has_shares
@@ -126,7 +126,7 @@ def backtest(
     forecaster = _Forecaster(penalty, terms, method, errors, cluster, weights)
     validation = None
     if half_life == "auto" and isinstance(splits, ByDate):
-        validation = Validation(model, splits.days, worth)
+        validation = Validation(model, worth)
     model, parts = model.with_random_effects() if penalty == "auto" else model, []
     with progress("Forecasting", len(splits)) as advance:
         for k in range(len(splits)):
@@ -186,10 +186,12 @@ class _Forecaster:
     def chances(self, games: Games, half_life: float | None, advantages: Design) -> np.ndarray:
         """Of a win, a draw and a loss in each game; `nan` where they are not identified."""
         model = build_model(games, **self.terms)
-        plain = self.cluster is None and self.weights is None
+        plain = self.cluster is None and self.weights is None and self.errors == "auto"
         if self.penalty == "auto" and plain and (half_life or not has_shares(model)):
             # Nothing then depends on the unpenalised fit, which would double the time.
-            return Posterior.of(weighed(model, None, half_life)[0]).chances(advantages)
+            model = weighed(model, None, half_life)[0]
+            allowance = Allowance("sandwich", half_life=half_life)
+            return posterior_of(model, model.likelihood.family, allowance).chances(advantages)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RecessionWarning)  # They are about standard errors.
             fitted = fit(

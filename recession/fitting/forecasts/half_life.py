@@ -1,130 +1,93 @@
 """Chooses the half-life that would have forecast the games so far best.
 
 The games are cut into periods, and each period is forecast from those before it. A quick stand-in
-for the hierarchical fit does that: the posterior's mode, with the spread of abilities from MacKay's
-fixed point. Neither the periods nor the candidates depend on any later game.
+for the hierarchical fit does that: the posterior's mode, at the spread that suits each half-life
+best. Neither the periods nor the candidates depend on any later game.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
-from scipy import sparse
 
-from recession.errors import NotApplicableError, SolverError
-from recession.fitting.hierarchy.normal import Rows, normal_law
-from recession.fitting.hierarchy.posterior import TERM_SD
-from recession.fitting.robust.sampling import age_weights, played
+from recession.errors import NotApplicableError
+from recession.fitting.hierarchy.aging import Aging
 from recession.games.events import members
 from recession.models.model import Model
-from recession.numerics.families import Family
 from recession.progress import progress
 from recession.wording import Option
 
-LEAST_PERIODS = 3
-_GROWTH = 400  # A period adds at least this fraction of the games before it.
-_MOST_PERIODS, _WORK = 150, 6_000_000  # With many rows, fewer periods: down to a tenth.
+_LEAST_PERIODS = 3
+_GROWTH = 400  # A period adds at least the games before it, divided by this.
+_MOST_PERIODS, _WORK = 150, 4_000_000  # With many rows, fewer periods: down to a tenth.
 _CLEAR = 1.0  # The gain in log likelihood for which old games are weighed down at all.
-_STEPS, _DONE_MOVE = 200, 0.03
+_RIDGES = range(-6, 9)  # Powers of two.
 
 
 class Validation:
-    """The losses of each half-life in each period, found when first needed."""
+    """The loss of each half-life and ridge in each period, found when first needed."""
 
-    def __init__(self, model: Model, days: np.ndarray, importance: np.ndarray | None) -> None:
-        self.model, self.days = model.with_random_effects(), days
-        self.games = played(model.rows) * (model.inverse.pairing >= 0)
-        self.importance = np.ones(len(days)) if importance is None else importance
-        self.games = self.games * (self.importance > 0)
-        self.cells = self.model.likelihood
-        self.rows = Rows(self.cells.curvature.matrix())
-        self.ends = _period_ends(model, days, self.games)
-        self._losses: dict[tuple[float, int], float] = {}
-        self._last: dict[float, tuple[np.ndarray, float]] = {}
+    def __init__(self, model: Model, importance: np.ndarray | None) -> None:
+        self.aging = Aging(model, importance)
+        self.ends = _period_ends(model, self.aging.days, self.aging.games)
+        self._losses: dict[tuple[float, int, int], float] = {}
+        self._starts: dict[tuple[float, int], np.ndarray] = {}
 
     def best(self, before: float = np.inf) -> float | None:
         """For the games before a day, in days. None where there are too few periods to tell."""
-        known = int(np.searchsorted(self.ends, before))
-        if known <= LEAST_PERIODS:
+        aging, ends = self.aging, self.ends[self.ends < before]
+        if len(ends) <= _LEAST_PERIODS:
             return None
-        size = np.count_nonzero(self.games[self.days <= self.ends[known - 1]])
-        count = int(np.clip(_WORK // size, _MOST_PERIODS // 10, _MOST_PERIODS))
-        periods = range(max(known - count, 1), known)
+        past = (aging.days <= ends[-1]) & (aging.games > 0)
+        count = int(np.clip(_WORK // past.sum(), _MOST_PERIODS // 10, _MOST_PERIODS))
+        periods = range(max(len(ends) - count, 1), len(ends))
+        unit = np.average(aging.importance[past], weights=aging.games[past])
         # The candidates are powers of two, from a typical period's length to the whole span.
-        lowest = int(np.floor(np.log2(np.median(np.diff(self.ends[periods[0] - 1 : known])))))
-        highest = int(np.ceil(np.log2(self.ends[known - 1] - self.ends[0]))) + 1
-        with progress("Choosing the half-life", 7 * len(periods)) as advance:
-            totals: dict[float, float] = {}
+        lowest = int(np.floor(np.log2(np.median(np.diff(ends[periods[0] - 1 :])))))
+        powers = range(lowest, int(np.ceil(np.log2(ends[-1] - ends[0]))) + 2)
+        with progress("Choosing the half-life", 18 * len(periods)) as advance:
+            ridge = 1
 
+            @cache
             def total(power: float) -> float:
-                if power not in totals:
-                    totals[power] = 0
-                    for period in periods:
-                        totals[power] += self._loss(2.0**power, period)
-                        advance(1)
-                return totals[power]
+                nonlocal ridge
+                ridge, _, loss = _descend(
+                    lambda k: self._total(2.0**power, k, periods, advance), ridge, _RIDGES
+                )
+                return loss / unit
 
-            power = min(lowest + 4, highest)
-            for way in (1, -1):
-                while lowest <= power + way <= highest and total(power + way) < total(power):
-                    power += way
-            if total(np.inf) < total(power) + _CLEAR:
-                return np.inf
-            offset = 0.0
-            if lowest < power < highest:  # The lowest point of a parabola through three.
-                left, middle, right = (total(power + way) for way in (-1, 0, 1))
-                offset = (left - right) / (2 * max(left + right - 2 * middle, 1e-12))
-        return float(f"{2.0 ** (power + offset):.2g}")
+            _, power, loss = _descend(total, min(lowest + 3, powers[-1]), powers)
+            return np.inf if total(np.inf) < loss + _CLEAR else float(f"{2.0**power:.2g}")
 
-    def _loss(self, half_life: float, period: int) -> float:
-        if (half_life, period) not in self._losses:
-            last, end = self.ends[period - 1 : period + 1]
-            earlier = self.days <= last
-            games = self.games * earlier
-            weights = self.importance * (games.sum() / (games @ self.importance))
-            ages = age_weights(np.maximum(last - self.days, 0), half_life)
-            position = self._mode(half_life, self._family(weights * earlier * ages))
-            ahead = self._family(weights * (~earlier & (self.days <= end)))
-            self._losses[half_life, period] = ahead.loss(self.cells.predictor(position)).sum()
-        return self._losses[half_life, period]
+    def _total(
+        self, half_life: float, ridge: int, periods: range, advance: Callable[[float], None]
+    ) -> float:
+        aging, key = self.aging, (half_life, ridge)
+        for period in periods:
+            if (*key, period) not in self._losses:
+                last, end = self.ends[period - 1 : period + 1]
+                position = aging.mode(
+                    aging.as_of(last, half_life), 2.0**ridge, self._starts.get(key)
+                )[0]
+                ahead = aging.family(aging.importance * ((last < aging.days) & (aging.days <= end)))
+                self._losses[*key, period] = ahead.loss(aging.cells.predictor(position)).sum()
+                self._starts[key] = position
+                advance(1)
+        return sum(self._losses[*key, period] for period in periods)
 
-    def _family(self, weights: np.ndarray) -> Family:
-        """On all the model's cells, of which some may now be empty."""
-        model = self.model
-        return replace(model, invert=lambda: model.inverse, weights=weights).likelihood.family
 
-    def _mode(self, half_life: float, family: Family) -> np.ndarray:
-        rows, cells, n_own = self.rows, self.cells, self.model.n_own
-        position, ridge = self._last.get(half_life, (np.zeros(cells.design.width), 1.0))
-        terms = cells.design.extras[:, cells.design.n_extras - len(self.model.extra_names) :]
-        having = family.exposure @ (terms != 0)
-        squares = np.divide(
-            family.exposure @ terms**2, having, where=having > 0, out=having * 0 + 1
-        )
-        for _ in range(_STEPS):
-            predictor = rows.matrix @ position
-            score, weights = family.derivatives(predictor[: len(cells)])
-            pulls = weights * predictor
-            pulls[: len(cells)] += score
-            prior = np.append(np.full(n_own, ridge), squares / TERM_SD**2)
-            change = normal_law(rows, weights, prior).solve(rows.totals(pulls), position) - position
-            move = np.abs((rows.matrix @ change)[weights > 0]).max(initial=0)
-            position = position + change / max(move, 1)
-            information, own = (self._squares @ weights)[:n_own], position[:n_own]
-            before, ridge = (
-                ridge,
-                ((information / (information + ridge)).sum() + 1) / (own @ own + 1),
-            )
-            if move < _DONE_MOVE and abs(np.log(ridge / before)) < _DONE_MOVE:
-                self._last[half_life] = position, ridge
-                return position
-        raise SolverError(f"A fit with a half-life of {half_life:g} days did not converge.")
-
-    @cached_property
-    def _squares(self) -> sparse.csr_array:
-        return self.rows.matrix.power(2).T.tocsr()
+def _descend(loss: Callable[[int], float], at: int, allowed: range) -> tuple[int, float, float]:
+    """The best whole number downhill, and the place and height of a parabola's low there."""
+    for way in (1, -1):
+        while at + way in allowed and loss(at) > loss(at + way):
+            at += way
+    if at in (allowed[0], allowed[-1]):
+        return at, at, loss(at)
+    left, middle, right = (loss(at + way) for way in (-1, 0, 1))
+    offset = (left - right) / (2 * max(left + right - 2 * middle, 1e-12))
+    return at, at + offset, middle - (left - right) * offset / 4
 
 
 def _period_ends(model: Model, days: np.ndarray, games: np.ndarray) -> np.ndarray:
@@ -144,9 +107,9 @@ def _period_ends(model: Model, days: np.ndarray, games: np.ndarray) -> np.ndarra
     return np.array(ends)
 
 
-def choose_half_life(model: Model, days: np.ndarray, importance: np.ndarray | None) -> float:
+def choose_half_life(model: Model, importance: np.ndarray | None) -> float:
     """The best half-life for all the games."""
-    found = Validation(model, days, importance).best()
+    found = Validation(model, importance).best()
     if found is None:
         raise NotApplicableError(
             "These games lie on too few dates to choose a half-life by forecasting them.",

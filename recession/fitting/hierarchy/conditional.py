@@ -30,9 +30,19 @@ class Conditional:
 
 
 class Problem:
-    """A likelihood whose first `n_own` coefficients share a spread; the rest have `precisions`."""
+    """A likelihood whose first `n_own` coefficients share a spread; the rest have `precisions`.
 
-    def __init__(self, likelihood: Likelihood, n_own: int, precisions: np.ndarray) -> None:
+    `earlier` has further estimates with that spread: a row of squares, and one of variances.
+    """
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        n_own: int,
+        precisions: np.ndarray,
+        earlier: np.ndarray | None = None,
+    ) -> None:
+        self.earlier = np.zeros((2, 0)) if earlier is None else earlier
         self.likelihood, self.n_own, self.precisions = likelihood, n_own, precisions
         self.rows, family = Rows(likelihood.curvature.matrix()), likelihood.family
         assert isinstance(family, Logit | Choices)
@@ -90,6 +100,9 @@ class Problem:
                 shrunk, unknown = mean[: self.n_own] / spread, own[: self.n_own] / spread**2
                 slope = shrunk @ shrunk + unknown.sum() - self.n_own
                 bend = 2 * ((1 - unknown) ** 2).sum()
+                squares, totals = self.earlier[0], self.earlier[1] + spread**2
+                slope += (spread**2 / totals) @ (squares / totals - 1)
+                bend += 2 * ((spread**2 / totals) ** 2).sum()
                 return Conditional(spread, factors + change, law, mean, slope, bend)
             factors = mixer.next(factors, change, moves)
         raise SolverError(f"The hierarchical fit did not converge in {_MAX_STEPS} steps.")

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
 from recession.fitting.covariance import Allowance, Student
+from recession.fitting.hierarchy.aging import Aging, scaled
 from recession.fitting.hierarchy.posterior import Posterior
 from recession.fitting.lcm import LCM, IntervalOptions, Intervals
+from recession.fitting.robust.dispersion import plain_effect
+from recession.fitting.robust.sampling import importance
 from recession.models.model import Model
 from recession.numerics.design import Design
 from recession.numerics.families import Family
@@ -28,10 +30,10 @@ class Hierarchical(LCM):
 
     def __init__(self, model: Model, plain: LCM) -> None:
         self.plain, self.cone = plain, plain.cone
-        self.posterior = Posterior.of(model, _evidence(plain))
+        self.posterior = posterior_of(model, plain.tempered.family, plain.allowance)
         self.model, self.estimate = self.posterior.model, self.posterior.mean
         self.likelihood, self.covariance = self.model.likelihood, self.posterior
-        self.allowance = _allowance(plain.allowance)
+        self.allowance = _allowance(model, plain.allowance)
 
     @property
     def unpenalised(self) -> LCM:
@@ -118,20 +120,30 @@ def fitted_model(model: Model, limit: LCM) -> Model:
     return limit.model if isinstance(limit, Hierarchical) else model
 
 
-def _evidence(plain: LCM) -> Family:
-    """The counts, weighed down where votes repeat each other and up where draws vary little."""
-    family: Any = plain.tempered.family
-    if plain.allowance.kind != "dispersion":
-        return family
-    scale = plain.allowance.scale
-    return replace(family, count=family.count / scale, base=family.base / scale)
+def _effects(model: Model, allowance: Allowance) -> tuple[float, float]:
+    """What a game's count is divided by: for weights and draws, and then for clusters."""
+    if allowance.kind in ("model", "dispersion"):
+        return allowance.scale, 1.0
+    plain = plain_effect(model)
+    return plain, 1.0 if allowance.temper is None else max(allowance.scale / plain, 1)
 
 
-def _allowance(plain: Allowance) -> Allowance:
+def posterior_of(model: Model, family: Family, allowance: Allowance) -> Posterior:
+    """With the games counted as the independent ones they are worth. `family` is tempered."""
+    (plain, excess), earlier = _effects(model, allowance), None
+    if allowance.kind != "model" and allowance.half_life not in (None, np.inf):
+        name = allowance.weights
+        aging = Aging(model, None if name is None else importance(model.games, name))
+        earlier = aging.earlier(allowance.half_life or np.inf, excess)
+    tempered_by = 1 if allowance.temper is None else max(allowance.scale, 1)
+    return Posterior.of(model, scaled(family, tempered_by / (plain * excess)), earlier=earlier)
+
+
+def _allowance(model: Model, plain: Allowance) -> Allowance:
     """What the posterior allows for. It has no sandwich and no resamples of its own."""
     if plain.kind == "model":
         return plain
-    power = 1 / (plain.scale if plain.kind == "dispersion" else max(plain.scale, 1))
+    power = 1 / np.prod(_effects(model, plain))
     what = "draws and shared results" if plain.kind == "dispersion" else ""
     if plain.cluster:
         what = f"clusters of {listed(plain.cluster)}"

@@ -35,12 +35,16 @@ class Posterior:
 
     @classmethod
     def of(
-        cls, model: Model, family: Family | None = None, start: Posterior | None = None
+        cls,
+        model: Model,
+        family: Family | None = None,
+        start: Posterior | None = None,
+        earlier: np.ndarray | None = None,
     ) -> Posterior:
         """`family` replaces the model's counts. A `start` from like games saves a few steps."""
         model = model.with_random_effects()
         cells = model.likelihood if family is None else replace(model.likelihood, family=family)
-        problem = Problem(_simplest(cells), model.n_own, _precisions(model))
+        problem = Problem(_simplest(cells), model.n_own, _precisions(model), earlier)
         return cls(model, integrate(problem, 1.0 if start is None else start.spread().estimate))
 
     @cached_property

@@ -80,7 +80,13 @@ def for_shares(model: Model, limit: LCM) -> Allowance:
         f"{ratio**0.5:.3g} times the model's own."
     )
     return Allowance(
-        "dispersion", sentence, (), ratio, df, label=f"allowing for {what}", law=Student(df)
+        "dispersion",
+        sentence,
+        (),
+        ratio,
+        df,
+        label=f"allowing for {what}",
+        law=Student(df),
     )
 
 
@@ -107,6 +113,7 @@ def _allow_for_sampling(
         f"{n} ({counted(k, 'cluster')})" for n, k in zip(sampling.clusters, sizes, strict=True)
     )
     words = f"clustered by {by}" if clusters else "sandwich errors, with each result independent"
+    tempered = bool(clusters) or sampling.weights is not None
     allowance = Allowance(
         "sandwich",
         f"{_weighing(sampling)} Errors are {words}.".lstrip(),
@@ -116,7 +123,7 @@ def _allow_for_sampling(
         label=f"clustered by {listed(sampling.clusters)}" if clusters else "sandwich",
         law=law,
         clusters=tuple(sampling.clusters.values()),
-        temper=repeats.likelihood if clusters or sampling.weights is not None else None,
+        temper=repeats.likelihood if tempered else None,
     )
     if sampling.kind == "bootstrap":
         _allow_by_resampling(own, allowance, meat, sampling, floor)

@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from recession.fitting.lcm import LCM
 from recession.fitting.robust.observations import GameObservations, shared
+from recession.fitting.robust.sampling import played
 from recession.models.model import Model
 from recession.models.rankings import PlackettLuce
 
@@ -50,6 +51,31 @@ def dispersion(model: Model, limit: LCM) -> tuple[float, float]:
     parts = count @ ((1 - ratio) * squares - ratio * split) ** 2
     df = 2 * residual**2 / max(parts, 1e-300) * spare / count.sum()
     return float(ratio), float(df if residual > floor else min(df, spare))
+
+
+def splits(model: Model) -> np.ndarray:
+    """For each row, the sum of ``y (1 - y)`` over its games, and 0 for a ranking."""
+    rows = model.rows
+    result = rows.draws / 4 * (model.ties == "half")
+    at = np.arange(0) if model.davidson else shared(rows)
+    times = 1 if rows.times is None else rows.times[at]
+    share = rows.first_wins[at] / times % 1
+    result[at] += times * share * (1 - share)
+    return result
+
+
+def independent_effect(games: np.ndarray, split: np.ndarray, weights: np.ndarray) -> float:
+    """The design effect of independent games, without a fit: Kish's, less the part of draws."""
+    squares, size = weights**2, games @ (weights > 0)
+    residual = max(squares @ (games - 4 * split), squares @ games * min(UNSEEN / size, 1))
+    return float(residual / (games @ weights))
+
+
+def plain_effect(model: Model) -> float:
+    """The same for a model, with its own weights."""
+    games = played(model.rows) * (model.inverse.pairing >= 0)
+    weights = np.ones(len(games)) if model.weights is None else model.weights
+    return independent_effect(games, splits(model), weights)
 
 
 def _links(model: PlackettLuce, chances: np.ndarray) -> tuple[np.ndarray, ...]:

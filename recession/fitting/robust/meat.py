@@ -21,30 +21,50 @@ from recession.numerics.design import Design, dense
 
 _MOST_LEVERAGE = 0.75
 _BLOCK_ENTRIES = 400_000  # Of a dense block of clusters: it stays in the cache.
+_DENSE_WIDTH = 1000
+# Among this many games, a coefficient needs no correction if no cluster can hold this much of it.
+_MANY_GAMES, _NEGLIGIBLE = 100_000, 0.01
 _SPARSE_COST = 30  # A product of two sparse entries, in products of dense ones.
 
 
-def power_dot(design: Design, values: np.ndarray, power: int = 2) -> np.ndarray:
-    """The design with each entry raised to an even power, times a vector."""
-    result = np.zeros(len(design))
-    if design.n_teams:
-        result += design.gains**power * (values[design.first] + values[design.second])
-    if design.n_extras:
-        result += _raised(design.extras, power) @ values[design.n_teams :]
-    return result
+@dataclass(frozen=True, eq=False)
+class Squared:
+    """A design with every entry squared. `gains` is None where all are 1."""
 
+    design: Design
+    gains: np.ndarray | None
+    extras: Any
 
-def power_totals(design: Design, values: np.ndarray, power: int = 2) -> np.ndarray:
-    """The transpose of the same matrix, times a vector."""
-    extras = _raised(design.extras, power).T @ values
-    if not design.n_teams:
-        return extras
-    return np.append(np.add(*design.network.sums(values * design.gains**power)), extras)
+    @classmethod
+    def of(cls, design: Design) -> Squared:
+        plain = design.gain is None and (design.first != design.second).all()
+        return cls(design, None if plain else design.gains**2, design.extras * design.extras)
 
+    def again(self) -> Squared:
+        gains = None if self.gains is None else self.gains**2
+        return Squared(self.design, gains, self.extras * self.extras)
 
-def _raised(matrix: Any, power: int) -> Any:
-    squares = matrix * matrix
-    return squares if power == 2 else squares * squares
+    def dot(self, values: np.ndarray) -> np.ndarray:
+        design = self.design
+        result = self.extras @ values[design.n_teams :]
+        if design.n_teams:
+            teams = values.take(design.first) + values.take(design.second)
+            result += teams if self.gains is None else teams * self.gains
+        return result
+
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """The transpose times a vector."""
+        extras = self.extras.T @ values
+        if not self.design.n_teams:
+            return extras
+        sums = self.design.network.sums(values if self.gains is None else values * self.gains)
+        return np.append(np.add(*sums), extras)
+
+    def largest(self) -> np.ndarray:
+        """No entry of a column is above this."""
+        gain = 1 if self.gains is None else self.gains.max()
+        extras = dense(self.extras.max(axis=0)).ravel() if self.design.n_extras else []
+        return np.append(np.full(self.design.n_teams, gain), extras)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +73,6 @@ class Weighted:
 
     design: Design
     weights: np.ndarray
-
-    def diagonal(self) -> np.ndarray:
-        return power_totals(self.design, self.weights)
 
     def dot(self, vector: np.ndarray) -> np.ndarray:
         return self.design.transpose_dot(self.weights * self.design.dot(vector))
@@ -66,8 +83,11 @@ class Weighted:
         weighted = design.extras.T * self.weights
         result[size:, size:] = dense(weighted @ design.extras)
         if size:
-            weights = self.weights * design.gains**2
-            links = np.bincount(design.first * np.intp(size) + design.second, weights, size**2)
+            weights = self.weights if design.gain is None else self.weights * design.gain**2
+            edges = design.network
+            if edges.runs is not None:
+                weights, edges = np.add.reduceat(weights, edges.runs[0]), edges.runs[1]
+            links = np.bincount(edges.first * np.intp(size) + edges.second, weights, size**2)
             links = links.reshape(size, size) + links.reshape(size, size).T
             result[:size, :size] = np.diag(links.sum(axis=0)) - links
             for k, column in enumerate(weighted, size):
@@ -77,29 +97,39 @@ class Weighted:
 
 @dataclass(frozen=True, eq=False)
 class Summed:
-    """The matrix ``sign * U' U``, where U has the score of each cluster as a row."""
+    """The matrix ``sign * U' U``. U has each cluster's score as a row, in entries that add up."""
 
     scores: sparse.csr_array
     sign: float = 1.0
 
     def diagonal(self) -> np.ndarray:
+        if self.scores.shape[1] <= _DENSE_WIDTH:
+            return self._square.diagonal()
         return self.sign * _column_squares(self.scores)
 
     def dot(self, vector: np.ndarray) -> np.ndarray:
         return self.sign * (self.scores.T @ (self.scores @ vector))
 
     def matrix(self) -> np.ndarray:
+        return self._square
+
+    @cached_property
+    def _square(self) -> np.ndarray:
         (size, width), scores = self.scores.shape, self.scores
         if _SPARSE_COST * np.square(np.diff(scores.indptr), dtype=float).sum() < size * width**2:
             return self.sign * (scores.T @ scores).toarray()
         result, step = np.zeros((width, width)), max(_BLOCK_ENTRIES // width, width)
         for start in range(0, size, step):
-            block = scores[start : start + step].toarray()
+            ends = scores.indptr[start : start + step + 1]
+            at = slice(ends[0], ends[-1])
+            arrays = scores.data[at], scores.indices[at], ends - ends[0]
+            block = sparse.csr_array(arrays, shape=(len(ends) - 1, width)).toarray()
             result += block.T @ block
         return self.sign * result
 
 
 def _column_squares(matrix: sparse.csr_array) -> np.ndarray:
+    matrix = matrix @ sparse.eye_array(matrix.shape[1], format="csr")  # Adds up repeated entries.
     return np.bincount(matrix.indices, matrix.data**2, matrix.shape[1])
 
 
@@ -119,9 +149,13 @@ class Meat:
     corrected: bool = True
 
     @cached_property
+    def squared(self) -> Squared:
+        return Squared.of(self.design)
+
+    @cached_property
     def information(self) -> np.ndarray:
         """The information's diagonal, from the cells' own rows."""
-        return power_totals(self.design, self.curvature)
+        return self.squared.totals(self.curvature)
 
     @cached_property
     def concentration(self) -> np.ndarray:
@@ -132,9 +166,10 @@ class Meat:
         self, contrasts: Design, shift: np.ndarray | None = None, of: np.ndarray | None = None
     ) -> np.ndarray:
         """The same for contrasts: the mean over their coefficients, weighted by variance."""
+        squared = self.squared if contrasts is self.design else Squared.of(contrasts)
 
         def total(values: np.ndarray) -> np.ndarray:
-            result = power_dot(contrasts, values)
+            result = squared.dot(values)
             if shift is not None:
                 result += 2 * contrasts.dot(shift * values) + shift**2 @ values
             return result
@@ -143,65 +178,111 @@ class Meat:
         return np.clip(_ratio(total(of * self._variances), total(self._variances)), 0, 1)
 
     @cached_property
+    def needs_correction(self) -> bool:
+        return self.corrected and any(crowded.any() for crowded in self._crowded)
+
+    @cached_property
     def terms(self) -> list[Weighted | Summed]:
         """The matrices that add up to the variance. With two columns the last is subtracted."""
         if not self.clusters:
-            scores = self._corrected(self._concentrations[0]) * self._spread(self._per_game**0.5)
+            scores = self._corrected(self._concentrations[0])
             if self._simple:
-                squares = np.bincount(self.scores.indices, scores**2, len(self.design))
-                return [Weighted(self.design, squares)]
-            return [Summed(self._with(scores) @ self._matrix)]
-        ways = [
-            (way, self._corrected(concentration), 1.0)
-            for way, concentration in zip(self._ways, self._concentrations, strict=True)
-        ]
+                squares = scores**2 * self._spread(self._per_game)
+                return [Weighted(self.design, self._by_cell(squares))]
+            scores = scores * self._spread(self._per_game**0.5)
+            return [Summed(self._summed(np.arange(len(self.data.counts)), scores, self._matrix))]
+        ways = list(zip(self.clusters, self._concentrations, (1.0, 1.0), strict=False))
         if len(self.clusters) == 2:
             one, two = self.clusters
-            both = _summing(pd.factorize(one * (np.int64(two.max()) + 1) + two)[0])
-            ways.append((both, self._corrected(self._concentration_by(both)), -1.0))
-        return [Summed(way @ self._with(scores) @ self._matrix, sign) for way, scores, sign in ways]
+            both = pd.factorize(one * (np.int64(two.max()) + 1) + two)[0]
+            ways.append((both, self._concentration_by(both, np.all(self._crowded, axis=0)), -1.0))
+        return [
+            Summed(self._summed(codes, self._corrected(concentration), self._matrix), sign)
+            for codes, concentration, sign in ways
+        ]
 
     def diagonal(self) -> np.ndarray:
-        diagonals = [term.diagonal() for term in self.terms]
+        diagonals = [
+            term.diagonal() if isinstance(term, Summed) else self.squared.totals(term.weights)
+            for term in self.terms
+        ]
         return np.max([sum(diagonals), *diagonals], axis=0)
+
+    @cached_property
+    def _crowded(self) -> list[np.ndarray]:
+        """For each column of clusters, the coefficients of which one cluster may hold much."""
+        if self.data.counts.sum() < _MANY_GAMES:
+            return [np.ones(self.design.width, dtype=bool)] * max(len(self.clusters), 1)
+        sizes = [np.bincount(codes, self._mass).max() for codes in self.clusters]
+        most = self._rates.max() * self.squared.largest() * self._variances
+        most *= np.diff(self.scores.indptr).max()
+        return [size * most > _NEGLIGIBLE for size in sizes or [self.data.weights.max()]]
 
     @cached_property
     def _concentrations(self) -> list[np.ndarray]:
         if self.clusters:
-            return [self._concentration_by(way) for way in self._ways]
-        if not self._simple:
-            own = self._with(self._shares * self._spread(self._per_game**0.5))
-            return [self._per_information(_column_squares(own @ (self._matrix * self._matrix)))]
-        squares = self._shares**2 * self._spread(self._per_game)
-        squares = np.bincount(self.scores.indices, squares, len(self.design))
-        return [self._per_information(power_totals(self.design, squares, 4))]
+            return list(map(self._concentration_by, self.clusters, self._crowded))
+        if not self._crowded[0].any():
+            return [np.full(self.design.width, 1 / self.data.counts.sum())]
+        shares = self._shares * self._spread(self._per_game**0.5)
+        if self._simple:
+            squares = self.squared.again().totals(self._by_cell(shares**2))
+        else:
+            squares = _column_squares(self._with(shares) @ (self._matrix * self._matrix))
+        return [np.minimum(squares * self._variances**2, 1)]
 
-    def _concentration_by(self, way: sparse.csr_array) -> np.ndarray:
-        held = way @ self._with(self._shares) @ (self._matrix * self._matrix)
-        return self._per_information(_column_squares(held))
-
-    def _per_information(self, squares: np.ndarray) -> np.ndarray:
-        return np.minimum(squares * self._variances**2, 1)
+    def _concentration_by(self, codes: np.ndarray, crowded: np.ndarray) -> np.ndarray:
+        even = np.full(len(crowded), 1 / (codes.max() + 1))
+        if not crowded.any():
+            return even
+        matrix = (self._matrix * self._matrix) @ sparse.diags_array(crowded * self._variances)
+        held = self._summed(codes, self._shares, sparse.csr_array(matrix))
+        return np.where(crowded, np.minimum(_column_squares(held), 1), even)
 
     def _corrected(self, concentration: np.ndarray) -> np.ndarray:
         """The entries of `scores`, each observation's divided by the root of 1 - its leverage."""
-        cells = self.scores.indices
-        scores = self.scores.data * (self.curvature > 0)[cells]
-        if not self.corrected:
+        cells, scores = self.scores.indices, self.scores.data
+        if not self.curvature.all():
+            scores = scores * (self.curvature > 0).take(cells)
+        if not self.needs_correction:
             return scores
-        alone = self._shares * self._spread(self._per_game)
-        alone *= power_dot(self.design, self._variances)[cells]
-        leverage = np.maximum(alone, self.concentration_of(self.design, of=concentration)[cells])
+        alone = (self._rates * self.squared.dot(self._variances)).take(cells)
+        alone *= self._spread(self.data.weights)
+        leverage = np.maximum(
+            alone, self.concentration_of(self.design, of=concentration).take(cells)
+        )
         if not self._simple:
             totals = self._with(leverage).sum(axis=1)
             leverage = self._spread(_ratio(totals, np.diff(self.scores.indptr)))
         return scores / np.sqrt(1 - np.minimum(leverage, _MOST_LEVERAGE))
 
+    def _summed(
+        self, codes: np.ndarray, entries: np.ndarray, matrix: sparse.csr_array
+    ) -> sparse.csr_array:
+        """For each cluster, its entries times their cells' rows of a matrix, not yet added up."""
+        codes, size = self._spread(codes), len(entries)
+        # A change from rows to columns is a counting sort.
+        ordered = sparse.csr_array(
+            (entries, codes, np.arange(size + 1)), shape=(size, codes.max(initial=0) + 1)
+        ).tocsc()
+        rows = matrix[self.scores.indices.take(ordered.indices)]
+        data = rows.data * ordered.data.repeat(np.diff(rows.indptr))
+        shape = ordered.shape[1], matrix.shape[1]
+        return sparse.csr_array((data, rows.indices, rows.indptr[ordered.indptr]), shape=shape)
+
+    @cached_property
+    def _mass(self) -> np.ndarray:
+        return self.data.counts * self.data.weights
+
+    @cached_property
+    def _rates(self) -> np.ndarray:
+        """Each cell's information for a game of weight 1."""
+        return _ratio(self.curvature, self._by_cell(self._spread(self._mass)))
+
     @cached_property
     def _shares(self) -> np.ndarray:
         """For each entry of `scores`, its observation's part of its cell's information."""
-        cells, mass = self.scores.indices, self._spread(self.data.counts * self.data.weights)
-        return mass * _ratio(self.curvature, np.bincount(cells, mass, len(self.design)))[cells]
+        return self._spread(self._mass) * self._rates.take(self.scores.indices)
 
     @cached_property
     def _variances(self) -> np.ndarray:
@@ -220,9 +301,8 @@ class Meat:
     def _matrix(self) -> sparse.csr_array:
         return self.design.matrix()
 
-    @cached_property
-    def _ways(self) -> list[sparse.csr_array]:
-        return [_summing(codes) for codes in self.clusters]
+    def _by_cell(self, entries: np.ndarray) -> np.ndarray:
+        return np.bincount(self.scores.indices, entries, len(self.design))
 
     def _spread(self, values: np.ndarray) -> np.ndarray:
         """From observations to the entries of `scores`."""
@@ -233,12 +313,6 @@ class Meat:
     def _with(self, entries: np.ndarray) -> sparse.csr_array:
         scores = self.scores
         return sparse.csr_array((entries, scores.indices, scores.indptr), shape=scores.shape)
-
-
-def _summing(codes: np.ndarray) -> sparse.csr_array:
-    """The matrix that adds up each cluster's observations."""
-    size = len(codes)
-    return sparse.csc_array((np.ones(size), codes, np.arange(size + 1))).tocsr()
 
 
 def _ratio(above: np.ndarray | float, below: np.ndarray) -> np.ndarray:

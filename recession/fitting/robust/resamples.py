@@ -18,6 +18,7 @@ from recession.fitting.lcm import LCM, cone_of
 from recession.fitting.robust.observations import Observations
 from recession.numerics.families import Likelihood, Logit
 from recession.numerics.nullspace import null_space
+from recession.numerics.shortcuts.multinomial import Resampler
 from recession.progress import progress
 
 _BATCH_ENTRIES = 160_000  # Cells times resamples: a batch stays in the cache.
@@ -81,19 +82,14 @@ class _Units:
     ) -> Iterator[tuple[int, np.ndarray]]:
         """The first resample's number, and for each of a few, every unit's factor."""
         present = np.flatnonzero(self.sizes)
-        sizes = self.sizes[present]
-        total, step = max(round(sizes.sum()), 1), _BATCH_ENTRIES // max(n_cells, len(sizes) // 4)
-        listed = (sizes == np.rint(sizes)).all() and total < 5 * len(sizes)
-        tickets = np.repeat(present, sizes.astype(np.intp)) if listed else None
-        for start in range(0, size, max(step, 1)):
-            draws = np.zeros((min(max(step, 1), size - start), len(self.sizes)))
+        resampler, sizes = Resampler(self.sizes[present]), self.sizes[present]
+        step = max(_BATCH_ENTRIES // max(n_cells, len(sizes) // 4), 1)
+        at = slice(None) if len(present) == len(self.sizes) else present
+        for start in range(0, size, step):
+            draws = np.zeros((min(step, size - start), len(self.sizes)))
             for row in draws:
-                if tickets is None:
-                    row[present] = random.multinomial(total, sizes / sizes.sum())
-                else:
-                    drawn = tickets[random.integers(total, size=total)]
-                    row[:] = np.bincount(drawn, minlength=len(row))
-            yield start, draws / np.where(self.sizes > 0, self.sizes, 1)
+                row[at] = resampler.draw(random) / sizes
+            yield start, draws
 
     def likelihood(self, factors: np.ndarray) -> Likelihood:
         return self.data.reweighted(factors[self.unit])

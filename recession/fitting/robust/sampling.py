@@ -78,7 +78,7 @@ def cluster_codes(games: Games, cluster: Any) -> tuple[np.ndarray, ...]:
 def codes_of(column: pd.Series) -> np.ndarray:
     """Number a column's values, of which none may be blank and at least two must differ."""
     try:
-        codes, values = pd.factorize(column)
+        codes, values = _numbered(column)
     except (TypeError, NotImplementedError):
         raise InputError(f"The cluster {column.name!r} must hold names or numbers.") from None
     blank = codes < 0
@@ -93,6 +93,17 @@ def codes_of(column: pd.Series) -> np.ndarray:
     if len(values) < 2:
         raise single_cluster(column.name)
     return codes
+
+
+def _numbered(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """Small whole numbers need no hash table."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind == "i":
+        values = column.to_numpy()
+        if values.min() >= 0 and values.max() < len(values):
+            present = np.bincount(values) > 0
+            codes = values if present.all() else (np.cumsum(present) - 1).take(values)
+            return codes.astype(np.intp, copy=False), pd.Index(np.flatnonzero(present))
+    return pd.factorize(column)
 
 
 def single_cluster(name: Any) -> InputError:

@@ -17,7 +17,7 @@ from recession.fitting.covariance import (
 )
 from recession.fitting.lcm import LCM
 from recession.fitting.robust.dispersion import UNSEEN
-from recession.fitting.robust.meat import Meat, Summed, Weighted
+from recession.fitting.robust.meat import Meat, Squared, Summed, Weighted
 from recession.fitting.robust.observations import Observations
 from recession.numerics.design import Design
 from recession.numerics.information import DENSE_INVERSE_LIMIT
@@ -45,7 +45,10 @@ def design_effect(limit: LCM, meat: Meat) -> float:
     """The mean, over the coefficients of an unpenalised fit, of score variance by information."""
     if not limit.cone.free.size:
         return 1.0
-    information = _information(limit, limit).diagonal()
+    information = meat.information
+    if limit.cone.likelihood.family.events is not None:
+        whole = _information(limit, limit)
+        information = Squared.of(whole.design).totals(whole.weights)
     informed = information > 0
     return (
         float(np.mean(meat.diagonal()[informed] / information[informed])) if informed.any() else 1
@@ -75,7 +78,7 @@ def sandwich(limit: LCM, meat: Meat, scale: float, floor: float = 0.0) -> Covari
     if not own.cone.free.size or (wide and not isinstance(bread, InverseInformation)):
         return Scaled(bread, max(scale, 1))
     further: list[Weighted | Summed] = []
-    if meat.corrected:
+    if meat.needs_correction:
         # A cluster that holds all of a team's games fits them exactly, and would give no error.
         further.append(
             Weighted(meat.design, meat.curvature * meat.concentration_of(meat.design) ** 2)

@@ -272,3 +272,15 @@ def test_advice_names_the_column_that_matters():
     assert clustering_ratio(fitted, "prompt") == pytest.approx(ratio)
     assert options_in(cluster_advice(fitted)) == [Option("cluster", "prompt")]
     assert cluster_advice(rc.fit(rc.read(frame.drop(columns=["judge", "prompt"])))) is None
+
+
+@pytest.mark.parametrize("rare", [0, 30])
+@pytest.mark.parametrize("cluster", [None, "ticket", ["ticket", "judge"]])
+def test_corrections_are_skipped_only_where_negligible(monkeypatch, cluster, rare):
+    frame = arena(30_000).assign(ticket=np.arange(30_000) // 3)
+    frame.loc[frame.index < rare, "model_a"] = "Z"
+    games = rc.read(frame)
+    exact = rc.fit(games, errors="sandwich", cluster=cluster).table
+    monkeypatch.setattr("recession.fitting.robust.meat._MANY_GAMES", 0)
+    quick = rc.fit(games, errors="sandwich", cluster=cluster).table
+    assert (quick.high - quick.low).to_numpy() == pytest.approx(exact.high - exact.low, rel=2e-3)
