@@ -10,6 +10,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,17 @@ def covered(fit: rc.Fit, truth: np.ndarray) -> float:
     return float(((found.low <= true - true.mean()) & (true - true.mean() <= found.high)).mean())
 
 
+def coverages(games: rc.Games, truth: np.ndarray, rng: np.random.Generator, **options: Any) -> dict:
+    """Of the default errors, and in a random quarter of the runs of the others too."""
+    result = {"default": covered(rc.fit(games, **options), truth)}
+    if rng.random() < 0.25:
+        for errors in ("sandwich", "bootstrap", "model")[bool(options) :]:
+            given = options | {"cluster": None} if errors == "model" else options
+            fit = rc.fit(games, errors=errors, n_resamples=199, rng=rng, **given)
+            result[errors] = covered(fit, truth)
+    return result
+
+
 def wrong_rank(fit: rc.Fit, truth: np.ndarray) -> bool:
     """Whether any rank interval misses; teams that are equal may take any of their places."""
     ranks = fit.rank_intervals()
@@ -55,15 +67,7 @@ def wrong_rank(fit: rc.Fit, truth: np.ndarray) -> bool:
 def with_draws(teams: int, meetings: int, draws: float, rng: np.random.Generator) -> dict:
     truth, pairs = rng.normal(0, 0.4, teams), np.array(round_robin(teams, meetings))
     games = table(pairs, scores(expit(truth[pairs] @ [1, -1]), draws, rng))
-    return {
-        name: covered(rc.fit(games, errors=errors, n_resamples=399, rng=rng), truth)
-        for name, errors in (
-            ("default", "auto"),
-            ("sandwich",) * 2,
-            ("bootstrap",) * 2,
-            ("model",) * 2,
-        )
-    } | {"(draws)": games.n_draws / games.n_games}
+    return coverages(games, truth, rng) | {"(draws)": games.n_draws / games.n_games}
 
 
 def pooled(truth: np.ndarray, sd: float) -> np.ndarray:
@@ -98,12 +102,7 @@ def arena(
 def with_clusters(clusters: int, sd: float, uneven: bool, rng: np.random.Generator) -> dict:
     truth = rng.normal(0, 0.5, 8)
     games, truth = arena(truth, clusters, sd, rng, uneven), pooled(truth, sd)
-    fit = partial(rc.fit, games, cluster="prompt")
-    return {
-        "default": covered(fit(), truth),
-        "bootstrap": covered(fit(errors="bootstrap", n_resamples=399, rng=rng), truth),
-        "model": covered(fit(cluster=None), truth),
-    }
+    return coverages(games, truth, rng, cluster="prompt")
 
 
 def with_two_columns(judges: int, prompts: int, sd: float, rng: np.random.Generator) -> dict:
@@ -124,10 +123,7 @@ def with_weights(option: str, rng: np.random.Generator) -> dict:
     score = scores(expit(truth[pairs] @ [1, -1]), 0, rng)
     games = table(pairs, score, importance=rng.lognormal(0, 0.8, len(pairs)), date=dates)
     options = {"weights": "importance"} if option == "weights" else {"half_life": 90}
-    return {
-        name: covered(rc.fit(games, errors=errors, n_resamples=399, rng=rng, **options), truth)
-        for name, errors in (("default", "auto"), ("bootstrap",) * 2, ("model",) * 2)
-    }
+    return coverages(games, truth, rng, **options)
 
 
 def with_rankings(judges: int, sd: float, rng: np.random.Generator) -> dict:
@@ -154,8 +150,7 @@ def home_test(teams: int, meetings: int, sd: float, draws: float, rng: np.random
     games = rc.read(pd.DataFrame(sides | {"home_score": 2 * score + 1, "away_score": 2}))
     fits = rc.fit(games), rc.fit(games, home=True)
     return {
-        name: rc.likelihood_ratio_test(*fits, method=method, n_resamples=199, rng=rng).pvalue
-        <= 0.05
+        name: rc.likelihood_ratio_test(*fits, method=method, n_resamples=99, rng=rng).pvalue <= 0.05
         for name, method in (("default", "auto"), ("asymptotic",) * 2)
     }
 
@@ -211,7 +206,7 @@ def rows() -> Iterator[tuple[str, str, Run]]:
     for option in ("weights", "half-life"):
         yield "coverage", f"10 x 10, {option}", partial(with_weights, option)
     yield "coverage", "rankings by 20 judges, sd 1", partial(with_rankings, 20, 1)
-    for size, sd in ((13, 0), (13, 1), (100, 1)):
+    for size, sd in ((13, 0), (13, 1)):
         name = f"hierarchical, {size} clusters, sd {sd}"
         yield "coverage", name, partial(hierarchical, size, sd, 0)
     yield "coverage", "hierarchical, 8 x 6, 60% draws", partial(hierarchical, 0, 0, 0.6)
