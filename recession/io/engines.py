@@ -31,19 +31,20 @@ _REPEATS = "__repeats__"
 
 def with_clean_names(frame: Any) -> tuple[Any, dict[str, Any]]:
     """The frame under names that are safe in its engine, and its types under a sheet's names."""
-    schema = frame.collect_schema()
-    kinds = dict(zip(unique_names(schema.names()), schema.dtypes(), strict=True))
-    aliases, native = [*map(_alias, kinds)], frame.to_native()
-    if frame.implementation.is_duckdb():
+    native, is_duckdb = frame.to_native(), frame.implementation.is_duckdb()
+    given = native.columns if is_duckdb else frame.collect_schema().names()
+    names = unique_names(given)
+    aliases = [*map(_alias, names)]
+    if is_duckdb:
         # DuckDB keeps no zone with a column, and would take each day from the connection's.
-        zoned = [getattr(kind, "time_zone", None) for kind in kinds.values()]
+        zoned = (str(kind) == "TIMESTAMP WITH TIME ZONE" for kind in native.types)
         cells = (f"timezone('UTC', #{i})" if z else f"#{i}" for i, z in enumerate(zoned, 1))
         frame = nw.from_native(native.project(", ".join(map("{} AS {}".format, cells, aliases))))
     elif hasattr(native, "toDF"):
         frame = nw.from_native(native.toDF(*aliases))
     else:
-        frame = frame.rename(dict(zip(schema.names(), aliases, strict=True)))
-    return frame, kinds
+        frame = frame.rename(dict(zip(given, aliases, strict=True)))
+    return frame, dict(zip(names, frame.collect_schema().dtypes(), strict=True))
 
 
 def _alias(name: str) -> str:
