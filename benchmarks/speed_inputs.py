@@ -129,6 +129,12 @@ def votes(covariates: int = 0, share: float = 1) -> pd.DataFrame:
     return pd.DataFrame(sides | {f"x{i}": values for i, values in enumerate(style)})
 
 
+def prompted_votes(share: float = 1) -> pd.DataFrame:
+    """The same in 50,000 clusters, in no order."""
+    frame = votes(share=share)
+    return frame.assign(prompt=np.random.default_rng(1).permutation(len(frame)) // 20)
+
+
 def as_lists(frame: pd.DataFrame, shared: bool = True) -> Results:
     won, a, b = frame["winner"] == "model_a", frame["model_a"], frame["model_b"]
     sides = (a.where(won, b).tolist(), b.where(won, a).tolist())
@@ -250,6 +256,7 @@ INPUTS: dict[str, Callable] = {
     "chain": partial(chain, 100_000),
     "season": season,
     "votes": votes,
+    "prompted votes": prompted_votes,
     "styled votes": partial(votes, 4),
     **{kind: partial(written, matches, kind) for kind in _WRITERS},
     "bouts file": partial(written, bouts, "csv"),

@@ -144,12 +144,12 @@ def table_of_lists(frame, shared=True):
     yield _fitted(fitted, results)
 
 
-def table_of_frame(frame, polars=False):
+def table_of_frame(frame, polars=False, **options):
     import recession as rc
 
     read, fit = rc.read, rc.fit
     styles = [name for name in frame if name.startswith("x")]
-    options = {"covariates": styles, "errors": "sandwich"} if styles else {}
+    options |= {"covariates": styles, "errors": "sandwich"} if styles else {}
     source = __import__("polars").from_pandas(frame) if polars else frame
     yield
     table = fit(read(source), **options).table
@@ -283,6 +283,8 @@ JOBS = {
     "distinct strings to table": partial(table_of_lists, shared=False),
     "pandas to table": table_of_frame,
     "Polars to table": partial(table_of_frame, polars=True),
+    "pandas to clustered table": partial(table_of_frame, cluster="prompt"),
+    "1,000 resamples": partial(table_of_frame, errors="bootstrap", n_resamples=1000, rng=0),
     "read": reading,
     "formula to slope": fixed_effects,
     "sparse columns to slope": sparse_columns,

@@ -80,6 +80,19 @@ def arenakit_fit(frame):
     yield {"abilities": dict(zip(arena.models, scores.tolist(), strict=True))}
 
 
+def arenakit_bootstrap(frame):
+    """From its own index of the votes, which is not timed."""
+    from arenakit import Arena, Battle, bootstrap, fit_bt
+
+    rows = zip(*(frame[name].tolist() for name in ("model_a", "model_b", "winner")), strict=True)
+    arena = Arena([Battle(model_a=a, model_b=b, winner=winner) for a, b, winner in rows])
+    yield
+    found = bootstrap(arena, partial(fit_bt, prior=0), n_resamples=1000)
+    found.score_ci()
+    yield
+    yield {"abilities": dict(zip(arena.models, found.point.tolist(), strict=True))}
+
+
 def pyfixest_fit(data):
     import pyfixest
 
@@ -145,8 +158,10 @@ PEERS = {
     "pyfixest": pyfixest_fit,
     "BradleyTerry2": bradley_terry_2,
     **{tool: partial(loading, tool=tool) for tool in ("Arrow", "Polars", "pandas")},
+    "arenakit, 1,000 resamples": arenakit_bootstrap,
     "a count of marks": marks_in_text,
 }
 # The module that a job needs, beyond the package's own dependencies.
 NEEDS = {name: name.split(",")[0].replace("-", "_") for name in list(PEERS)[:6]}
+NEEDS |= {"arenakit, 1,000 resamples": "arenakit"}
 NEEDS |= {"Polars": "polars", "Polars to table": "polars"}

@@ -46,7 +46,9 @@ def likelihood_ratio_test(
         The reference law: chi-square or F, or seasons played again under the smaller model.
         "auto" resamples where independent games are sparse, and stops once the answer is plain.
     n_resamples : int
+        The most seasons to play again.
     rng : int or numpy.random.Generator, optional
+        For those seasons.
 
     Returns
     -------
@@ -68,6 +70,12 @@ def likelihood_ratio_test(
     cannot vary. The degrees of freedom are the difference in rank on those rows. The design effect
     is the mean ratio of the tested terms' variances to the model's own, as in Rao and Scott's
     correction.
+
+    References
+    ----------
+    J. N. K. Rao and A. J. Scott (1984), On chi-squared tests for multiway contingency tables with
+    cell proportions estimated from survey data, Annals of Statistics 12, 46-60.
+    J. Besag and P. Clifford (1991), Sequential Monte Carlo p-values, Biometrika 78, 301-304.
 
     Examples
     --------

@@ -70,6 +70,7 @@ def backtest(
     Parameters
     ----------
     games : Games
+        With dates, unless they are split into folds.
     start : date or ISO string, optional
         The first day to forecast. By default, the first after half the games were played.
     every : float or None
@@ -100,6 +101,11 @@ def backtest(
     earlier games has the prior in the hierarchical fit. Under any other, a forecast that is not
     identified is scored as a coin's, and a certain one that fails makes the log loss infinite.
     A ranking counts as one game, shared among its pairs of items.
+
+    References
+    ----------
+    G. W. Brier (1950), Verification of forecasts expressed in terms of probability, Monthly
+    Weather Review 78, 1-3.
 
     Examples
     --------
