@@ -29,7 +29,8 @@ _HOMES = {
     "fit": "fitting.fit",
     "Backtest": "fitting.forecasts.result",
     "backtest": "fitting.forecasts.backtest",
-    "GLMFit": "fitting.glm",
+    "Summary": "fitting.summary",
+    "GLMFit": "fitting.regression.fitted",
     "glm": "fitting.glm",
     "likelihood_ratio_test": "fitting.nested",
     "Subtractivity": "inference.goodness.result",
@@ -76,9 +77,10 @@ if TYPE_CHECKING:
     from recession.fitting.fitted import Fit as Fit
     from recession.fitting.forecasts.backtest import backtest as backtest
     from recession.fitting.forecasts.result import Backtest as Backtest
-    from recession.fitting.glm import GLMFit as GLMFit
     from recession.fitting.glm import glm as glm
     from recession.fitting.nested import likelihood_ratio_test as likelihood_ratio_test
+    from recession.fitting.regression.fitted import GLMFit as GLMFit
+    from recession.fitting.summary import Summary as Summary
     from recession.games.examples import example as example
     from recession.games.games import Games as Games
     from recession.games.simulate import simulate_season as simulate_season

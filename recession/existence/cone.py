@@ -4,7 +4,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
+from recession.errors import SolverError
 from recession.existence.graph import Condensation
 from recession.existence.linearity import Linearity
 from recession.numerics.design import Design
@@ -28,7 +30,14 @@ class Cone:
     @cached_property
     def constancy(self) -> NullSpace:
         """The limiting model's constancy space."""
-        return null_space(self.free_likelihood.design)
+        null, rank = null_space(self.free_likelihood.design), self.linearity.rank
+        if rank is not None and rank != null.rank:
+            raise SolverError(
+                f"The free results have the rank {rank:,} as written, but {null.rank:,} in "
+                "floating point: some covariate nearly repeats other terms.",
+                "Subtract a round number from it, or leave it out.",
+            )
+        return null
 
     @cached_property
     def original_constancy(self) -> NullSpace:
@@ -97,11 +106,28 @@ class Cone:
         if not self.fixed.size and not rows.nnz:
             return self.fixed, np.zeros(rows.shape[0], dtype=bool)
         if key not in self._solved:
-            matrix, which = self._constraints
-            stacked = sparse.vstack([matrix, rows], format="csr")
-            strict = solve_linearity(stacked, np.ones(stacked.shape[0], dtype=int))[0]
-            self._solved[key] = np.flatnonzero(~strict[which]), strict[matrix.shape[0] :]
+            self._solved[key] = self._held_by_program(rows)
         return self._solved[key]
+
+    def _held_by_program(self, rows: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
+        """Cells that share no coordinate with the rows, even through others, can all recede."""
+        matrix, which = self._constraints
+        of_row, of_column = np.split(self._blocks, [matrix.shape[0]])
+        near = np.flatnonzero(np.isin(of_row, of_column[rows.indices]))
+        stacked = sparse.vstack([matrix[near], rows], format="csr")
+        columns = np.unique(stacked.indices)
+        if len(columns) <= 1:  # Then all move, or none does.
+            strict = (np.diff(stacked.indptr) > 0) & (len(set(np.sign(stacked.data))) == 1)
+        else:
+            strict = solve_linearity(stacked[:, columns], np.ones(stacked.shape[0], dtype=int))[0]
+        return np.flatnonzero(np.isin(which, near[~strict[: len(near)]])), strict[len(near) :]
+
+    @cached_property
+    def _blocks(self) -> np.ndarray:
+        """The connected part of each distinct constraint, and then of each coordinate."""
+        matrix = self._constraints[0]
+        graph = sparse.block_array([[None, matrix], [matrix.T, None]], format="csr")
+        return csgraph.connected_components(graph, directed=False)[1]
 
     @cached_property
     def _constraints(self) -> tuple[sparse.csr_array, np.ndarray]:
@@ -123,10 +149,10 @@ def distinct_rows(rows: Design) -> tuple[Design, np.ndarray, np.ndarray]:
     extras = rows.extras / factors[:, None] + 0.0
     keys = first * rows.n_teams + second
     if rows.n_extras:
-        mantissas, exponents = np.frexp(extras)  # Rows equal but for rounding should match.
-        keys = np.column_stack([keys, np.rint(mantissas * 2**44), exponents])
-    _, leaders, which = np.unique(
-        keys, return_index=True, return_inverse=True, axis=0 if rows.n_extras else None
-    )
+        # Rows equal but for rounding should match.
+        mantissas, exponents = np.frexp(extras[:, extras.any(axis=0)])
+        keys = np.column_stack([keys, np.ldexp(np.rint(mantissas * 2**44), exponents - 44)]) + 0.0
+        keys = np.ascontiguousarray(keys).view(f"V{keys.itemsize * keys.shape[1]}").ravel()
+    _, leaders, which = np.unique(keys, return_index=True, return_inverse=True)
     distinct = Design(rows.n_teams, first, second, extras, (gains != 0) * 1.0).take(leaders)
     return distinct, which.ravel(), factors

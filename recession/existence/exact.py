@@ -41,8 +41,8 @@ def check_usable(design: Design) -> None:
 
 def exact_linearity(
     design: Design, side: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, Callable[[], np.ndarray]]:
-    """Return the free cells, an integer direction, and a call for integer weights.
+) -> tuple[np.ndarray, np.ndarray, Callable[[], np.ndarray], int]:
+    """The free cells, an integer direction, a call for integer weights, and the free cells' rank.
 
     The free set grows until one direction moves all the other cells. Each round that finds no
     such direction finds weights instead, which raise the free set's rank.
@@ -77,7 +77,7 @@ def exact_linearity(
     free = np.ones(len(design), dtype=bool)
     free[list(rest)] = False
     direction = integers(known.span.null_vector(position), design.width)
-    return free, direction, partial(integers, known.weights, len(design))
+    return free, direction, partial(integers, known.weights, len(design)), len(known.span.pivots)
 
 
 class _FreeSet:

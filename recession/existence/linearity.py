@@ -1,7 +1,7 @@
 """Which cells are free, by the graph, by linear programming or in rationals."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import floor
 
@@ -13,8 +13,11 @@ from recession.existence.exact import check_usable, exact_linearity
 from recession.existence.presolve import balance, certain_cells
 from recession.numerics.design import Design
 from recession.numerics.highs import solve_linearity
-from recession.numerics.nullspace import null_space
+from recession.numerics.information import Information
+from recession.numerics.nullspace import NullSpace, null_space
 from recession.wording import Option
+
+_ROUNDING = 4 * np.finfo(float).eps
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,8 @@ class Linearity:
         With "exact", both certificates hold Python integers.
     components : integer array or None
         Each team's component of the win graph, where the method found them.
+    rank : int or None
+        Of the free cells' rows, where it is known exactly.
     """
 
     free: np.ndarray
@@ -41,6 +46,7 @@ class Linearity:
     weights: Callable[[], np.ndarray]
     method: str
     components: np.ndarray | None = None
+    rank: int | None = None
 
 
 def find_linearity(design: Design, side: np.ndarray, method: str) -> Linearity:
@@ -57,7 +63,8 @@ def find_linearity(design: Design, side: np.ndarray, method: str) -> Linearity:
 
 
 def _exactly(design: Design, side: np.ndarray) -> Linearity:
-    return Linearity(*exact_linearity(design, side), method="exact")
+    free, direction, weights, rank = exact_linearity(design, side)
+    return Linearity(free, direction, weights, "exact", rank=rank)
 
 
 def _by_components(
@@ -66,8 +73,7 @@ def _by_components(
     """Cells between components are fixed whatever the extra columns; `inner` decides the rest."""
     labels = graph.components(design, side)
     if not labels.any():
-        verdict = inner(design, side)
-        return Linearity(verdict.free, verdict.direction, verdict.weights, verdict.method, labels)
+        return replace(inner(design, side), components=labels)
     free = labels[design.first] == labels[design.second]
     inside, across = np.flatnonzero(free), np.flatnonzero(~free)
     verdict = inner(design.take(inside), side[inside])
@@ -80,7 +86,7 @@ def _by_components(
     stretch = floor(2 * harm.max(initial=0)) + (2 if direction.any() else 1)
     direction[: design.n_teams] += heights.astype(direction.dtype) * stretch
     weights = partial(_scattered, verdict.weights, inside, len(design))
-    return Linearity(free, direction, weights, verdict.method, labels)
+    return Linearity(free, direction, weights, verdict.method, labels, verdict.rank)
 
 
 def _scattered(weights: Callable[[], np.ndarray], cells: np.ndarray, size: int) -> np.ndarray:
@@ -131,17 +137,34 @@ def _presolved(design: Design, side: np.ndarray, sampled: bool = True) -> Linear
 def _polished(design: Design, side: np.ndarray, verdict: Linearity) -> Linearity:
     """Remove the linear program's tolerances from both certificates, which must survive that."""
     free, weights = verdict.free, verdict.weights().copy()
-    part = design.take(np.flatnonzero(free))
-    null = null_space(part)
-    part = part.with_extras(null.kept)
+    rows = design.take(np.flatnonzero(free))
+    null = null_space(rows)
+    part = rows.with_extras(null.kept)
     weights[free] -= balance(part, part.transpose_dot(weights[free]))
     direction = np.zeros(design.width) if free.all() else null.project(verdict.direction)
+    still = not (direction.any() and len(rows)) or _stays_put(rows, null, direction)
     proofs = side * np.where(free, weights, design.dot(direction))
     before = side * np.where(free, verdict.weights(), design.dot(verdict.direction))
-    if not ((proofs > 0) & (proofs > before / 2))[side != 0].all():
+    if not still or not ((proofs > 0) & (proofs > before / 2))[side != 0].all():
         raise SolverError(
             "The data are too close to separation for floating point to tell which side they "
             "are on.",
             *("Use ", Option("method", "exact"), ", which works in rational arithmetic."),
         )
     return Linearity(free, direction + 0.0, weights.copy, verdict.method)
+
+
+def _stays_put(rows: Design, null: NullSpace, direction: np.ndarray) -> bool:
+    """Whether a direction can be made to move the rows by no more than their rounding.
+
+    The null space takes rows for dependent that are only nearly so, and the difference may be all
+    that keeps the estimate from receding.
+    """
+    part, matrix = rows.with_extras(null.kept), abs(rows.matrix())
+    information = Information(part, np.ones(len(part)))
+    for _ in range(2):
+        direction[null.columns] -= information.solve(part.transpose_dot(rows.dot(direction)))
+    largest = (matrix.max(axis=0).toarray().ravel() * np.abs(direction)).max()
+    return bool(
+        (np.abs(rows.dot(direction)) <= _ROUNDING * (matrix @ np.abs(direction) + largest)).all()
+    )

@@ -3,6 +3,7 @@
 from itertools import islice
 
 import numpy as np
+from scipy import sparse
 
 from recession.errors import SolverError
 from recession.numerics.design import Design
@@ -23,7 +24,8 @@ def certain_cells(design: Design, side: np.ndarray) -> tuple[np.ndarray, np.ndar
     the weighted move is such a u, as long as the move is small. Existence depends only on which
     outcomes were seen, so each is counted once here, and any family serves.
     """
-    cells, predictor = np.arange(len(design)), np.zeros(len(design))
+    cells = _without_lone_columns(design, side)
+    predictor = np.zeros(len(cells))
     for _ in range(_ROUNDS):
         sides = side[cells]
         if not sides.any():
@@ -47,6 +49,20 @@ def certain_cells(design: Design, side: np.ndarray) -> tuple[np.ndarray, np.ndar
         cells, predictor = cells[keep], step.predictor[keep]
     cells = np.flatnonzero(side == 0)
     return cells, np.zeros(len(cells))
+
+
+def _without_lone_columns(design: Design, side: np.ndarray) -> np.ndarray:
+    """The cells that no sparse column moves on its own, as that of a level without events does."""
+    kept = np.ones(len(design), dtype=bool)
+    if sparse.issparse(design.extras):
+        rows, columns = (entries := sparse.coo_array(design.extras)).coords
+        signs, present = side[rows] * np.sign(entries.data), entries.data != 0
+        for _ in range(_ROUNDS):
+            counted = kept[rows] & present
+            total = np.bincount(columns, signs * counted, design.n_extras)
+            lone = np.abs(total) == np.bincount(columns, counted, design.n_extras)
+            kept[rows[lone[columns] & present]] = False
+    return np.flatnonzero(kept)
 
 
 def dual_weights(step: Step, side: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

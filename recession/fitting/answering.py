@@ -41,14 +41,8 @@ class Answering(Displayed):
         estimate, se, low, high = (float(column[0]) for column in found)
         limit, allowance = self._limit, self._limit.allowance
         allowing = allowance.label if np.isfinite(estimate) or allowance.cluster else ""
-        if isinstance(limit, Hierarchical) and is_posterior(level):
-            method = "simultaneous hierarchical" if level.statements else "hierarchical"
-            words = [method, "prior alone" * bool(limit.prior_only(contrast)[0]), allowing]
-        else:
-            method = "" if np.isnan(estimate) else level.name(finite=not np.isnan(se))
-            if method and level.profile and self.penalty is not None:
-                method = f"unpenalised {method}"
-            if method == "Wald" and allowance.kind == "bootstrap":
-                method = "percentile"
-            words = [method, method and allowing, limit.label]
+        if not (isinstance(limit, Hierarchical) and is_posterior(level)):
+            return limit.estimate_of(found, level)
+        method = "simultaneous hierarchical" if level.statements else "hierarchical"
+        words = [method, "prior alone" * bool(limit.prior_only(contrast)[0]), allowing]
         return Estimate(estimate, se, low, high, level.confidence, ", ".join(filter(None, words)))

@@ -18,6 +18,7 @@ from recession.numerics.design import Design
 from recession.numerics.families import Likelihood
 from recession.numerics.information import Information
 from recession.numerics.newton import maximise
+from recession.results import Estimate
 
 Ends = tuple[np.ndarray, np.ndarray]
 
@@ -189,6 +190,18 @@ class LCM:
         finite = np.flatnonzero(np.isfinite(estimate))
         se[finite] = self.errors(contrasts.take(finite))
         return Intervals(estimate, se, *self.ends(contrasts, estimate, se, level))
+
+    def estimate_of(self, found: Intervals, level: IntervalOptions) -> Estimate:
+        """The first of some intervals, with the name of its method."""
+        estimate, se, low, high = (float(column[0]) for column in found)
+        allowing = self.allowance.label if np.isfinite(estimate) or self.allowance.cluster else ""
+        method = "" if np.isnan(estimate) else level.name(finite=not np.isnan(se))
+        if method and level.profile and self is not self.unpenalised:
+            method = f"unpenalised {method}"
+        if method == "Wald" and self.allowance.kind == "bootstrap":
+            method = "percentile"
+        words = filter(None, [method, method and allowing, self.label])
+        return Estimate(estimate, se, low, high, level.confidence, ", ".join(words))
 
     def ends(
         self,

@@ -11,9 +11,9 @@ from recession.arguments import check_whole, generator
 from recession.errors import InputError, NotApplicableError, check_choice, warn
 from recession.fitting.covariance import Allowance, every_coefficient
 from recession.fitting.fitted import Fit, lcm_of, model_of
-from recession.fitting.glm import GLMFit, regression_of
 from recession.fitting.lcm import LCM, cone_of
 from recession.fitting.null_law import obstacle, resampled_pvalue
+from recession.fitting.regression.fitted import GLMFit, regression_of
 from recession.models.build import build_model
 from recession.models.model import Model
 from recession.numerics.design import Design, dense
@@ -222,7 +222,15 @@ def _spans(large: Likelihood, small: Likelihood) -> bool:
     return null_space(both).rank == null_space(large.design).rank
 
 
+def _check_unpenalised(*fits: Fit | GLMFit) -> None:
+    if any(each.penalty is not None for each in fits):
+        raise InputError(
+            "A penalised fit has no likelihood ratio test. Fit both without a penalty."
+        )
+
+
 def _regression_cells(smaller: GLMFit, larger: GLMFit) -> tuple[Likelihood, Likelihood]:
+    _check_unpenalised(smaller, larger)
     (one, small), (two, large) = regression_of(smaller), regression_of(larger)
     if one.family != two.family or not (
         np.array_equal(one.response, two.response) and np.array_equal(one.trials, two.trials)
@@ -233,10 +241,7 @@ def _regression_cells(smaller: GLMFit, larger: GLMFit) -> tuple[Likelihood, Like
 
 def _paired_cells(smaller: Fit, larger: Fit) -> tuple[Likelihood, Likelihood]:
     """Both models on the same rows: the pairings, split by every term that either has."""
-    if smaller.penalty is not None or larger.penalty is not None:
-        raise InputError(
-            "A penalised fit has no likelihood ratio test. Fit both without a penalty."
-        )
+    _check_unpenalised(smaller, larger)
     one, two = model_of(smaller), model_of(larger)
     if one.ties != two.ties:
         raise InputError(

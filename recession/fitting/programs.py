@@ -130,7 +130,8 @@ class Region:
     @cached_property
     def _reduced_cells(self) -> Likelihood:
         """The likelihood on the limiting constancy space, where no free cell moves."""
-        return replace(self._all_cells, design=self.cone.constancy.reduce(self._all_cells.design))
+        design = self.cone.constancy.reduce(self._all_cells.design, keep_sparse=True)
+        return replace(self._all_cells, design=design)
 
     def _geyer_cells(self, distinct: Design, k: int) -> Selection | None:
         """The binding fixed cells, and the free cells of their events."""
@@ -247,8 +248,11 @@ class _Job:
         contrasts = self.contrasts.take(np.array(list(batch)))
         design, contrast, column_owner = self._own_teams(chosen, owner, contrasts)
         if design.n_extras:
-            kept = null_space(design).kept
+            used = np.flatnonzero(abs(design.extras).sum(axis=0))
+            kept = used[null_space(design.with_extras(used)).kept]
             design = design.with_extras(kept)
+            if len(design) * len(kept) <= _BATCH_TERMS:
+                design = replace(design, extras=dense(design.extras))
             contrast = np.append(contrast, dense(contrasts.extras)[0, kept])
             column_owner = np.zeros(design.width, dtype=np.intp)
         assert self.cells.offset is not None

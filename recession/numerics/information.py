@@ -11,6 +11,8 @@ from scipy.linalg import cho_solve, lapack, qr, solve_triangular
 from recession.numerics.design import Design, dense
 from recession.numerics.gram import Gram, is_wide
 from recession.numerics.laplacian import DAMPINGS, Laplacian
+from recession.numerics.threads import threads_for
+from recession.progress import progress
 
 EXACT_RTOL = 1e-12
 DENSE_INVERSE_LIMIT = 6000  # Teams in one component: 290 MB and a few seconds.
@@ -41,9 +43,13 @@ class Information:
 
     @cached_property
     def cholesky(self) -> np.ndarray:
-        """Of the extras' block. Many sparse columns need it only for many variances at once."""
+        """Of the extras' block. Many sparse columns need it only for many variances at once.
+
+        It is then of those that are left once the largest factor is absorbed.
+        """
         assert self.gram is not None
-        return _cholesky(self.gram.rows, np.ones(self.gram.rows.shape[0])) / self.gram.scale.T
+        rest = self.gram.absorbed[2]
+        return _cholesky(rest, np.ones(rest.shape[0])) if rest.shape[1] else np.eye(0)
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """A solution for a right-hand side in the span of the design's rows."""
@@ -63,17 +69,20 @@ class Information:
         rest = self._beside_teams(contrasts)
         step = max(_CHUNK_ENTRIES // max(self.n_extras, 1), 1)
         result = np.zeros(len(contrasts))
-        for start in range(0, len(contrasts) if self.n_extras else 0, step):
-            left, right = self._halves(rest[start : start + step], len(contrasts))
-            result[start : start + step] = np.einsum("ij,ij->j", left, right)
+        with progress("Solving for errors", len(contrasts)) as advance:
+            for start in range(0, len(contrasts) if self.n_extras else 0, step):
+                own, left, right = self._halves(rest[start : start + step], len(contrasts))
+                result[start : start + step] = np.einsum("ij,ij->j", left, right)
+                result[start : start + step] += 0 if own is None else (own * own).sum(axis=1)
+                advance(step)
         for rows, part in self._by_component(contrasts, diagonal=True):
             result[rows] += contrasts.gains[rows] ** 2 * np.maximum(part, 0)
         return result
 
     def covariance(self, contrasts: Design) -> np.ndarray:
         """The covariance matrix of estimable contrasts."""
-        left, right = self._halves(self._beside_teams(contrasts), len(contrasts))
-        result = left.T @ right
+        own, left, right = self._halves(self._beside_teams(contrasts), len(contrasts))
+        result = left.T @ right if own is None else left.T @ right + own @ own.T
         for rows, part in self._by_component(contrasts, diagonal=False):
             result[np.ix_(rows, rows)] += part * np.outer(*[contrasts.gains[rows]] * 2)
         return (result + result.T) / 2
@@ -83,14 +92,18 @@ class Information:
             return contrasts.extras
         return contrasts.extras - contrasts.differences(self.projection)
 
-    def _halves(self, rows: Any, wanted: int) -> tuple[np.ndarray, np.ndarray]:
-        """Two matrices whose columns' inner products are the covariances of the extras' rows."""
+    def _halves(self, rows: Any, wanted: int) -> tuple[Any, np.ndarray, np.ndarray]:
+        """A sparse A or None, then B and C, for which the rows' covariance is A A' + B' C."""
+        own = None
+        if self.gram:
+            left = self.n_extras - len(range(self.n_extras)[self.gram.disjoint])
+            if left > DENSE_INVERSE_LIMIT or wanted * 50 < left:
+                return None, dense(rows).T, self.gram.solve(dense(rows).T, EXACT_RTOL)
+            own, rows = (sparse.csr_array(rows) @ part for part in self.gram.absorbed[:2])
         columns = dense(rows).T
-        if self.gram and (self.n_extras > DENSE_INVERSE_LIMIT or wanted * 50 < self.n_extras):
-            return columns, self.gram.solve(columns, EXACT_RTOL)
-        if self.n_extras:
+        if len(columns):
             columns = solve_triangular(self.cholesky, columns, trans="T", check_finite=False)
-        return columns, columns
+        return own, columns, columns
 
     def _by_component(
         self, contrasts: Design, diagonal: bool
@@ -129,7 +142,8 @@ def _cholesky(matrix: Any, weights: np.ndarray) -> np.ndarray:
     )
     gram = dense(scaled.T @ scaled)
     norms = np.sqrt(np.maximum(np.diag(gram), 1e-290))
-    factor, status = lapack.dpotrf(gram)
+    with threads_for(len(gram)):
+        factor, status = lapack.dpotrf(gram)
     if status == 0 and (np.diag(factor) > 1e-4 * norms).all():
         return factor
     # Nearly collinear columns: forming X'WX lost digits that a QR factorisation keeps.

@@ -10,6 +10,7 @@ import numpy as np
 from recession.errors import SolverError
 from recession.numerics.families import Derivatives, Family, Likelihood, Logit
 from recession.numerics.information import Information
+from recession.numerics.nullspace import null_space
 from recession.numerics.start import starting_point
 
 _MAX_STEPS = 500
@@ -17,6 +18,7 @@ _SAFE_MOVE = 0.8  # A step that moves no predictor further always lowers these l
 _ARMIJO = 0.01  # The share of the fall promised by its slope that a longer step must deliver.
 _LEAST_FLOOR, _MOST_FLOOR = 1e-12, 0.03  # For a weight, relative to its score.
 DONE_MOVE = 1e-6  # The error left after such a step is at most a thousandth of it.
+_LIGHT = 1e-8  # Beside the heaviest cell, such a one's score keeps only half its digits in a sum.
 
 
 @dataclass(frozen=True)
@@ -112,10 +114,33 @@ def maximise(cells: Likelihood, start: np.ndarray | None = None) -> np.ndarray:
     for step in islice(steps(cells, start), _MAX_STEPS):
         if step.damped:
             continue
-        if step.size < DONE_MOVE:
-            return step.coefficients
-        # The steps have stopped shrinking, and what they gain is lost in rounding.
-        if step.size > previous / 2 and step.score @ step.move < 1e-15 * np.abs(step.score).sum():
-            return step.coefficients
+        # The second case: the steps have stopped shrinking, and their gain is lost in rounding.
+        if step.size < DONE_MOVE or (
+            step.size > previous / 2 and step.score @ step.move < 1e-15 * np.abs(step.score).sum()
+        ):
+            return step.coefficients + _for_light_cells(cells, step)
         previous = step.size
     raise SolverError(f"Newton's method did not converge in {_MAX_STEPS} steps.")
+
+
+def _for_light_cells(cells: Likelihood, step: Step) -> np.ndarray | float:
+    """The best move among those that only cells of next to no weight can see."""
+    design = cells.design
+    if design.n_teams or cells.family.events is not None:
+        return 0.0
+    sizes = step.weights + np.abs(step.score)
+    light = sizes < _LIGHT * sizes.max()
+    if not light.any():
+        return 0.0
+    heavy, rows = design.take(np.flatnonzero(~light)), np.flatnonzero(light)
+    unseen = null_space(heavy)
+    seen, terms = heavy.extras @ unseen.vectors, abs(heavy.extras) @ np.abs(unseen.vectors)
+    if (np.abs(seen) > 1e-14 * terms.max(axis=0)).any():  # Only nearly unseen.
+        return 0.0
+    reduced = unseen.reduce(design.take(rows))
+    if not reduced.n_extras or not (kept := null_space(reduced).kept).size:
+        return 0.0
+    position = np.zeros(reduced.n_extras)
+    alone = Likelihood(reduced.with_extras(kept), cells.family.take(rows), step.predictor[rows])
+    position[kept] = maximise(alone)
+    return unseen.expand(position)

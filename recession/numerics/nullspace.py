@@ -1,10 +1,11 @@
 """The coefficients that a design cannot see, kept sparse however many teams there are."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import qr, solve_triangular
+from scipy.linalg import lapack, qr, solve_triangular
 
 from recession.errors import TooLargeError
 from recession.numerics.design import Design, dense
@@ -14,6 +15,7 @@ from recession.numerics.information import triangle
 
 _RANK_RTOL = 1e-11  # A column this close to the span of the others is aliased with them.
 _SPARE_PROBES = 4
+_MOST_SQUARED = 5000  # Columns whose products are held in a dense matrix.
 _MOST_ENTRIES = 250_000_000  # Of the null vectors, which are dense: 2 GB.
 _ZERO_RTOL = 1e-10  # A sum this small beside its terms is a rounded zero.
 
@@ -41,9 +43,17 @@ class NullSpace:
         """The teams' columns and the kept ones, as positions among all coefficients."""
         return np.concatenate([np.arange(len(self.labels)), len(self.labels) + self.kept])
 
-    def reduce(self, rows: Design) -> Design:
+    @cached_property
+    def _thin(self) -> sparse.csr_array:
+        return sparse.csr_array(self.vectors)
+
+    def reduce(self, rows: Design, keep_sparse: bool = False) -> Design:
         """Rows times the basis: a design again, with components for teams."""
         n_teams = len(self.labels)
+        if sparse.issparse(rows.extras) and not n_teams and self._thin.nnz < self.vectors.size / 10:
+            found = rows.extras @ self._thin
+            found = found * (abs(found) > _ZERO_RTOL * (abs(rows.extras) @ abs(self._thin)))
+            return Design.of_extras(sparse.csr_array(found) if keep_sparse else found.toarray())
         teams, extras = self.vectors[:n_teams], self.vectors[n_teams:]
         values = rows.differences(teams) + rows.extras @ extras
         if values.size:
@@ -100,6 +110,9 @@ def null_space(design: Design) -> NullSpace:
             return NullSpace(labels, n_components, part.kept, part.vectors)
     if not design.n_teams and is_wide(design.extras) and (found := _probed(design.extras)):
         return NullSpace(labels, n_components, *found)
+    few = sparse.issparse(design.extras) and not design.n_teams and n_extras <= _MOST_SQUARED
+    if few and (found := _by_gram(design.extras)):
+        return NullSpace(labels, n_components, *found)
     projection = _potentials(design)
     rest = design.extras - design.differences(projection) if design.n_teams else design.extras
     scales = np.maximum(
@@ -117,6 +130,22 @@ def null_space(design: Design) -> NullSpace:
     teams = -projection @ extras
     teams[np.abs(teams) < _ZERO_RTOL * (scales @ np.abs(extras))] = 0
     return NullSpace(labels, n_components, np.sort(order[:rank]), np.vstack([teams, extras]))
+
+
+def _by_gram(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:
+    """The kept columns and the null vectors, from X'X; None unless its rank is beyond doubt."""
+    gram = (matrix.T @ matrix).toarray()
+    scales = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1))
+    upper, order, rank, _ = lapack.dpstrf(gram / scales / scales[:, None], tol=1e-6)
+    kept, dependent = order[:rank] - 1, order[rank:] - 1
+    vectors = np.zeros((len(gram), len(dependent)))
+    vectors[dependent, np.arange(len(dependent))] = 1
+    vectors[kept] = -solve_triangular(upper[:rank, :rank], upper[:rank, rank:])
+    vectors[np.abs(vectors) < _ZERO_RTOL] = 0
+    vectors /= scales[:, None]
+    if not np.abs(matrix @ vectors).max(initial=0) <= _RANK_RTOL / 100:
+        return None
+    return np.sort(kept), (vectors * scales[dependent])[:, np.argsort(dependent)]
 
 
 def _probed(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:

@@ -104,7 +104,8 @@ def test_ordinary_fits_agree_with_statsmodels(family, form):
         ).fit(tol=1e-13)
     else:
         theirs = sm.GLM(y, design, sm.families.Poisson(), offset).fit(tol=1e-13)
-    g = rc.glm(y, form(design), family, trials if family == "binomial" else None, offset=offset)
+    own_trials = trials if family == "binomial" else None
+    g = rc.glm(y, form(design), family, own_trials, offset=offset, errors="model")
     assert_allclose(
         g.coefficients, np.column_stack([theirs.params, theirs.bse, theirs.conf_int()]), atol=1e-6
     )
@@ -112,6 +113,15 @@ def test_ordinary_fits_agree_with_statsmodels(family, form):
     assert_allclose(g.fitted, theirs.fittedvalues)
     assert (g.deviance, g.df_resid) == approx((theirs.deviance, theirs.df_resid))
     assert family == "binomial" or g.loglik == approx(theirs.llf)
+    assert_allclose(g.covariance(), theirs.cov_params(), atol=1e-8)
+    new = theirs.get_prediction(design[:5] + 1, offset=offset[:5]).summary_frame()
+    assert_allclose(g.predict(form(design[:5] + 1), offset=offset[:5]), new, rtol=1e-6)
+    s = g.summary()
+    assert_allclose(s.table[["z", "pvalue"]].T, [theirs.tvalues, theirs.pvalues], rtol=1e-6)
+    residuals = [theirs.resid_pearson, theirs.resid_deviance]
+    assert_allclose(s.residuals[["pearson", "deviance"]].T, residuals, atol=1e-7)
+    null = sm.GLM(theirs.model.data.orig_endog, design[:, :1], theirs.family, offset)
+    assert (s.aic, s.null_deviance, s.df_null) == approx((theirs.aic, null.fit().deviance, 39))
 
 
 def test_aliased_columns_are_not_identified_and_the_rest_is_unchanged():

@@ -58,10 +58,31 @@ ROUTES = {
 }
 
 
+STEPS = {
+    "dense": (laplacian.Laplacian, "_cholesky"),
+    "conjugate gradients": (laplacian.Laplacian, "_jacobi_cg"),
+    "banded": (laplacian.Laplacian, "_banded"),
+    "elimination": (laplacian, "eliminate"),
+    "multigrid": (laplacian, "_multigrid"),
+}
+
+
 @pytest.mark.parametrize("route", ROUTES)
 def test_every_route_gives_the_pseudo_inverse(route, monkeypatch):
     for name, value in ROUTES[route].items():
         monkeypatch.setattr(laplacian, name, value)
+    answered = set()
+
+    def watched(name, step):
+        def run(*arguments):
+            result = step(*arguments)
+            answered.update([name] * (result is not None))
+            return result
+
+        return run
+
+    for name, (owner, step) in STEPS.items():
+        monkeypatch.setattr(owner, step, watched(name, getattr(owner, step)))
     rng = np.random.default_rng(0)
     first = rng.integers(0, 40, 400)
     second, league = (first + rng.integers(1, 40, 400)) % 40, 40 * rng.integers(0, 2, 400)
@@ -77,6 +98,7 @@ def test_every_route_gives_the_pseudo_inverse(route, monkeypatch):
     inverse = np.linalg.pinv(rows.T * weights @ rows, 1e-10)
     information, right = Information(design, weights), rows.T @ rng.normal(size=400)
     assert_allclose(design.dot(information.solve(right)), rows @ inverse @ right, atol=1e-8)
+    assert answered == {route}
     assert_allclose(information.variances(design), np.diag(rows @ inverse @ rows.T), atol=1e-8)
     assert_allclose(information.covariance(design), rows @ inverse @ rows.T, atol=1e-8)
     spokes = Design(81, np.arange(5), np.zeros(5, dtype=int), np.zeros((5, 2)))

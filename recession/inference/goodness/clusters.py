@@ -33,6 +33,8 @@ class Flips:
             one, two, both = (self._size(self._left(self._flipped(s))) for s in self.scores)
             share = max(one + two - both, one, two) / max(one + two, 1e-300)
             self.scores = [scores * np.sqrt(share) for scores in self.scores[:2]]
+        effect = self._size(self.draw(_PROBES) - self.expected) / league.df
+        self.dispersion = max(effect, 1.0)  # So many games are worth one that is independent.
 
     def draw(self, count: int) -> np.ndarray:
         return self.expected + self._left(sum(self._flipped(s, count) for s in self.scores))
@@ -66,7 +68,7 @@ class Flips:
         return float(np.square(residuals).sum(axis=1).mean())
 
 
-def nearly_normal(wins: np.ndarray, games: np.ndarray) -> bool:
-    """Cochran's rule on expected counts: only then can a flipped season stand for real counts."""
-    expected = np.append(wins, games - wins)
+def nearly_normal(wins: np.ndarray, games: np.ndarray, dispersion: float) -> bool:
+    """Cochran's rule on effective counts: only then can a flipped season stand for real counts."""
+    expected = np.append(wins, games - wins) / dispersion
     return bool(expected.min() >= 1 and np.mean(expected < 5) <= 0.2)

@@ -105,7 +105,7 @@ def departure(
 
 
 def departure_settled(samples: Samples) -> bool:
-    if not samples.league.n_triads or not _are_counts(samples.league):
+    if not samples.league.n_triads or not _are_counts(samples):
         return True
     scan = _scan(samples)
     found = [
@@ -115,10 +115,11 @@ def departure_settled(samples: Samples) -> bool:
     return plainly_kept([*found, samples.deviance_test().pvalue], samples.n_resamples)
 
 
-def _are_counts(league: GroupUnderTest) -> bool:
+def _are_counts(samples: Samples) -> bool:
     """Whether the resamples are near enough to counts for the measures, which hang on sweeps."""
+    league = samples.league
     expected = league.pair_wins(league.row_games * expit(league.limit.predictor))
-    return not league.tallies or nearly_normal(expected, league.games)
+    return not league.tallies or nearly_normal(expected, league.games, samples.dispersion)
 
 
 def check_triads(league: GroupUnderTest) -> None:
@@ -139,7 +140,7 @@ def measure_departure(
 ) -> Departure:
     league, scope = samples.league, samples.league.scope
     check_triads(league)
-    samples = samples if _are_counts(league) else samples.first(0)
+    samples = samples if _are_counts(samples) else samples.first(0)
     found = _scan(samples)
     null = {
         "phi_star": samples.null(found.phi_star, 1.0),
@@ -153,7 +154,7 @@ def measure_departure(
             "The measures pool each pair's games. Only their p-values and means under the model "
             "allow for home advantage and covariates."
         )
-    if not _are_counts(league):
+    if not _are_counts(samples):
         notes.append("With a cluster the measures have p-values only where pairs have many games.")
     constant = ["G-squared"] if never_varies(deviance, null["g_squared"]) else []
     notes += power_notes(league.games, constant)

@@ -59,6 +59,7 @@ class Samples:
     deviance: np.ndarray
     refitted: np.ndarray | None = None
     loss: np.ndarray | None = None
+    dispersion: float = 1.0
     known: dict[str, np.ndarray] = field(default_factory=dict)  # Shared with shorter runs.
 
     @property
@@ -244,7 +245,9 @@ def resample(
             chain = conditional_wins(league, count, source, outwards=bool(looks))
             fill, entries = partial(_from_chain, samples, chain), 32 * league.scope.n_games
         elif method == "cluster":
-            fill = partial(_from_flips, samples, Flips(league, source))
+            flips = Flips(league, source)
+            samples = replace(samples, dispersion=flips.dispersion)
+            fill = partial(_from_flips, samples, flips)
             entries = max(len(league.row_games), *(t.games.shape[0] for t in league.tallies))
         else:  # The steps of a refit hold many arrays, which should stay in the cache.
             fill, entries = partial(_from_model, samples, source), 64 * len(league.row_games)
@@ -274,7 +277,7 @@ def _from_flips(samples: Samples, flips: Flips, at: slice) -> None:
     samples.refitted[at] = flips.fitted.residuals(wins)
     samples.wins[at] = np.clip(wins, 0, league.games)
     samples.deviance[at] = flips.fitted.deviance(np.clip(row_wins[:, own], 0, games))
-    if not nearly_normal(flips.expected[own], games):
+    if not nearly_normal(flips.expected[own], games, flips.dispersion):
         samples.deviance[max(at.start, 1) : at.stop] = np.nan
 
 
