@@ -6,8 +6,6 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("MPLBACKEND", "Agg")
-# The matrices here are small, and test workers that each start a thread pool slow each other down.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 DATA = Path(os.environ.get("RECESSION_DATA", Path(__file__).parent.parent / "shared" / "data"))
 

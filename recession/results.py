@@ -16,14 +16,14 @@ class copied(Generic[_Value]):
     """A property that is computed once. Each reader gets a copy, to change without harm."""
 
     def __init__(self, compute: Callable[[Any], _Value]) -> None:
-        self._compute, self.__doc__ = compute, compute.__doc__
+        self.func, self.__doc__ = compute, compute.__doc__
 
     def __get__(self, result: Any, owner: type | None = None) -> _Value:
         if result is None:
             return self  # type: ignore[return-value]
-        key = f"_{self._compute.__name__}_kept"
+        key = f"_{self.func.__name__}_kept"
         if key not in vars(result):
-            vars(result)[key] = self._compute(result)
+            vars(result)[key] = self.func(result)
         return vars(result)[key].copy()
 
 

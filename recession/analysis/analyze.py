@@ -16,8 +16,10 @@ from recession.arguments import check_whole, generator
 from recession.fitting.fit import fit
 from recession.games.games import Games, index_of
 from recession.models.build import check_games
+from recession.numerics.threads import one_thread
 
 
+@one_thread
 def analyze(
     games: Games,
     penalty: str | float | None = None,

@@ -24,6 +24,7 @@ from recession.existence.verify import verify
 from recession.games.games import Games, whole, whole_array
 from recession.models.build import build_model
 from recession.models.model import OUTCOMES, Model
+from recession.numerics.threads import one_thread
 from recession.results import copied
 from recession.wording import Option
 
@@ -83,6 +84,7 @@ class Existence:
         return self.model.games_fitted_and_fixed(self.cone.linearity.free)
 
 
+@one_thread
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Displayed):
     """What the results do and do not determine. Made by `diagnose`.
@@ -452,6 +454,7 @@ def team_table(source: Any) -> pd.DataFrame | None:
     return read_table(source)
 
 
+@one_thread
 def diagnose(
     games: Games,
     method: str = "auto",

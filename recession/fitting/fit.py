@@ -27,9 +27,11 @@ from recession.fitting.robust.sampling import (
 from recession.games.games import Games
 from recession.models.build import build_model
 from recession.models.model import Model
+from recession.numerics.threads import one_thread
 from recession.wording import Option
 
 
+@one_thread
 def fit(
     games: Games,
     penalty: str | float | None = None,

@@ -20,6 +20,7 @@ from recession.numerics.design import Design, dense
 from recession.numerics.families import Likelihood
 from recession.numerics.information import Information
 from recession.numerics.nullspace import null_space
+from recession.numerics.threads import one_thread
 from recession.results import TestResult
 from recession.wording import Option
 
@@ -28,6 +29,7 @@ _GAMES_EACH, _GAMES = 20, 100
 _UNASKED_CELLS = 5000  # With more, a thousand resamples can take a minute.
 
 
+@one_thread
 def likelihood_ratio_test(
     smaller: Fit | GLMFit,
     larger: Fit | GLMFit,

@@ -6,10 +6,12 @@ wait for each other, so two jobs on the same cores slow each other down several 
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, wraps
+from functools import cache, cached_property, wraps
 from inspect import isfunction
 from threading import Lock, get_ident
 from typing import Any, TypeVar
+
+from recession.results import copied
 
 _Target = TypeVar("_Target", bound=Callable[..., Any])
 _LARGE = 2000  # From this order on, a dense factorisation is long enough to share out.
@@ -54,11 +56,13 @@ _LIMIT = _Limit()
 
 
 def one_thread(target: _Target) -> _Target:
-    """Decorate a function, or a class for all the public methods that it defines."""
+    """Decorate a function, or a class for the public methods and kept properties that it defines."""
     if isinstance(target, type):
         for name, member in list(vars(target).items()):
             if isfunction(member) and not name.startswith("_"):
                 setattr(target, name, one_thread(member))
+            elif isinstance(member, cached_property | copied):
+                member.func = one_thread(member.func)  # type: ignore[misc]
         return target
 
     @wraps(target)

@@ -6,6 +6,8 @@ from threading import Event
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import recession as rc
+from recession.numerics.information import Information
 from recession.numerics.threads import one_thread, threads_for
 
 
@@ -54,3 +56,15 @@ def test_only_a_large_factorisation_borrows_them():
 
     assert [one_thread(job)(order) for order in (100, 5000)] == [({1}, {1}), ({2}, {1})]
     assert job(5000) == ({2}, {2})
+
+
+def test_the_public_functions_and_kept_properties_are_limited(monkeypatch):
+    seen, start = set(), Information.__init__
+    monkeypatch.setattr(
+        Information, "__init__", lambda *given: seen.update(counts()) or start(*given)
+    )
+    games = rc.example("central-1997")
+    for job in (rc.fit, rc.subtractivity_test, rc.spacing_test, rc.analyze):
+        job(games)
+    _ = rc.fit(games).table, rc.glm([0, 1, 1], [1, 2, -1]).coefficients
+    assert seen == {1}

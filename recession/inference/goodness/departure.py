@@ -26,8 +26,10 @@ from recession.inference.goodness.resampling import (
     resample,
 )
 from recession.inference.goodness.verdicts import power_notes
+from recession.numerics.threads import one_thread
 
 
+@one_thread
 def departure(
     data: Any,
     group: Any = None,

@@ -21,6 +21,7 @@ from recession.inference.goodness.group import GroupUnderTest
 from recession.inference.goodness.measures import MATUSITA, ROUNDING, Divergence
 from recession.inference.goodness.resampling import Samples, never_varies, pvalues
 from recession.inference.goodness.verdicts import deviance_name, verdict, which_to_follow
+from recession.numerics.threads import one_thread
 from recession.results import Estimate, TestResult, copied, sealed
 from recession.wording import Either, Words, counted, listed
 
@@ -72,6 +73,7 @@ class TriadCounts:
     largest: np.ndarray
 
 
+@one_thread
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Departure(Displayed):

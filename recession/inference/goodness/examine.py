@@ -19,6 +19,7 @@ from recession.inference.goodness.subtractivity import (
     subtractivity_settled,
 )
 from recession.inference.goodness.verdicts import p_is, which_to_follow
+from recession.numerics.threads import one_thread
 from recession.wording import Message
 
 
@@ -43,6 +44,7 @@ class Goodness:
         return tuple(lines)
 
 
+@one_thread
 def examine(
     league: GroupUnderTest,
     method: str = "auto",

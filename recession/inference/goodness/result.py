@@ -18,6 +18,7 @@ from recession.inference.goodness.resampling import never_varies
 from recession.inference.goodness.residuals import rank_two, skew
 from recession.inference.goodness.triads import Triads
 from recession.inference.goodness.verdicts import LEVEL, cycle, deviance_name, p_is, verdict
+from recession.numerics.threads import one_thread
 from recession.results import TestResult, copied, sealed
 from recession.wording import counted, listed, number
 
@@ -30,6 +31,7 @@ NAMES = {
 NULL_COLUMNS = [*NAMES, "triad"]
 
 
+@one_thread
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Subtractivity(Displayed):

@@ -16,9 +16,11 @@ from recession.inference.goodness.preferences import read_preferences
 from recession.inference.goodness.residuals import skew, unit_of
 from recession.inference.goodness.result import Subtractivity
 from recession.inference.goodness.triads import find_triads
+from recession.numerics.threads import one_thread
 from recession.wording import Option
 
 
+@one_thread
 def scheffe_test(
     preferences: Any, variance: float | None = None, df: float | None = None, *, teams: Any = None
 ) -> Subtractivity:

@@ -26,10 +26,12 @@ from recession.inference.goodness.resampling import (
 from recession.inference.goodness.residuals import NEGLIGIBLE, Fitted, largest_singular_values, skew
 from recession.inference.goodness.result import NAMES, NULL_COLUMNS, Subtractivity
 from recession.inference.goodness.verdicts import FEW_GAMES, power_notes
+from recession.numerics.threads import one_thread
 from recession.results import TestResult
 from recession.wording import Option
 
 
+@one_thread
 def subtractivity_test(
     data: Any,
     group: Any = None,

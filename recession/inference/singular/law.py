@@ -11,12 +11,14 @@ import numpy as np
 from recession.arguments import check_whole, generator
 from recession.display import Displayed
 from recession.errors import InputError, TooLargeError
+from recession.numerics.threads import one_thread
 from recession.progress import progress
 
 ORDER_LIMIT = 1000
 _DRAWS_AT_ONCE = 8192  # Few enough to stay in the processor's cache.
 
 
+@one_thread
 @dataclass(frozen=True, repr=False)
 class Law(Displayed):
     """A law on part of the positive numbers. Every method takes a number or an array."""

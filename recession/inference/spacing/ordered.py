@@ -22,6 +22,7 @@ from recession.inference.spacing.search import (
     check_size,
     minimise,
 )
+from recession.numerics.threads import one_thread
 from recession.results import TestResult, sealed
 from recession.wording import Option, counted, listed
 
@@ -101,6 +102,7 @@ class SpacingResult(TestResult):
         yield self.table if self.table["set"].nunique() > 1 else self.table.drop(columns="set")
 
 
+@one_thread
 def spacing_test(
     data: Any,
     hypothesis: str | Iterable[Any] = "equal",
@@ -176,6 +178,7 @@ def spacing_test(
     return _test(gather([data], [0], [teams], [group]), [0], hypothesis, alpha)
 
 
+@one_thread
 def matching_spacing_test(
     data: Sequence[Any] | Mapping[Hashable, Any],
     ratios: str | Iterable[Any] | None = None,

@@ -13,6 +13,7 @@ from scipy.linalg import null_space, qr
 from recession.display import Block, Displayed
 from recession.errors import InputError, NotApplicableError
 from recession.inference.spacing.level import check_alpha, critical, tail
+from recession.numerics.threads import one_thread
 from recession.results import TestResult, sealed
 from recession.wording import counted, listed
 
@@ -99,6 +100,7 @@ class UnionResult(Displayed):
         yield self.subspaces
 
 
+@one_thread
 def union_test(
     y: Any, X: Any, hypotheses: Iterable[Any] | Mapping[Hashable, Any], *, alpha: float = 0.05
 ) -> UnionResult:

@@ -24,6 +24,7 @@ from recession.inference.traits.scores import (
     efficiencies,
     products,
 )
+from recession.numerics.threads import one_thread
 from recession.results import TestResult, sealed
 from recession.wording import Option, counted, listed
 
@@ -158,6 +159,7 @@ class TraitsResult(Displayed):
         yield from self.notes
 
 
+@one_thread
 def traits_test(
     frame: Any,
     first: Hashable | None = None,
