@@ -68,7 +68,12 @@ def library():
     fit, rich = rc.fit(season), rc.fit(season, home=True, ties="davidson")
     departure = rc.departure(baseball, n_resamples=9, rng=0)
     results = [season, fit, fit.diagnosis, fit.contrast(*season.teams[:2]), departure]
-    results += [departure.phi_star, departure.g_squared, rc.glm([0, 1], [[1], [1]])]
+    results += [
+        departure.phi_star,
+        departure.g_squared,
+        g := rc.glm([0, 1], [[1], [1]]),
+        g.summary(),
+    ]
     results += [rc.subtractivity_test(baseball, n_resamples=9, rng=0)]
     results += [rc.analyze(baseball, ranks=True, n_resamples=9, rng=0)]
     results += [rc.union_test([1, 2, 4], [[1], [1], [1]], [[[1]]])]

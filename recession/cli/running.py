@@ -20,6 +20,7 @@ BAD_INPUT, SOLVER_FAILURE, OWN_FAULT = 2, 3, 70
 def run(job: str, given: Output) -> None:
     """Notes follow the results, so that the first lines on a terminal are the answer."""
     from recession.cli import loading, output
+    from recession.numerics.threads import one_thread
 
     module, function = job.split(".")
     output.set_up(sys.stdout)
@@ -29,8 +30,8 @@ def run(job: str, given: Output) -> None:
             warnings.simplefilter("always", RecessionWarning)
             loading.check_source(given)
             output.check_outputs(given)
-            outcome = getattr(import_module(f"recession.cli.{module}"), function)(given)
-            notes = output.deliver(outcome, given, caught)
+            outcome = one_thread(getattr(import_module(f"recession.cli.{module}"), function))(given)
+            notes = one_thread(output.deliver)(outcome, given, caught)
     except RecessionError as error:
         _tell("Error", [for_shell(message_of(error))])
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILURE) from None

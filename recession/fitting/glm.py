@@ -82,7 +82,8 @@ def glm(
 
     References
     ----------
-    C. J. Geyer, the report on the Bradley-Terry model that `fit` follows, sections 5 to 8.
+    C. J. Geyer, technical report on the Bradley-Terry model as an example of generic directions
+    of recession, sections 5 to 7.
 
     Examples
     --------

@@ -71,7 +71,7 @@ def recentred(matrix: Any) -> Basis:
 
 def _cover(columns: sparse.csc_array, candidates: np.ndarray, size: int) -> list[int]:
     """Columns that between them hold each of `size` rows once: one alone, or else a factor's."""
-    counts, taken, cover = np.diff(columns.indptr), set[int](), []
+    counts, taken, cover = np.diff(columns.indptr), set[int](), list[int]()
     candidates = np.sort(candidates)
     for k in candidates[np.argsort(counts[candidates] < size, kind="stable")].tolist():
         rows = columns.indices[columns.indptr[k] : columns.indptr[k + 1]].tolist()

@@ -424,7 +424,7 @@ class GLMFit(Displayed):
         found = self._intervals(self._coefficient_rows(shown), level)
         yield Table.of(pd.DataFrame(found._asdict(), self._data.names[shown]), _SHOWN)
         if hidden := self._design.width - len(shown):
-            yield f"`coefficients` has {counted(hidden, 'more coefficient')}."
+            yield f"{counted(hidden, 'more coefficient')} not shown."
         yield from filter(None, [self.errors.sentence, *self.errors.notes])
 
 

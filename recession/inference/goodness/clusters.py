@@ -37,7 +37,7 @@ class Flips:
         self.dispersion = max(effect, 1.0)  # So many games are worth one that is independent.
 
     def draw(self, count: int) -> np.ndarray:
-        return self.expected + self._left(sum(self._flipped(s, count) for s in self.scores))
+        return self.expected + self._left(np.sum([self._flipped(s, count) for s in self.scores], 0))
 
     def _scores(self, tally: Tally) -> sparse.csr_array:
         """Each cluster's residuals, stretched to make up for what the fit took out of them.

@@ -81,7 +81,7 @@ class GroupUnderTest:
     @property
     def n_clusters(self) -> int:
         """Of the column with fewest, counting those that hold one of the group's games."""
-        return min(np.count_nonzero(t.games[:, self.rows].sum(axis=1)) for t in self.tallies)
+        return min(len(t.games[:, self.rows].sum(axis=1).nonzero()[0]) for t in self.tallies)
 
     @property
     def plain(self) -> bool:
@@ -206,8 +206,8 @@ def _decisive(data: Games | Fit, model: Model, wanted: np.ndarray) -> Diagnosis:
         raise NotApplicableError(
             "These teams have no decisive game among them, so nothing to test."
         )
-    plain = {field.name: getattr(model, field.name) for field in fields(Model)}
-    changes = {
+    plain: dict[str, Any] = {field.name: getattr(model, field.name) for field in fields(Model)}
+    changes: dict[str, Any] = {
         "ties": "drop",
         "pairings": pairings.take(kept),
         "invert": partial(_only, model, kept),
