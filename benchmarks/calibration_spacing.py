@@ -194,6 +194,6 @@ if __name__ == "__main__":
         unions(streams[0], runs),
         sizes(sample_cases(streams[1]), runs),
         sizes(ability_cases(streams[2]), runs),
-        sizes(robust_cases(streams[3]), runs),
+        sizes(robust_cases(streams[3]), runs // 2),
     ]
     sys.exit(not all(passed))

@@ -56,7 +56,7 @@ _LIMIT = _Limit()
 
 
 def one_thread(target: _Target) -> _Target:
-    """Decorate a function, or a class for the public methods and kept properties that it defines."""
+    """Decorate a function, or a class for its own public methods and kept properties."""
     if isinstance(target, type):
         for name, member in list(vars(target).items()):
             if isfunction(member) and not name.startswith("_"):
