@@ -18,15 +18,21 @@ from scipy.special import expit, logit
 
 import recession as rc
 from benchmarks.schedules import nfl_like, round_robin
+from recession.games.events import ranking_rows
+from recession.games.rows import Rows
 
 Run = Callable[[np.random.Generator], dict[str, float]]
 NODES, MASSES = np.polynomial.hermite_e.hermegauss(40)
 
 
-def table(pairs: np.ndarray, score: np.ndarray, **other: np.ndarray) -> rc.Games:
-    result = np.array(["model_b", "tie", "model_a"])[np.rint(2 * score).astype(int)]
-    columns = {"model_a": pairs[:, 0], "model_b": pairs[:, 1], "winner": result}
-    return rc.read(pd.DataFrame(columns | other))
+def table(
+    pairs: np.ndarray, score: np.ndarray, dates: np.ndarray | None = None, **other: np.ndarray
+) -> rc.Games:
+    """Games with the first side at home. Reading a frame would take longer than the fit."""
+    results = [1.0 * (score == each) for each in (1, 0, 0.5)]
+    home, frame = np.ones(len(score), np.int8), pd.DataFrame(other) if other else None
+    rows = Rows(*pairs.T, *results, home, dates=None if dates is None else dates.copy, other=frame)
+    return rc.Games(tuple(range(pairs.max() + 1)), rows)
 
 
 def scores(chances: np.ndarray, draws: float, rng: np.random.Generator) -> np.ndarray:
@@ -40,9 +46,9 @@ def scores(chances: np.ndarray, draws: float, rng: np.random.Generator) -> np.nd
 
 def covered(fit: rc.Fit, truth: np.ndarray) -> float:
     """The share of the main group's intervals that hold the true ability."""
-    found = fit.table.loc[list(fit.diagnosis.main_group)]
-    true = truth[found.index.astype(int)]
-    return float(((found.low <= true - true.mean()) & (true - true.mean() <= found.high)).mean())
+    found, main = fit.table, list(fit.diagnosis.main_group)
+    true, inside = truth[found.index] - truth[main].mean(), found.index.isin(main)
+    return float(((found.low.to_numpy() <= true) & (true <= found.high.to_numpy()))[inside].mean())
 
 
 def coverages(games: rc.Games, truth: np.ndarray, rng: np.random.Generator, **options: Any) -> dict:
@@ -59,7 +65,7 @@ def coverages(games: rc.Games, truth: np.ndarray, rng: np.random.Generator, **op
 def wrong_rank(fit: rc.Fit, truth: np.ndarray) -> bool:
     """Whether any rank interval misses; teams that are equal may take any of their places."""
     ranks = fit.rank_intervals()
-    true = truth[ranks.index.astype(int)].round(9)
+    true = truth[ranks.index].round(9)
     best, worst = 1 + (true > true[:, None]).sum(axis=1), (true >= true[:, None]).sum(axis=1)
     return bool(((ranks.best > best) | (ranks.worst < worst)).any())
 
@@ -88,15 +94,15 @@ def arena(
     uneven: bool = False,
     votes: int = 0,
 ) -> rc.Games:
-    """Each prompt shifts each model, and a covariate `x` that does nothing on average."""
+    """Each prompt shifts each model's ability by a normal amount."""
     pairs = np.array(round_robin(len(truth), votes or (3 if clusters < 50 else 1)))
     prompt, pairs = np.repeat(np.arange(clusters), len(pairs)), np.tile(pairs, (clusters, 1))
     if uneven:
         sizes = rng.lognormal(0, 1, clusters)
         prompt = rng.choice(clusters, len(prompt), p=sizes / sizes.sum())
-    skills, x = truth + rng.normal(0, sd, (clusters, len(truth))), rng.normal(size=len(pairs))
+    skills = truth + rng.normal(0, sd, (clusters, len(truth)))
     gaps = skills[prompt, pairs[:, 0]] - skills[prompt, pairs[:, 1]]
-    return table(pairs, scores(expit(gaps), 0, rng), prompt=prompt, x=x)
+    return table(pairs, scores(expit(gaps), 0, rng), prompt=prompt)
 
 
 def with_clusters(clusters: int, sd: float, uneven: bool, rng: np.random.Generator) -> dict:
@@ -119,9 +125,9 @@ def with_two_columns(judges: int, prompts: int, sd: float, rng: np.random.Genera
 
 def with_weights(option: str, rng: np.random.Generator) -> dict:
     truth, pairs = rng.normal(0, 0.5, 10), rng.permutation(round_robin(10, 10))
-    dates = (np.datetime64("2020-01-01") + np.arange(len(pairs))).astype(str)
+    dates = np.datetime64("2020-01-01") + np.arange(len(pairs))
     score = scores(expit(truth[pairs] @ [1, -1]), 0, rng)
-    games = table(pairs, score, importance=rng.lognormal(0, 0.8, len(pairs)), date=dates)
+    games = table(pairs, score, dates, importance=rng.lognormal(0, 0.8, len(pairs)))
     options = {"weights": "importance"} if option == "weights" else {"half_life": 90}
     return coverages(games, truth, rng, **options)
 
@@ -131,10 +137,9 @@ def with_rankings(judges: int, sd: float, rng: np.random.Generator) -> dict:
     judge = np.repeat(np.arange(judges), 4)
     noisy = rng.normal(0, sd, (judges, 6))[judge] + rng.gumbel(size=(len(judge), 6))
     event, item = np.indices(noisy.shape).reshape(2, -1)
-    ranks = 1 + np.argsort(np.argsort(-noisy)).ravel()
-    games = rc.read(
-        pd.DataFrame({"event": event, "item": item, "rank": ranks, "judge": judge[event]})
-    )
+    judges_frame = pd.DataFrame({"judge": judge})
+    rows = ranking_rows(event, item, -noisy.ravel(), np.ones(len(judge)), other=judges_frame)
+    games = rc.Games(tuple(range(6)), rows)
     return {
         "default": covered(rc.fit(games, cluster="judge"), np.zeros(6)),
         "model": covered(rc.fit(games), np.zeros(6)),
@@ -143,11 +148,11 @@ def with_rankings(judges: int, sd: float, rng: np.random.Generator) -> dict:
 
 def home_test(teams: int, meetings: int, sd: float, draws: float, rng: np.random.Generator) -> dict:
     truth = rng.normal(0, sd, teams)
-    schedule = None if meetings else nfl_like(rng)
-    frame = rc.simulate_season(truth, meetings, schedule=schedule, rng=rng).to_frame()
-    score = scores(expit(truth[frame["first"]] - truth[frame["second"]]), draws, rng)
-    sides = {"home": frame["first"], "away": frame["second"]}
-    games = rc.read(pd.DataFrame(sides | {"home_score": 2 * score + 1, "away_score": 2}))
+    pairs = np.array(round_robin(teams) if meetings else nfl_like(rng))
+    if meetings:  # The sides take turns at home.
+        pairs = np.where(pairs.sum(axis=1, keepdims=True) % 2, pairs, pairs[:, ::-1])
+        pairs = np.vstack([pairs[:, :: (-1) ** turn] for turn in range(meetings)])
+    games = table(pairs, scores(expit(truth[pairs] @ [1, -1]), draws, rng))
     fits = rc.fit(games), rc.fit(games, home=True)
     return {
         name: rc.likelihood_ratio_test(*fits, method=method, n_resamples=99, rng=rng).pvalue <= 0.05

@@ -63,7 +63,7 @@ class Squared:
     def largest(self) -> np.ndarray:
         """No entry of a column is above this."""
         gain = 1 if self.gains is None else self.gains.max()
-        extras = dense(self.extras.max(axis=0)).ravel() if self.design.n_extras else []
+        extras = dense(self.extras.max(axis=0)).ravel() if self.design.n_extras else np.zeros(0)
         return np.append(np.full(self.design.n_teams, gain), extras)
 
 
@@ -206,7 +206,7 @@ class Meat:
             term.diagonal() if isinstance(term, Summed) else self.squared.totals(term.weights)
             for term in self.terms
         ]
-        return np.max([sum(diagonals), *diagonals], axis=0)
+        return np.max([np.sum(diagonals, axis=0), *diagonals], axis=0)
 
     @cached_property
     def _crowded(self) -> list[np.ndarray]:

@@ -139,7 +139,8 @@ class GameObservations:
             pairing[leaders][order],
             [np.bincount(key, c)[order] for c in (wins, losses, draws)],
         )
-        rows = Rows(pairings.first[own], pairings.second[own], *totals, lineups=model.rows.lineups)
+        sides = pairings.first[own], pairings.second[own]
+        rows = Rows(*sides, totals[0], totals[1], totals[2], lineups=model.rows.lineups)
         games, invert = (
             replace(model.games, _rows=rows),
             partial(Inverse, own, np.zeros(len(own), bool)),

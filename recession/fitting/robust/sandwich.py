@@ -19,6 +19,7 @@ from recession.fitting.lcm import LCM
 from recession.fitting.robust.dispersion import UNSEEN
 from recession.fitting.robust.meat import Meat, Squared, Summed, Weighted
 from recession.fitting.robust.observations import Observations
+from recession.numerics.choices import Choices
 from recession.numerics.design import Design
 from recession.numerics.information import DENSE_INVERSE_LIMIT
 from recession.progress import progress
@@ -33,9 +34,12 @@ def meat_of(
     """The scores at a fit, on the cells that the games themselves leave free."""
     cone = limit.unpenalised.cone
     predictor, curvature = limit.predictor[: len(cone.likelihood)], np.zeros(len(cone.likelihood))
-    if cone.free.size:
-        weights = cone.free_likelihood.family.derivatives(predictor[cone.free])[1]
-        curvature[cone.free] = weights[: len(cone.free)]
+    family = cone.free_likelihood.family
+    if isinstance(family, Choices) and family.nested.any():
+        # A link holds an erratic part of its ranking's information, so all are taken as even games.
+        curvature[cone.free] = family.exposure / 4
+    elif cone.free.size:
+        curvature[cone.free] = family.derivatives(predictor[cone.free])[1][: len(cone.free)]
     return Meat(
         cone.likelihood.design, curvature, data, data.scores(predictor), clusters, corrected
     )
@@ -59,6 +63,8 @@ def _information(limit: LCM, unpenalised: LCM) -> Weighted:
     """Of the cells that are free without a penalty, at the estimate of `limit`."""
     cone = unpenalised.cone
     cells = cone.free_likelihood
+    if cells.chains is not None:
+        return Weighted(*cells.chains.pooled(limit.predictor[cone.free]))
     return Weighted(cells.curvature, cells.family.derivatives(limit.predictor[cone.free])[1])
 
 
@@ -80,9 +86,11 @@ def sandwich(limit: LCM, meat: Meat, scale: float, floor: float = 0.0) -> Covari
     further: list[Weighted | Summed] = []
     if meat.needs_correction:
         # A cluster that holds all of a team's games fits them exactly, and would give no error.
-        further.append(
-            Weighted(meat.design, meat.curvature * meat.concentration_of(meat.design) ** 2)
-        )
+        whole = Weighted(meat.design, meat.curvature)
+        if own.cone.likelihood.family.events is not None:
+            whole = _information(limit, own)
+        held = meat.concentration_of(whole.design)
+        further.append(Weighted(whole.design, whole.weights * held**2))
     if limit is not own:
         free, floor = _information(limit, own), floor + max(scale, 1)
         further.append(Weighted(free.design, -max(scale, 1) * free.weights))

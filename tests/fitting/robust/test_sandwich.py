@@ -284,3 +284,11 @@ def test_corrections_are_skipped_only_where_negligible(monkeypatch, cluster, rar
     monkeypatch.setattr("recession.fitting.robust.meat._MANY_GAMES", 0)
     quick = rc.fit(games, errors="sandwich", cluster=cluster).table
     assert (quick.high - quick.low).to_numpy() == pytest.approx(exact.high - exact.low, rel=2e-3)
+
+
+def test_an_item_ranked_once_keeps_its_error():
+    orders = np.argsort(np.random.default_rng(0).random((80, 12))).tolist()
+    orders[0].insert(3, 12)
+    games = rc.Games.from_rankings(orders)
+    own, robust = (rc.fit(games, errors=e).contrast(12, 0).se for e in ("model", "sandwich"))
+    assert robust == pytest.approx(own, rel=0.1)
