@@ -91,9 +91,11 @@ def _spread(table: pd.DataFrame) -> pd.DataFrame:
         return table
     width = max(table[side].map(len).max() for side in ("first", "second"))
     sides = [
-        pd.DataFrame(table[side].tolist(), dtype=object)
-        .reindex(columns=range(width))
-        .set_axis([f"{side}_{i + 1}" for i in range(width)], axis=1)
+        pd.DataFrame(
+            [(*players, *[None] * (width - len(players))) for players in table[side]],
+            columns=[f"{side}_{i + 1}" for i in range(width)],
+            dtype=object,
+        )
         for side in ("first", "second")
     ]
     return pd.concat([*sides, table.drop(columns=["first", "second"])], axis=1)

@@ -19,10 +19,11 @@ from recession.games.games import Games
 from recession.games.rows import NO_ROW
 from recession.io.layouts.build import build_games, count_column, wins_of
 from recession.io.layouts.choose import rank
+from recession.io.layouts.log import Log
 from recession.io.layouts.match import Plan
 from recession.io.layouts.names import clean_label
 from recession.io.layouts.outcomes import Reader, Reading
-from recession.io.layouts.repeats import SUSPECT, Log, findings
+from recession.io.layouts.repeats import SUSPECT, findings
 from recession.io.layouts.venue import could_be_venue
 from recession.io.request import Request
 from recession.io.sheet import Sheet, parts

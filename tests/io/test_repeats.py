@@ -10,7 +10,7 @@ import pytest
 
 import recession as rc
 from recession.io.layouts import repeats
-from tests.io.helpers import read, results, skipped, venues
+from tests.io.helpers import advised, read, results, skipped, venues
 from tests.io.test_counting import routes  # noqa: F401
 
 pytestmark = pytest.mark.filterwarnings("error::recession.RecessionWarning")
@@ -141,7 +141,8 @@ def test_counting_finds_them_too(routes, form):  # noqa: F811
 
 
 def test_a_large_log_is_screened_by_some_pairings(monkeypatch):
-    monkeypatch.setattr(repeats, "_SAMPLE", 30)
+    monkeypatch.setattr(repeats, "SAMPLE", 30)
+    monkeypatch.setattr("recession.io.layouts.log.SAMPLE", 30)
     for form in ("scores", "an id alone", "numbered sides"):
         assert results(rc.read(written(form, 4))) == results(rc.read(season(4)))
 
@@ -151,6 +152,26 @@ def test_opponents_from_outside_the_league_have_one_row():
     games = read("week,team,opponent,result\n" + rows)
     assert results(games) == {"X>Y": 1, "X>Out": 1, "Far>Y": 1, "Y>Out": 1}
     assert skipped(games) == [(3, "a repeat of another row's game")]
+
+
+@pytest.mark.parametrize("form", ["scores", "an id alone", "numbered sides"])
+@pytest.mark.parametrize("side", [1, 2])
+def test_a_slip_in_one_name_doubles_nothing(form, side):
+    table = written(form, 4).copy()
+    table.iloc[0, side] += "x"
+    assert results(rc.read(table)) == results(rc.read(season(4)))
+
+
+def test_a_slip_that_the_rows_only_suggest():
+    table = written("results", 4).copy()
+    table.iloc[0, 1] = "Clbu"
+    with pytest.warns(rc.RecessionWarning, match="count twice if 'Clbu' is"):
+        rc.read(table)
+    option = next(one for one in advised(table) if "rename" in one)
+    assert results(rc.read(table, **option)) == results(rc.read(season(4)))
+    rows = "".join(f"{i},X,T{i},3-1\n" * 2 for i in range(4))
+    with pytest.warns(rc.RecessionWarning, match="Row 2 has '0' in 'match_id'.*other teams"):
+        read(f"match_id,home,away,score\n{rows}0,Xx,T0,3-1")
 
 
 def test_the_home_side_s_row_is_the_one_kept():

@@ -15,11 +15,13 @@ from recession.io.layouts import roles
 from recession.io.layouts.choose import choose
 from recession.io.layouts.doubts import tell_of_doubts
 from recession.io.layouts.finish import dates_of, in_order, other_columns, sorted_names
+from recession.io.layouts.log import Log
 from recession.io.layouts.marks import DRAW, FIRST, MISSING, SECOND, SKIP
 from recession.io.layouts.match import Plan
 from recession.io.layouts.names import warn_of_lookalikes
 from recession.io.layouts.outcomes import Reader, Reading, amounts
-from recession.io.layouts.repeats import Log, draws_shown, repeated_rows, spellings_shown
+from recession.io.layouts.repeats import draws_shown, repeated_rows
+from recession.io.layouts.spellings import spellings_shown
 from recession.io.layouts.venue import home_sides
 from recession.io.request import Request, naming, say
 from recession.io.sheet import Joint, Sheet, blank, combined, parts

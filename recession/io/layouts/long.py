@@ -83,7 +83,7 @@ def _is_side_word(cell: str) -> bool:
 
 def _candidates(sheet: Sheet, shape: Ranked) -> Iterator[tuple[str, str, str, str]]:
     """The columns that could say which game a row is of, whose side it is on, and how that did."""
-    values = [one for one in shape.values if one[0] != "rank" and not isinstance(one[1], Joint)]
+    values = [one for one in shape.values if one[0] != "rank" and one[1] in sheet.names]
     labels = [name for name in sheet.names if squash(name) in spellings(roles.SIDE_LABELS)]
     for event in shape.events[:4]:
         for side in dict.fromkeys([*shape.items, *labels]):

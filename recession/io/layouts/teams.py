@@ -79,7 +79,10 @@ class Teams:
     @classmethod
     def _of_pairs(cls, sheet: Sheet, name: str, rename: Mapping[str, Any], own: str) -> Teams:
         column = _listing(sheet, name)
-        pairs = [_pieces(cell, _BETWEEN_SIDES) for cell in column.values]
+        # Where most cells have "vs", a hyphen in another is part of a name.
+        sure = sum(any(m.search(c) for m in _BETWEEN_SIDES[:4]) for c in column.texts[:100])
+        between = _BETWEEN_SIDES[:8] if 2 * sure > len(column.texts[:100]) else _BETWEEN_SIDES
+        pairs = [_pieces(cell, between) for cell in column.values]
         halves = [
             Column(column.codes, [p[i] if len(p) == 2 else None for p in pairs]) for i in (0, 1)
         ]

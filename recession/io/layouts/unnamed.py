@@ -44,7 +44,7 @@ def names_without_header(rows: Sequence[Sequence[str]], request: Request) -> lis
         return None
     numbers = [str(i + 1) for i in range(max(map(len, rows)))]
     for source, (line, names) in _HEADERLESS.items():
-        if re.fullmatch(line, ",".join(rows[0])):
+        if re.fullmatch(line, ",".join(cell.removesuffix(".0") for cell in rows[0]).rstrip(",")):
             request.note(f"The file has no header, and is read as {source}.")
             return [*names.split(", "), *numbers[names.count(",") + 1 :]]
     if not request.by_position or recognises(rows[0], Request()) or _heads(rows):
@@ -187,6 +187,14 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
         return InputError(
             f"Several columns describe each side, and none alone is known to be its name. {shown}",
             say("If together they make one item, give {}.", naming(first=first, second=second)),
+        )
+    if 2 * sum(np.isfinite(to_number(text(name))) for name in sheet.header) > len(sheet.header):
+        return InputError(
+            f"The first row is mostly numbers, so the file may have no header line. {shown}",
+            say(
+                "Give the columns by position from 1, as in {}, ", naming(first="...", second="...")
+            ),
+            f"with the roles {outcome}. A win matrix must be square.",
         )
     cause = "No two columns are named like the two teams of a game."
     for sides in (roles.WINNER, roles.HOME, roles.NUMBERED):
