@@ -1,8 +1,8 @@
-"""How often the one-sided 95% bounds are wrong: ``python -m benchmarks.calibration_bounds``.
+"""How often the likelihood's own bounds are wrong: ``python -m benchmarks.calibration_bounds``.
 
-Abilities are drawn afresh for each season from a normal law. A bound is wrong where it exceeds the
-true difference. Exits with 1 if a simultaneous bound is wrong in more than 5% of a league's
-seasons, or if a rate strays from that of a separate dense implementation.
+These are Geyer's, the profile bound, and the profile bound with alpha split over all pairs, which
+is one part of a simultaneous bound. A bound is wrong where it exceeds the true difference. Exits
+with 1 if a rate strays from that of a separate dense implementation.
 """
 
 import argparse
@@ -15,13 +15,12 @@ import numpy as np
 import recession as rc
 from benchmarks.schedules import nfl_like, round_robin
 
-METHODS = ({"method": "geyer"}, {"method": "profile"}, {"simultaneous": True})
 STANDARD_ERRORS = 3.5  # 27 rates are compared, so chance alone fails about one run in a hundred.
 
 
 @dataclass(frozen=True)
 class GroupUnderTest:
-    """`reference` has a percentage for each column of the table and each of `METHODS`."""
+    """`reference` has a percentage for each column of the table and each of `methods`."""
 
     name: str
     teams: int
@@ -53,6 +52,11 @@ LEAGUES = (
 )
 
 
+def methods(teams: int) -> tuple[dict, ...]:
+    split = {"method": "profile", "confidence_level": 1 - 0.05 / (teams * (teams - 1))}
+    return {"method": "geyer"}, {"method": "profile"}, split
+
+
 def season(league: GroupUnderTest, rng: np.random.Generator) -> tuple[int, int, np.ndarray]:
     """The numbers of pairs that met, of bounds reported, and of wrong ones by each method."""
     abilities = rng.normal(0, league.spread, league.teams)
@@ -60,8 +64,8 @@ def season(league: GroupUnderTest, rng: np.random.Generator) -> tuple[int, int, 
     pairs = len(set(map(frozenset, schedule)))
     fit = rc.fit(rc.simulate_season(abilities, schedule=schedule, rng=rng))
     if fit.diagnosis.mle_exists:
-        return pairs, 0, np.zeros(len(METHODS))
-    frames = [fit.bounds(**method) for method in METHODS]
+        return pairs, 0, np.zeros(3)
+    frames = [fit.bounds(**method) for method in methods(league.teams)]
     wrong = [
         (f["difference"] > abilities[f["winner"]] - abilities[f["loser"]]).sum() for f in frames
     ]
@@ -75,17 +79,29 @@ def percentage(hits: np.ndarray, chances: np.ndarray) -> tuple[np.ndarray, np.nd
     return 100 * rate, 100 * np.linalg.norm(hits - np.outer(chances, rate), axis=0) / total
 
 
+def steep(seasons: int, rng: np.random.Generator) -> None:
+    """The truly best team against the truly worst, chosen in advance."""
+    print(f"{seasons:,} seasons a league.\n\n| Abilities 0, 1, 2, ... | Wrong |\n|---|---|")
+    for teams in (12, 20, 40):
+        fits = (rc.fit(rc.simulate_season(np.arange(teams), 1, rng=rng)) for _ in range(seasons))
+        lows = [[f.contrast(teams - 1, 0, **how).low for how in methods(teams)] for f in fits]
+        rates = " / ".join(
+            f"{100 * rate:.1f}" for rate in (np.array(lows) > teams - 1).mean(axis=0)
+        )
+        print(f"| {teams} teams, 1 game | {rates}% |", flush=True)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seasons", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    print(f"{options.seasons:,} seasons a league. Each cell is geyer / profile / simultaneous.\n")
+    print(f"{options.seasons:,} seasons a league. Each cell is geyer / profile / split.\n")
     print(
         "| League | Seasons with a bound | Wrong, of all pairs | Wrong, of bounds reported "
         "| Seasons with any wrong |\n|---|---|---|---|---|"
     )
-    worst, furthest, widest = 0.0, 0.0, 0.0
+    furthest = 0.0
     generators = np.random.default_rng(options.seed).spawn(len(LEAGUES))
     for league, rng in zip(LEAGUES, generators, strict=True):
         seasons = [season(league, rng) for _ in range(options.seasons)]
@@ -94,7 +110,6 @@ def main() -> int:
         rates, errors = np.stack([percentage(*column) for column in columns], axis=1)
         cells = [" / ".join(f"{rate:.1f}" for rate in column) + "%" for column in rates]
         print(f"| {league.name} | {(reported > 0).mean():.0%} | {' | '.join(cells)} |", flush=True)
-        worst, widest = max(worst, rates[2, 2]), max(widest, errors[2, 2])
         if league.reference:
             reference = np.array(league.reference)
             rounding = np.where(reference < 10, 0.05, 0.5)
@@ -102,14 +117,12 @@ def main() -> int:
             both = errors * np.sqrt(1 + options.seasons / league.reference_seasons)
             gaps = (np.abs(rates - reference) - rounding) / np.maximum(both, 1e-9)
             furthest = max(furthest, gaps.max())
-    holds, agrees = worst <= 5, furthest <= STANDARD_ERRORS
     print(
-        f"\nSeasons with a wrong simultaneous bound: at most {worst:.1f}% (standard error at most "
-        f"{widest:.1f}); the limit of 5% is {'met' if holds else 'MISSED'}.\n"
-        f"Round robins against a separate implementation: the largest gap beyond rounding is "
-        f"{furthest:.1f} standard errors; they {'agree' if agrees else 'DISAGREE'}."
+        f"\nRound robins against a separate implementation: the largest gap beyond rounding is "
+        f"{furthest:.1f} standard errors.\n"
     )
-    return int(not (holds and agrees))
+    steep(options.seasons // 5, np.random.default_rng(options.seed))
+    return int(furthest > STANDARD_ERRORS)
 
 
 if __name__ == "__main__":

@@ -84,23 +84,29 @@ def any_pair_wrong(fit: rc.Fit, truth: np.ndarray) -> bool:
     return False
 
 
+def any_rank_wrong(fit: rc.Fit, truth: np.ndarray) -> bool:
+    """It can be only where the posterior is sure of a wrong order, which is cheap to rule out."""
+    model, (first, second) = model_of(fit), np.nonzero(truth[:, None] <= truth)
+    law = lcm_of(hierarchical_of(fit)).posterior.law(model.advantage(first, second))
+    if not (law.ends(interval_options(model, 0.95, "profile", True).bound_tail)[0] > 0).any():
+        return False
+    ranks = fit.rank_intervals().sort_index()
+    # Equal teams may take any of their ranks, so a claim to part them is wrong.
+    best, worst = (truth > truth[:, None]).sum(axis=1) + 1, (truth >= truth[:, None]).sum(axis=1)
+    return ((ranks["best"] > best) | (ranks["worst"] < worst)).any()
+
+
 def season(league: League, rng: Random) -> tuple[list[bool], np.ndarray]:
     """Whether each kind of statement is wrong, and each bound's slack."""
     truth = league.abilities(rng)
     schedule = league.schedule(rng) if league.schedule else round_robin(len(truth))
     fit = rc.fit(rc.simulate_season(truth, schedule=schedule, rng=rng))
-    table, ranks = (
-        fit.abilities(simultaneous="teams").sort_index(),
-        fit.rank_intervals().sort_index(),
-    )
+    table = fit.abilities(simultaneous="teams").sort_index()
     leads = truth - truth[list(fit.diagnosis.main_group)].mean()
     slack = np.minimum(leads - table["low"], table["high"] - leads).to_numpy()
     bounded = np.isinf(table["ability"]).to_numpy()
-    # Equal teams may take any of their ranks, so a claim to part them is wrong.
-    best, worst = (truth > truth[:, None]).sum(axis=1) + 1, (truth >= truth[:, None]).sum(axis=1)
-    wrong_rank = ((ranks["best"] > best) | (ranks["worst"] < worst)).any()
     wrong = (slack[bounded] < 0).any(), (slack < -1e-9).any(), any_pair_wrong(fit, truth)
-    return [*wrong, wrong_rank], slack[bounded]
+    return [*wrong, any_rank_wrong(fit, truth)], slack[bounded]
 
 
 def main() -> int:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from recession.display import Block, blocks_of
@@ -17,9 +18,11 @@ from recession.fitting.joint import interval_options as interval_options
 from recession.fitting.lcm import LCM
 from recession.fitting.replay import replay
 from recession.fitting.standings import TeamAnswers
-from recession.fitting.table import labelled
+from recession.fitting.summary import Summary, summarise, with_tests
+from recession.fitting.table import Abilities, labelled
 from recession.games.games import Games
 from recession.models.model import Model
+from recession.numerics.families import Logit
 from recession.numerics.threads import one_thread
 from recession.results import Estimate, copied
 from recession.wording import Message, listed
@@ -131,6 +134,62 @@ class Fit(TeamAnswers, PairAnswers):
             )
         order = sorted(names, key=lambda name: (name != "home", name != "draw"))
         return labelled(frame.loc[order], limit)
+
+    def summary(
+        self, *, teams: Iterable[Any] | None = None, anchor: Any = None, limiting: bool = True
+    ) -> Summary:
+        """The z and p values, the null deviance, the AIC and the residuals.
+
+        Parameters
+        ----------
+        teams : iterable, optional
+            List only these teams, after the other coefficients.
+        anchor : team, optional
+            The team that abilities are tested against, in place of the main group's mean.
+        limiting : bool
+            Where some games are fixed, give the figures of the limiting model. Otherwise count all
+            games and coefficients, as is needed to compare the AIC of models that fix other games.
+
+        Returns
+        -------
+        Summary
+            Its null model has every coefficient at 0. A residual is of a pairing, and positive
+            where the first side did better than expected. A hierarchical fit has no z or p values.
+
+        Raises
+        ------
+        InputError
+            If a team is unknown.
+
+        References
+        ----------
+        C. J. Geyer, technical report on the Bradley-Terry model as an example of generic directions
+        of recession, section 7.
+
+        Examples
+        --------
+        >>> import recession as rc
+        >>> s = rc.fit(rc.example("league")).summary(anchor="foxes")
+        >>> round(s.null_deviance, 3), s.df_null, round(s.aic, 3)
+        (13.863, 11, 21.709)
+        >>> s.table.loc["beetles"].round(3).tolist()
+        [3.024, 1.487, 2.034, 0.042]
+        """
+        model, limit, notes = self._model, self._limit, list[str]()
+        own = Abilities.of(self.diagnosis, limit, teams, "logit", anchor)
+        table = with_tests(limit, own.contrasts, own.estimates(notes), own.shift).iloc[own.order]
+        if names := list(model.extra_names):
+            terms = self.coefficients
+            table = pd.concat([with_tests(limit, model.term_rows, terms.loc[names]), table])
+        if isinstance(limit, Hierarchical):
+            table = table.assign(z=np.nan, pvalue=np.nan)
+            notes += ["A posterior has no z or p values: use its intervals.", *own.prior_notes]
+        pairings = model.frame(model.pairing_of_cell).drop(columns="games")
+        noun = "pairing" if isinstance(model.likelihood.family, Logit) else "outcome"
+        index = pd.MultiIndex.from_frame(pairings)
+        found = summarise(limit, table, index, limiting, noun, regression=False)
+        origin = f"Abilities are measured from {own.centre_name}."
+        return replace(found, notes=(origin, *notes, *found.notes))
 
     def simulate(self, rng: Any = None) -> Games:
         """Play the same schedule again, at the fit's estimate.

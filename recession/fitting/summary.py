@@ -87,15 +87,23 @@ def with_tests(
 
 
 def summarise(
-    limit: LCM, table: pd.DataFrame, rows: pd.Index, limiting: bool = True, noun: str = "row"
+    limit: LCM,
+    table: pd.DataFrame,
+    rows: pd.Index,
+    limiting: bool = True,
+    noun: str = "row",
+    regression: bool = True,
 ) -> Summary:
-    """`rows` names the cells. With `limiting`, fixed cells and their coefficients do not count."""
+    """`rows` names the cells. With `limiting`, fixed cells and their coefficients do not count.
+
+    Only a `regression` has an intercept: which side of a game comes first is arbitrary.
+    """
     cone = limit.unpenalised.cone
     limiting = limiting and limit is limit.unpenalised
     kept = cone.free if limiting else np.arange(len(cone.likelihood))
     cells = cone.likelihood.take(kept)
     rank = (cone.constancy if limiting else cone.original_constancy).rank
-    null_deviance, intercept = _null_model(cells, _has_intercept(cone))
+    null_deviance, intercept = _null_model(cells, regression and _has_intercept(cone))
     notes = [limit.label and f"The estimates carry a {limit.label}.", limit.allowance.sentence]
     if cone.fixed.size and limit is limit.unpenalised:
         fixed = counted(cone.fixed.size, f"fixed {noun}")

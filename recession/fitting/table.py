@@ -121,6 +121,11 @@ class Abilities:
         name = f"{self.scale}, {self.limit.label}" if self.limit.label else self.scale
         return pd.Series(self._on_scale(self.values), index, name=name).iloc[self.order]
 
+    def estimates(self, notes: list[str]) -> pd.DataFrame:
+        """Each team's `estimate` and `se` in log odds, in the order of `teams`."""
+        columns = {"estimate": self.values, "se": self._errors(notes)}
+        return pd.DataFrame(columns, self.model.index.labels[self.teams])
+
     def table(self, level: IntervalOptions, everyone: bool) -> pd.DataFrame:
         """With `everyone`, bounds that would take long are left out rather than refused."""
         groups, notes = existence_of(self.diagnosis).groups, list[str]()

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 
 import pytest
 from scipy.special import expit
@@ -340,3 +341,12 @@ def test_a_named_worksheet(fields):
         sheet.append(game)
     book.save("results.xlsx")
     assert fields("diagnose results.xlsx --sheet women")["groups"] == [["C"], ["D"]]
+
+
+@pytest.mark.parametrize("command", ["fit", "analyze"])
+def test_under_firth_no_team_is_both_ranked_and_not_comparable(run, command):
+    games = "winner,loser\nAnn,Bob\nAnn,Cat\nDan,Cat\nXi,Yu\n"
+    out = run(f"{command} - --penalty firth --all", games).words
+    listed = re.findall(r"^(\d?)[- ]*(\w+) \d-\d", out, re.MULTILINE)
+    assert sorted(team for _, team in listed) == ["Ann", "Bob", "Cat", "Dan", "Xi", "Yu"]
+    assert {team for place, team in listed if not place} == {"Xi", "Yu"}

@@ -72,6 +72,9 @@ def test_every_method_gives_finite_answers_that_agree(case):
         assert "hierarchical" in ask(f, a, b).method
     ends = [each.abilities(method="profile", anchor=b)["low"][a] for each in (f, plain)]
     assert ends[0] == approx(ends[1])
+    assert f.summary().table["se"][a] == approx(table["se"][a])
+    assert f.summary().table["pvalue"].isna().all()
+    assert plain.summary(limiting=False).null_deviance > plain.summary().deviance
     assert "Hierarchical fit" in repr(f)
     assert "hierarchical" in table.columns.name
 
