@@ -10,6 +10,7 @@ from recession.numerics.information import Information
 from recession.numerics.newton import floored
 
 _MAX_STEPS = 200
+_BEYOND = 1e7  # Log odds so far out that rounding can keep a program from converging.
 _REACH = 10.0  # A move of t may shift the predictors by about this, or by their own size.
 
 
@@ -51,6 +52,9 @@ class Programs:
 def least_values(programs: Programs) -> np.ndarray:
     """Solve by Newton's method. A program that does not converge gets `nan`.
 
+    It gets `-inf` instead if a result may have log odds of `-_BEYOND` and still meet the
+    budget, as one of almost no weight may: its bound then says nothing that `-inf` does not.
+
     Let g(t) be the least loss at which the contrast equals t; it is convex, and the answer is its
     left crossing of the budget. Each step is a Newton step towards g(t) and, once near it, a move
     of t. One factorisation serves both parts, and all the programs.
@@ -69,7 +73,7 @@ def _iterate(programs: Programs) -> np.ndarray:
     value, predictor = programs.over_columns(contrast * position), cells.predictor(position)
     loss = programs.over_cells(family.loss(predictor)) - programs.least
     noise = 1e-14 * (np.abs(programs.least) + drop)
-    answers = np.full(len(value), np.nan)
+    answers, beyond = np.full(len(value), np.nan), np.zeros(len(value), dtype=bool)
     for _ in range(_MAX_STEPS):
         score, weights = family.derivatives(predictor)
         weights = floored(score, weights) + 1e-18 * drop
@@ -114,7 +118,8 @@ def _iterate(programs: Programs) -> np.ndarray:
         value, predictor, loss = value + length * shift, trial, trial_loss
         if not np.isfinite(predictor).all():
             break
-    return answers
+        beyond |= (loss <= drop) & (programs.over_cells(family.side * predictor < -_BEYOND) > 0)
+    return np.where(np.isnan(answers) & beyond, -np.inf, answers)
 
 
 def _shift(height: np.ndarray, slope: np.ndarray, variance: np.ndarray, drop: float) -> np.ndarray:

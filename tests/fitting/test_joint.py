@@ -119,3 +119,12 @@ def test_anchor_value_moves_the_origin(penalty):
     assert f.ratings("logit", anchor_value=2)[list(f.diagnosis.main_group)].mean() == approx(2)
     with pytest.raises(rc.InputError, match="anchor_value must be a finite number"):
         f.ratings(anchor_value=np.nan)
+
+
+@pytest.mark.realdata
+@pytest.mark.filterwarnings("ignore::recession.RecessionWarning")
+def test_a_game_of_almost_no_weight_bounds_nothing(data_dir):
+    games = rc.read(data_dir / "nfl_538_games.csv")
+    table = rc.fit(games, half_life=200, home=True).abilities(simultaneous="teams", teams=["CHB"])
+    assert table["ability"]["CHB"] == np.inf
+    assert table["low"]["CHB"] < -1e7
