@@ -6,7 +6,7 @@ from recession.fitting.fitted import Fit, model_of
 from recession.fitting.lcm import IntervalOptions
 from recession.wording import Message, Option
 
-RESAMPLING_SECONDS = 5  # As estimated from the sizes of the league.
+RESAMPLING_SECONDS = 3.5  # As estimated from the sizes of the league.
 HIERARCHICAL_SECONDS = 10
 TRIADS = 1_000_000
 LISTED = 10  # The rows of a long list that get a second bound beside the first.

@@ -12,7 +12,7 @@ import pandas as pd
 from recession.analysis import costs
 from recession.analysis.options import View
 from recession.analysis.standings import Centre, places, positions
-from recession.errors import TooLargeError, message_of
+from recession.errors import SolverError, TooLargeError, message_of
 from recession.fitting.fitted import Fit, hierarchical_of, lcm_of, model_of, unpenalised_of
 from recession.fitting.hierarchy.cost import seconds
 from recession.fitting.table import Abilities
@@ -58,6 +58,7 @@ class Leaderboard:
     centre: Centre
     own: pd.DataFrame
     _bounds: dict[int, float] = field(default_factory=dict)
+    _failures: list[str] = field(default_factory=list)
 
     @property
     def has_estimates(self) -> bool:
@@ -111,13 +112,26 @@ class Leaderboard:
             )
         except TooLargeError:
             return
+        except SolverError as error:
+            if self.view.teams is not None:
+                raise
+            # Nobody asked for these bounds, so their failure is told and the table is kept.
+            self._failures.append(message_of(error))
+            return
         ends = np.where(found["ability"] > 0, found["low"], found["high"])
         self._bounds.update(zip(labels.get_indexer(found.index).tolist(), ends, strict=True))
 
     def left_out(self, rows: pd.DataFrame) -> Mapping[str, str]:
         """From some of the `rows`."""
         missing = rows["position"].isna() | (np.isinf(rows["mle"]) & rows["bound"].isna())
-        return {"leaderboard": _SLOW} if self.has_estimates and missing.any() else {}
+        if not (self.has_estimates and missing.any()):
+            return {}
+        if self._failures:
+            failure = Words("A solver failed, so some bounds are missing. ", self._failures[0])
+            return {
+                "leaderboard": Message(failure, "Ask for single teams with ", Option("teams"), ".")
+            }
+        return {"leaderboard": _SLOW}
 
 
 def leaderboard_of(fit: Fit, view: View) -> Leaderboard:

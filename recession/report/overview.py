@@ -102,7 +102,8 @@ def _first_rows(board: Leaderboard, brief: int, detailed: bool) -> tuple[pd.Data
     size = len(board.own) if board.view.whole else shown(len(board.own), brief)
     if detailed:
         return board.table, [leaderboard.table(board, board.table, size)]
-    extra = board.sweepers(size) if board.has_estimates else np.arange(0)
+    aged = board.fit.errors.half_life is not None  # A long record may then count for nothing.
+    extra = board.sweepers(size) if board.has_estimates and not aged else np.arange(0)
     rows = board.rows(np.append(np.arange(size), extra))
     note = f"After the first {size} come the longest records with no loss or no win."
     return rows, [leaderboard.table(board, rows, len(rows)), *[note] * bool(len(extra))]

@@ -163,3 +163,15 @@ def test_a_table_that_is_cut_still_shows_the_longest_sweeps():
     text = words(analysed(results_of(*ring, (0, 70), (1, 70), (2, 70))))
     assert "71 70 0-3" in text
     assert (text.count("at most"), "... and 40 more" in text) == (1, True)
+
+
+def test_a_solver_that_fails_on_a_bound_is_named_and_never_gives_a_number(monkeypatch):
+    def fail(*given):
+        raise rc.SolverError("No solver found a confidence bound.")
+
+    monkeypatch.setattr("recession.fitting.table.team_ends", fail)
+    found = analysed(LEAGUE)
+    assert found.leaderboard["bound"].isna().all()
+    assert "A solver failed, so some bounds are missing. No solver found" in repr(found)
+    with pytest.raises(rc.SolverError):
+        repr(analysed(LEAGUE, teams=["ants"]))

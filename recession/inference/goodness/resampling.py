@@ -199,7 +199,8 @@ def estimated_seconds(
     size, pairs, rows = league.size, len(league.first), len(league.row_games)
     method = choose_method(league, "auto" if method == "kuriki" else method)
     if method == "conditional":
-        walk = 0.6 + 0.2 * np.sqrt(2 * pairs / size)
+        # Among many teams, a walk goes on for long before it meets itself.
+        walk = 0.6 + 0.2 * np.sqrt(2 * pairs / size) + min(size / 400, 2.6) ** 2
         microseconds = 40 + cycles_per_sample(league) * walk + 0.07 * league.scope.n_games
     elif method == "cluster":
         entries = sum(tally.games.nnz + 3 * tally.games.shape[0] for tally in league.tallies)
