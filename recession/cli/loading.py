@@ -55,6 +55,7 @@ def read_games(given: o.Reading, file: str, keep: Sequence[str] = ()) -> Games:
         labels=pairs("--label", given.labels, "split=draw", str.rpartition),
         keep=list(dict.fromkeys(needed)),
         rename=_new_names(given),
+        top_k=given.top_k,
         repeats=given.repeats or "auto",
         **table_options(given),
     )

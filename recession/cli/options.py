@@ -101,6 +101,10 @@ class Reading(Cells):
         option("--repeats", "Read a game on several rows once, or keep each row.", "once|keep"),
     ] = None
 
+    top_k: Annotated[
+        bool, option("--top-k", "The items that a ranking omits are behind those that it has.")
+    ] = False
+
     @property
     def name_files(self) -> list[str]:
         """The entries of --rename that are files."""

@@ -26,6 +26,7 @@ _FOR_GAMES = (
     "labels",
     "rename",
     "repeats",
+    "top_k",
     "home",
     "covariates",
     "team_covariates",

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from recession.errors import TooLargeError
 from recession.games.rows import Rankings, Rows
 from recession.numerics.shortcuts.constants import constant
+
+_MOST_ENTRIES = 200_000_000
 
 
 def ranking_rows(
@@ -32,6 +35,24 @@ def ranking_rows(
     rankings = Rankings(np.append(0, np.cumsum(lengths)), item, rank.astype(float))
     own = np.arange(len(counts))
     return Rows(own, own, counts, none, none, rankings=rankings, **rest)
+
+
+def with_omitted(
+    event: np.ndarray, item: np.ndarray, rank: np.ndarray, n_items: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The entries, then an unranked one for each item that an event omits: rankings of a top k."""
+    events, at = np.unique(event, return_inverse=True)
+    if len(events) * n_items > _MOST_ENTRIES:
+        raise TooLargeError(
+            f"{len(events):,} rankings of all {n_items:,} items are more than {_MOST_ENTRIES:,} "
+            "entries, the limit.",
+            "Give equal rankings once, with a count.",
+        )
+    omitted = np.ones((len(events), n_items), dtype=bool)
+    omitted[at, item] = False
+    at, rest = np.nonzero(omitted)
+    last = np.full(len(at), np.inf)
+    return np.append(event, events[at]), np.append(item, rest), np.append(rank, last)
 
 
 def with_lineups(rows: Rows, first: np.ndarray, second: np.ndarray, n_teams: int) -> Rows:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError
-from recession.games.events import ranking_rows, with_lineups
+from recession.games.events import ranking_rows, with_lineups, with_omitted
 from recession.games.labels import encode
 from recession.games.rows import Rows
 from recession.numerics.shortcuts.constants import constant
@@ -67,7 +67,7 @@ def listed_rankings(rankings: Any, counts: Any, among: Any) -> Listed:
     teams, codes, others = encode(items, list(field))
     _check_members(teams, event, codes, "Ranking", "item")
     if among is not None:
-        event, codes, rank = _with_unranked(teams, event, codes, rank, others, size)
+        event, codes, rank = _with_unranked(teams, event, codes, rank, others)
     kept = (ranked > 0) & (np.bincount(event, minlength=size) > 1)
     skipped = [(int(row), "a ranking that compares nothing") for row in np.flatnonzero(~kept)]
     if skipped:
@@ -83,7 +83,6 @@ def _with_unranked(
     codes: np.ndarray,
     rank: np.ndarray,
     field: np.ndarray,
-    size: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if (field < 0).any():
         raise InputError("among has a missing item. Name it or remove it.")
@@ -91,10 +90,7 @@ def _with_unranked(
     if strangers.size:
         at = strangers[0]
         raise InputError(f"Ranking {event[at]} has {teams[codes[at]]!r}, which `among` lacks.")
-    absent = np.ones((size, len(teams)), dtype=bool)
-    absent[event, codes] = False
-    at, rest = np.nonzero(absent)
-    return np.append(event, at), np.append(codes, rest), np.append(rank, np.full(len(at), np.inf))
+    return with_omitted(event, codes, rank, len(teams))
 
 
 def _check_members(

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from recession.errors import InputError
+from recession.errors import InputError, named
 from recession.games.games import Games
 from recession.io import limits
 from recession.io.formats.frames import as_lazy
@@ -23,6 +23,7 @@ from recession.io.request import Request, find_column
 from recession.io.sheet import Sheet, concatenate, parts, refusing_unsaved
 from recession.io.table import filtered_sheets
 from recession.io.where import Condition, parse_filters
+from recession.wording import Words
 
 # A file is counted by pairing once the rows that pass its filters outgrow either of these.
 HELD_ROWS = 5_000_000
@@ -41,6 +42,7 @@ def read(
     encoding: str | None = None,
     rename: Any = None,
     repeats: str = "auto",
+    top_k: bool = False,
 ) -> Games:
     """Read results from a file or a data frame, recognising its format and layout.
 
@@ -81,6 +83,9 @@ def read(
         For a game that is on several rows. "auto" reads it once where the table proves that, and
         refuses where it is in doubt. "once" also keeps the best place of an item that is twice in
         a ranking. "keep" takes every row for a game.
+    top_k : bool
+        The rankings give only their best few, so every item that one omits is behind those. By
+        default a ranking says nothing of such items.
 
     Returns
     -------
@@ -107,8 +112,12 @@ def read(
     1 ranking, 3 items (read race, driver, place)
     """
     names = Renaming(rename)
-    request = Request(columns, labels, keep, date_order, sheet, encoding, names, repeats)  # type: ignore[arg-type]
+    request = Request(columns, labels, keep, date_order, sheet, encoding, names, repeats, top_k)  # type: ignore[arg-type]
     games = _read(source, where, request)
+    if top_k and {"first", "winner", "pair"} & set(games.columns):
+        raise InputError(
+            Words(named("top_k"), " is for rankings, but these are games of two sides.")
+        )
     names.tell(games.teams, request)
     request.notes += notes_on_spelling(games)
     return replace(games, notes=tuple(dict.fromkeys([*games.notes, *request.notes])))
@@ -187,8 +196,8 @@ def _read_large(
         return _read_whole(concatenate([*held, *rest]), conditions, request)
     grouping = Grouping.from_sample(sample, plan, request)
     del sample
-    named = parts(*filter(None, plan.named.values()))
-    wanted = {*grouping.keys, *named, *(condition.column(names) for condition in conditions)}
+    given = parts(*filter(None, plan.named.values()))
+    wanted = {*grouping.keys, *given, *(condition.column(names) for condition in conditions)}
     request.needed = [name for name in names if name in wanted]
 
     def batches() -> Iterator[Sheet]:

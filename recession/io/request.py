@@ -42,6 +42,7 @@ class Request:
     encoding: str | None = None
     rename: dict[str, Any] = field(default_factory=dict)
     repeats: str = "auto"
+    top_k: bool = False
     notes: list[str] = field(default_factory=list)
     in_halves: bool = False
     needed: list[str] | None = None

@@ -91,6 +91,7 @@ ADVICE = {
     "non-starters": ("race,driver,place\n1,a,1\n1,b,2\n1,c,DNS", ["a>b>(c)"]),
     "two columns of ranks": ("race,driver,position,rank\n1,a,1,3\n1,b,2,2\n1,c,3,1", ["c>b>a"]),
     "ranks far from 1": ("race,driver,rank\n1,a,31\n1,b,12\n1,c,90", ["b>a>c"]),
+    "the top two": ("1st,2nd,3rd\na,b,\nd,,\nb,c,a", ["a>b>(c,d)", "d>(a,b,c)", "b>c>a>(d)"]),
     "long scores": ("task,model,score\nx,a,3\nx,b,5\nx,c,4", ["b>c>a"], ["a>c>b"]),
 }
 
@@ -119,6 +120,11 @@ def test_a_flag_that_is_zero_for_games_not_played():
     assert outcome(FLAGGED, **named, **advised(FLAGGED, **named)[0]) == {"X>Y": 1}
     _, flag, played = advised(text := FLAGGED + "Z,X,3,1,0")
     assert outcome(text, **flag, **played) == {"X>Y": 1, "X>Z": 1}
+
+
+def test_a_label_in_only_one_of_two_orders():
+    (option,) = advised("a,b,g1_winner,g2_winner\nX,Y,error,a\nX,Y,a,unsure\nX,Y,a,a")
+    assert set(option["labels"]) == {"error", "unsure"}
 
 
 def test_scores_that_contradict_a_trusted_winner():

@@ -1,9 +1,11 @@
 """The public results files, read with no options, against a separate dense implementation."""
 
+import pandas as pd
 import pytest
 
 import recession as rc
 from recession.games.games import rows_of
+from tests.io.helpers import results
 
 pytestmark = [pytest.mark.realdata, pytest.mark.filterwarnings("error::recession.RecessionWarning")]
 
@@ -50,3 +52,27 @@ def test_reference_values(data_dir, name, options, n_games, n_teams, n_groups, l
     assert fit.loglik == pytest.approx(loglik, abs=5e-5)
     if "date" in games.columns:
         assert len(rows_of(games).dates()) == n_games
+
+
+def test_rankings_and_lineups_need_no_options(data_dir):
+    races = rc.read(data_dir / "nascar_2002.csv")
+    assert (races.kind, races.n_games, len(races.teams)) == ("rankings", 36, 87)
+    doubles = rc.read(data_dir / "tennis_atp_doubles_2019.csv")
+    assert (doubles.kind, doubles.n_games, len(doubles.teams)) == ("lineups", 1361, 369)
+
+
+@pytest.mark.parametrize("sides", [("team", "opponent"), ("player1", "player2")])
+@pytest.mark.parametrize(
+    "name", ["epl_2003_04_datahub.csv", "cfb_sportsref_2019.csv", "tennis_atp_2023.csv"]
+)
+def test_a_real_season_once_and_from_both_sides(data_dir, name, sides):
+    games = rc.read(data_dir / name)
+    frame = games.to_frame().assign(date=rows_of(games).dates())
+    frame["result"] = frame["first_wins"] + frame["draws"] / 2
+    once = frame[["date", "first", "second", "result"]].set_axis(["date", *sides, "result"], axis=1)
+    back = once.rename(columns=dict(zip(sides, sides[::-1], strict=True)))
+    twice = pd.concat([once, back.assign(result=1 - once["result"])]).sort_values(sides[0])
+    assert results(rc.read(once)) == results(rc.read(twice)) == results(games)
+    busiest = twice[sides[0]].value_counts().index[:7]
+    twice[sides[1]] = twice[sides[1]].replace({team: f"{team} II" for team in busiest})
+    assert results(rc.read(twice)) == results(games)

@@ -47,6 +47,19 @@ def test_ties_non_finishers_and_gaps():
     assert orders(read("question,option,chosen\n1,a,0\n1,b,1\n1,c,0")) == ["b>(a,c)"]
 
 
+def test_the_top_k():
+    text = "race,driver,place\n1,c,DNS\n1,a,1\n1,b,2\n2,d,1\n2,c,2"
+    games = read(text, top_k=True)
+    assert (orders(games), skipped(games)) == (["a>b>(d)", "d>c>(a,b)"], [(2, "did not take part")])
+    names = "".join(f"# ALTERNATIVE NAME {i}: {name}\n" for i, name in enumerate("abcd", 1))
+    assert orders(read(f"# DATA TYPE: soi\n{names}2: 3\n1: 2,1", top_k=True)) == [
+        "c>(a,b,d)",
+        "b>a>(c,d)",
+    ]
+    with pytest.raises(rc.InputError, match="top_k is for rankings"):
+        read("winner,loser\nX,Y", top_k=True)
+
+
 def test_an_event_keeps_its_date_count_and_own_columns():
     rows = [
         (race, f"2024-01-0{race}", race + 1, f"t{race}", d, i + 1, i)

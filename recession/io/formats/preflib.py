@@ -9,10 +9,11 @@ import numpy as np
 
 from recession.errors import InputError
 from recession.games.cells import quoted, text, text_frame
-from recession.games.events import ranking_rows
+from recession.games.events import ranking_rows, with_omitted
 from recession.games.games import Games
 from recession.games.labels import sort_order
 from recession.io.formats.decoding import shown, whole_document
+from recession.io.layouts.rankings import note_omitted
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 from recession.wording import Message, counted, listed
@@ -121,20 +122,20 @@ class _Ballots:
         event, number, rank = self._entries(sheet.frame["order"].tolist())
         known, item = np.unique(number, return_inverse=True)
         self._check(lines, event, known, item)
+        completed = np.isinf(rank).any()
+        if request.top_k:
+            known = np.union1d(known, [*self.names]).astype(int)
+            item = known.searchsorted(number)
+            event, item, rank = with_omitted(event, item, rank, len(known))
         lengths = np.bincount(event, minlength=len(lines))
         kept = (lengths > 1) & (np.bincount(event, np.isfinite(rank), len(lines)) > 0)
-        if np.isinf(rank).any():
+        if completed:
             request.note(
                 "PrefLib completed these orders with a last tie, whose items are read as unranked: "
                 "behind the rest, in no known order."
             )
         elif (lengths[kept] < len(self.names)).any():
-            request.note(
-                Message(
-                    "An order says nothing here of the items that it omits.",
-                    "If they are behind those that it ranks, read the data set's toc file.",
-                )
-            )
+            note_omitted(request)
         event, item, rank = (values[kept[event]] for values in (event, item, rank))
         used, item = np.unique(item, return_inverse=True)
         labels = [self.names.get(i, str(i)) for i in known[used].tolist()]

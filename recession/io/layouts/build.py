@@ -142,7 +142,7 @@ def wins_of(reader: Reader, reading: Reading, columns: dict[str, str]) -> list[n
     ]
     if reading.shares is not None:
         shared = ~np.isnan(reading.shares)
-        parts_of = (reading.shares, np.round(1 - reading.shares, 15), 0.0)
+        parts_of = (reading.shares, np.round(1 - reading.shares, 15), np.zeros(len(shared)))
         wins = [np.where(shared, part, own) for part, own in zip(parts_of, wins, strict=True)]
     name = count_column(sheet, reader.plan, reading)
     draws = None if reading.counts else _draws(reader, reading, name)

@@ -216,7 +216,9 @@ class Reader:
             return reading
         other = more[0]
         reading.marks = of_both_orders(one.marks, other.marks)
-        reading.fault = lambda at: (one if one.marks[at] == UNKNOWN else other).fault(at)
+        reading.fault = lambda at: (one if one.marks[at] == UNKNOWN else other).fault(
+            at, one.unread | other.unread
+        )
         split = teams[0].playing & (reading.marks == DRAW) & (one.marks != other.marks)
         reading.notes.append(
             f"{one.name!r} and {other.name!r} are read as one game in two orders, which is a draw "

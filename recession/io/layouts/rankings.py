@@ -10,7 +10,7 @@ import pandas as pd
 
 from recession.errors import InputError
 from recession.games.cells import Column, is_compound, text
-from recession.games.events import ranking_rows
+from recession.games.events import ranking_rows, with_omitted
 from recession.games.games import Games
 from recession.io.layouts.finish import dates_of, in_order, other_columns, sorted_names
 from recession.io.layouts.match import Plan, Ranked
@@ -67,6 +67,10 @@ def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
         reasons["no event"] = event.spread(not cell for cell in event.texts)
         entries = replace(entries, event=event.codes[entries.row].astype(np.int64))
         entries = entries.take(~reasons["no event"][entries.row])
+    if request.top_k:
+        entries = _with_omitted(entries, len(labels))
+    elif not shape.values and len(entries.row) < len(labels) * len(sheet):
+        note_omitted(request)
     reasons["did not take part"] = ~sheet.mask(entries.row[~np.isnan(entries.rank)])
     entries = entries.take(~np.isnan(entries.rank))
     entries = _each_once(sheet, entries, labels, columns.get("event"), request)
@@ -102,6 +106,22 @@ def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
     found = ranking_rows(event, items, entries.rank, counts, dates=dates, other=other)
     read = {role: str(name) for role, name in columns.items() if name}
     return Games(teams, found, in_order(skipped), read, tuple(request.notes))
+
+
+def note_omitted(request: Request) -> None:
+    request.note(
+        "A ranking says nothing here of the items that it omits.",
+        say("If they are behind those that it ranks, give {}.", Option("top_k", True)),
+    )
+
+
+def _with_omitted(entries: _Entries, n_items: int) -> _Entries:
+    """The added entries belong to the row of one that is ranked."""
+    event, item, rank = with_omitted(entries.event, entries.item, entries.rank, n_items)
+    rows = np.zeros(event.max(initial=0) + 1, int)
+    for some in (entries, entries.take(np.isfinite(entries.rank))):
+        rows[some.event] = some.row
+    return _Entries(np.append(entries.row, rows[event[len(entries.row) :]]), event, item, rank)
 
 
 def _is_list(name: str) -> bool:

@@ -23,7 +23,7 @@ def spellings_shown(log: Log) -> dict[str, Any]:
         return {}
     if not (occasion or (log.of_teams and log.scored)) or np.equal(*teams.on_side).all():
         return {}
-    if not log.of_teams and (log.in_turn or Mirror.of(log.sample, occasion).matched < 0.5):
+    if not log.of_teams and (log.in_turn or Mirror.of(log.sample, occasion).matched < 0.1):
         return {}
     votes = _votes(log, occasion)
     mapped = np.arange(len(teams.labels))

@@ -190,12 +190,17 @@ class Verdicts:
                 say("If that is wrong, give {}.", Option("labels", {cell: other})),
             )
 
-    def fault(self, at: int) -> Message:
+    @property
+    def unread(self) -> set[str]:
+        """The cells that mean nothing known."""
+        column, rows = self.sheet.column(self.name), self.teams[0].playing & (self.marks == UNKNOWN)
+        return {column.texts[i] for i in np.unique(column.codes[rows])}
+
+    def fault(self, at: int, also: Iterable[str] = ()) -> Message:
         """Why a row cannot be read, and the option that settles every such row."""
-        sheet, column, teams = self.sheet, self.sheet.column(self.name), self.teams[0]
+        sheet, teams = self.sheet, self.teams[0]
         cell, shown = sheet.cell(at, self.name), sheet.show(at, [self.name])
-        unread = np.unique(column.codes[teams.playing & (self.marks == UNKNOWN)])
-        cells = sorted((column.texts[i] for i in unread), key=lambda mark: (len(mark), mark))
+        cells = sorted({*self.unread, *also}, key=lambda mark: (len(mark), mark))
         advice = unknown_labels(cells, f"first ({teams.columns[0]!r} won), second, draw or skip")
         if looks_like_date(cell) and (
             self.role == "score" or any(score_mark(c) != UNKNOWN for c in self._present)
