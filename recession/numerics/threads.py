@@ -42,12 +42,19 @@ class _Limit:
         if not self.lock.acquire(blocking=False):
             yield
             return
+        # The controller's own `limit` would add a tenth to a small fit's time.
+        before = {}
         try:
-            with _libraries().limit(limits=1) as limit:
-                self.callers = limit.get_original_num_threads().get("blas") or 1
-                self.holder = get_ident()
-                yield
+            before = {
+                library: library.get_num_threads() for library in _libraries().lib_controllers
+            }
+            self.callers, self.holder = min(filter(None, before.values()), default=1), get_ident()
+            for library in before:
+                library.set_num_threads(1)
+            yield
         finally:
+            for library, threads in before.items():
+                library.set_num_threads(threads or 1)
             self.holder = None
             self.lock.release()
 
