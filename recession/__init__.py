@@ -23,7 +23,7 @@ _HOMES = {
     "simulate_season": "games.simulate",
     "Constancy": "existence.diagnosis",
     "Diagnosis": "existence.diagnosis",
-    "diagnose": "existence.diagnosis",
+    "diagnose": "existence.diagnose",
     "ErrorMethod": "fitting.covariance",
     "Fit": "fitting.fitted",
     "fit": "fitting.fit",
@@ -69,9 +69,9 @@ if TYPE_CHECKING:
     from recession.errors import RecessionWarning as RecessionWarning
     from recession.errors import SolverError as SolverError
     from recession.errors import TooLargeError as TooLargeError
+    from recession.existence.diagnose import diagnose as diagnose
     from recession.existence.diagnosis import Constancy as Constancy
     from recession.existence.diagnosis import Diagnosis as Diagnosis
-    from recession.existence.diagnosis import diagnose as diagnose
     from recession.fitting.covariance import ErrorMethod as ErrorMethod
     from recession.fitting.fit import fit as fit
     from recession.fitting.fitted import Fit as Fit

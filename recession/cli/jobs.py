@@ -29,7 +29,7 @@ from recession.cli.options import Output
 from recession.cli.output import Outcome
 from recession.cli.sets import load_sets
 from recession.errors import InputError, check_choice, check_confidence
-from recession.existence import diagnosis
+from recession.existence.diagnose import diagnose as diagnose_games
 from recession.fitting.forecasts import backtest as forecasts
 from recession.games.games import Games, index_of
 from recession.inference.goodness.group import select_group
@@ -54,7 +54,7 @@ def diagnose(given: c.Diagnose) -> Outcome:
     method = sort_methods(given.methods or (), "existence")["existence"]
     _check_one_table(given, "repair", "fragile", "timeline")
     games = load_games(given, ["date"] * given.timeline)
-    found = diagnosis.diagnose(games, method, **given.terms)
+    found = diagnose_games(games, method, **given.terms)
     checked = review(found, repair=given.repair, fragile=given.fragile, timeline=given.timeline)
     exit_code = int(given.check and not found.mle_exists)
     return Outcome(report.of_review(checked, given.everything), exit_code)
@@ -105,7 +105,7 @@ def backtest(given: c.Backtest) -> Outcome:
         errors=given.errors,
         **model,
     )
-    return Outcome(report.of_backtest(diagnosis.diagnose(games, method, **given.terms), result))
+    return Outcome(report.of_backtest(diagnose_games(games, method, **given.terms), result))
 
 
 def ranking_test(given: c.Test) -> Outcome:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from recession.errors import NotApplicableError
-from recession.existence.diagnosis import diagnose_model, existence_of, team_table
+from recession.existence.diagnose import diagnose_model, team_table
+from recession.existence.diagnosis import existence_of
 from recession.fitting.fitted import Fit
 from recession.fitting.forecasts.half_life import choose_half_life
 from recession.fitting.hierarchy.limit import hierarchy_of

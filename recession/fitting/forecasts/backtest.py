@@ -13,7 +13,7 @@ from scipy.special import expit
 
 from recession.arguments import generator
 from recession.errors import InputError, RecessionWarning, check_choice
-from recession.existence.diagnosis import team_table
+from recession.existence.diagnose import team_table
 from recession.fitting.covariance import Allowance
 from recession.fitting.fit import fit, weighed
 from recession.fitting.fitted import lcm_of
