@@ -188,3 +188,33 @@ def test_dates_are_needed():
         rc.fit(rc.read(frame.assign(date=frame.date.mask(frame.index == 4))), half_life=5)
     with pytest.raises(rc.NotApplicableError, match="too few dates"):
         rc.fit(rc.read(season(3)), half_life="auto")
+
+
+def test_under_a_short_half_life_the_spread_is_learnt_from_earlier_times_too():
+    """Abilities are drawn afresh for each short season, with the sd 1."""
+    parts = [
+        season(20, seed=k, draws=0).assign(date=(FIRST + 100 * k + np.arange(60) // 3).astype(str))
+        for k in range(9)
+    ]
+    long, short = (
+        rc.fit(rc.read(frame), "auto", half_life=6).ability_sd
+        for frame in (pd.concat(parts), parts[-1])
+    )
+    assert long.low < 1 < long.high
+    assert long.high - long.low < (short.high - short.low) / 2
+
+
+def test_the_posterior_counts_aged_games_for_what_they_are_worth():
+    frame = season(400, draws=0)
+    fits = (rc.fit(rc.read(frame), each, half_life=80) for each in ("auto", None))
+    posterior, sandwich = (fitted.table.se.mean() for fitted in fits)
+    assert posterior == pytest.approx(sandwich, rel=0.1)
+
+
+@pytest.mark.realdata
+@pytest.mark.parametrize(("penalty", "loss"), [("auto", 0.659), ("firth", 0.719), (0.01, 0.822)])
+def test_tennis_against_a_separate_implementation(data_dir, penalty, loss):
+    games = rc.read(data_dir / "tennis_atp_2023.csv")
+    found = rc.backtest(games, "2023-07-01", None, penalty=penalty).predictions.query("seen")
+    assert len(found) == 1109
+    assert -np.log(found.forecast).mean() == pytest.approx(loss, abs=5e-4)

@@ -65,3 +65,12 @@ def test_ties_in_rankings_agree_with_the_sandwich():
     )
     assert auto == pytest.approx(sandwich, rel=0.04)
     assert auto < 0.8 * model
+
+
+@pytest.mark.filterwarnings("ignore::recession.RecessionWarning")
+def test_counted_shares_are_not_taken_for_wins_and_losses():
+    polars = pytest.importorskip("polars")
+    frame = pd.DataFrame({"model_a": "a", "model_b": "b", "result": [0.5] * 60 + [0.7] * 30})
+    lazy, whole = (rc.fit(rc.read(each)) for each in (polars.from_pandas(frame).lazy(), frame))
+    assert lazy.errors.design_effect == pytest.approx(whole.errors.design_effect)
+    assert lazy.errors.design_effect < 0.05
