@@ -7,11 +7,12 @@ import numpy as np
 from recession.existence.diagnosis import existence_of
 from recession.existence.groups import comparable_sets
 from recession.fitting.fitted import Fit, lcm_of, model_of
-from recession.fitting.hierarchy.limit import hierarchy_of
+from recession.fitting.hierarchy.limit import Hierarchical, hierarchy_of
 from recession.fitting.table import Abilities
 
-EXACT = 40  # Teams for which every forecast is kept. With more, the posterior is nearly normal.
-CORRELATED = 200  # Teams whose whole covariance is kept. Of more, only the variances are.
+EXACT = 40  # Teams for which every forecast is kept. For more, the page computes them.
+CORRELATED = 200  # Teams whose correlations are kept.
+_NEGLIGIBLE = 1e-3
 
 
 def is_exact(fit: Fit, size: int) -> bool:
@@ -19,37 +20,42 @@ def is_exact(fit: Fit, size: int) -> bool:
 
 
 def posterior_of(fit: Fit, teams: Any) -> dict[str, Any]:
-    """The moments of the abilities, best first, and of any home advantage and draw coefficient.
+    """The abilities, best first, and the moments of any home advantage and draw coefficient.
 
-    `covariance` is the lower triangle by rows, and teams share a `league` where games link them.
+    The abilities are a mixture: a row of `means` and `sds` for each of `weights`, with one
+    `correlation` (its lower triangle, by rows). Teams share a `league` where games link them.
     """
-    model, limit = model_of(fit), lcm_of(fit)
+    model, limit = model_of(fit), hierarchy_of(model_of(fit), lcm_of(fit))
     found = Abilities.of(fit.diagnosis, limit, teams, "logit", None)
     rows, chosen = found.contrasts.take(found.order), found.teams[found.order]
+    law, correlation = limit.posterior.law(rows, found.shift), None
     if len(chosen) <= CORRELATED:
-        matrix = limit.covariance.matrix(rows, found.shift)
-        covariance = [row[: k + 1] for k, row in enumerate(matrix.round(4).tolist())]
-    else:
-        covariance = limit.covariance.variances(rows, found.shift).round(4)[:, None].tolist()
+        apart = law.means - law.mean
+        within = limit.posterior.matrix(rows, found.shift) - (law.weights * apart.T) @ apart
+        sds = np.sqrt(np.maximum(within.diagonal(), 1e-12))
+        matrix = (within / sds / sds[:, None]).round(3).tolist()
+        correlation = [row[:k] for k, row in enumerate(matrix)]
+    kept = law.weights > _NEGLIGIBLE
     terms, lineups = fit.coefficients[["estimate", "se"]].round(4), model.rows.lineups
     existence = existence_of(fit.diagnosis)
     leagues = comparable_sets(existence.model, existence.cone.original_constancy)
     return {
         "teams": model.index.labels[chosen].tolist(),
-        "mean": found.values[found.order].round(4).tolist(),
-        "covariance": covariance,
+        "weights": (law.weights[kept] / law.weights[kept].sum()).round(5).tolist(),
+        "means": law.means[kept].round(3).tolist(),
+        "sds": law.sds[kept].round(3).tolist(),
+        "correlation": correlation,
         "league": leagues[chosen].tolist() if model.games.kind != "lineups" else None,
         "home": terms.loc["home"].tolist() if model.home else None,
         "draw": terms.loc["draw"].tolist() if model.davidson else None,
-        "wins": _wins(fit, chosen) if is_exact(fit, len(chosen)) else None,
+        "wins": _wins(limit, chosen) if is_exact(fit, len(chosen)) else None,
         "side": 1 if lineups is None else int(np.bincount(np.diff(lineups.indptr)).argmax()),
     }
 
 
-def _wins(fit: Fit, teams: np.ndarray) -> dict[int, list[list[float]]]:
+def _wins(limit: Hierarchical, teams: np.ndarray) -> dict[int, list[list[float]]]:
     """The row's chance against the column: at a neutral venue (0), at home (1) and away (-1)."""
-    model, (first, second) = model_of(fit), np.triu_indices(len(teams), 1)
-    limit = hierarchy_of(model, lcm_of(fit))
+    model, (first, second) = limit.model, np.triu_indices(len(teams), 1)
     wins = {venue: np.zeros((len(teams),) * 2) for venue in ((0, 1, -1) if model.home else (0,))}
     for venue in wins:
         terms = np.full((len(first), int(model.home)), float(venue))

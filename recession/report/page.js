@@ -52,20 +52,21 @@ const MASS = GRID.reduce((sum, z) => sum + Math.exp(-z * z / 2), 0);
 const average = (mean, sd, f) => GRID.reduce((sum, z) => sum + Math.exp(-z * z / 2) * f(mean + sd * z), 0) / MASS;
 const percent = p => p > 0.995 ? "over 99%" : p < 0.005 ? "under 1%" : `${Math.round(100 * p)}%`;
 
-// The first side's chance of a win: from the table where there is one, or else the normal law.
+// The first side's chance of a win: from the table where there is one, or else the mixture.
 function chance(law, first, second, venue) {
   if (law.wins) return law.wins[venue][first[0]][second[0]];
-  const between = (i, j) => i === j ? law.covariance[i].at(-1)
-    : law.covariance.at(-1).length > 1 ? law.covariance[Math.max(i, j)][Math.min(i, j)] : 0;
+  const between = (i, j) => i === j ? 1 : law.correlation?.[Math.max(i, j)][Math.min(i, j)] ?? 0;
   const signs = [...first.map(k => [k, 1]), ...second.map(k => [k, -1])], [home, error] = law.home ?? [0, 0];
-  let mean = venue * home, variance = (venue * error) ** 2;
-  for (const [i, a] of signs) {
-    mean += a * law.mean[i];
-    for (const [j, b] of signs) variance += a * b * between(i, j);
-  }
   const win = (x, draw) => 1 / (1 + Math.exp(-x) + Math.exp(draw - x / 2));
-  return average(mean, Math.sqrt(Math.max(variance, 0)),
-    x => law.draw ? average(...law.draw, draw => win(x, draw)) : win(x, -Infinity));
+  return law.weights.reduce((sum, weight, k) => {
+    let mean = venue * home, variance = (venue * error) ** 2;
+    for (const [i, a] of signs) {
+      mean += a * law.means[k][i];
+      for (const [j, b] of signs) variance += a * b * between(i, j) * law.sds[k][i] * law.sds[k][j];
+    }
+    return sum + weight * average(mean, Math.sqrt(Math.max(variance, 0)),
+      x => law.draw ? average(...law.draw, draw => win(x, draw)) : win(x, -Infinity));
+  }, 0);
 }
 
 function forecast(law, [first, second], venue) {

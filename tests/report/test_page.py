@@ -184,13 +184,13 @@ def test_sorting_and_searching(visit, league):
             0,
         ),
         (DOUBLES, {}, ["e", "b"], ["c", "a"], None, 40),
-        (results_of("AB", "AB", "CD"), {}, ["A"], ["D"], None, 40),
+        (results_of("AB", "AB", "CD"), {}, ["A"], ["D"], None, 0),
     ],
     ids=[
         "plain",
-        "plain, normal",
+        "plain, summary",
         "home and draws",
-        "home and draws, normal",
+        "home and draws, summary",
         "lineups",
         "never met",
     ],
@@ -211,7 +211,7 @@ def test_the_forecast_is_that_of_predict(
     for shown, outcome in ((win, "win"), (loss, "loss")):
         exact = analysis.hierarchical.predict(a, b, at=b if venue else None, outcome=outcome)
         assert shown == pytest.approx(
-            100 * exact.estimate, abs=0.51 if games.kind == "pairs" and exact_up_to else 1.5
+            100 * exact.estimate, abs=0.51 if games.kind == "pairs" and exact_up_to else 1
         )
     assert text.startswith(" + ".join(a) + ": ")
     assert ("prior alone" in text) == (a == ["A"])

@@ -118,7 +118,7 @@ def chooser(fit: Fit, view: View) -> Iterator[Block]:
 
 def _approximation(size: int) -> str:
     return Words(
-        " Here that is done by a normal approximation",
-        " that ignores their correlations" * (size > CORRELATED),
-        *("; ", Either("predict()", "`recession predict`"), " needs none."),
+        " The page works from a summary of the posterior",
+        " without its correlations" * (size > CORRELATED),
+        *(", so ", Either("predict()", "`recession predict`"), " can differ slightly."),
     )
