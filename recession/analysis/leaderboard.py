@@ -11,7 +11,7 @@ import pandas as pd
 
 from recession.analysis import costs
 from recession.analysis.options import View
-from recession.analysis.standings import Centre, places, positions
+from recession.analysis.standings import Centre, places, positions, quasi_errors
 from recession.errors import SolverError, TooLargeError, message_of
 from recession.fitting.fitted import Fit, hierarchical_of, lcm_of, model_of, unpenalised_of
 from recession.fitting.hierarchy.cost import seconds
@@ -144,6 +144,8 @@ def leaderboard_of(fit: Fit, view: View) -> Leaderboard:
     )
     own = own.rename_axis(columns=None).reset_index()[_OWN]
     own.attrs = {}
+    if view.quasi:
+        own["quasi_se"] = quasi_errors(fit, view, own["team"])
     return Leaderboard(fit, view, Centre.of(fit, view.anchor), own)
 
 

@@ -106,6 +106,8 @@ def standings_of(fit: Fit, view: View) -> Standings:
         ends = fit.rank_intervals(view.confidence_level, teams=teams)
         ends = ends.iloc[ends.index.get_indexer(labels[at])].astype("Int64")
         table["best_rank"], table["worst_rank"] = ends["best"].array, ends["worst"].array
+    if view.quasi:
+        table["quasi_se"] = quasi_errors(fit, view, table["team"])
     return Standings(fit, view, centre, table, left_out, notes)
 
 
@@ -122,10 +124,15 @@ def _places(fit: Fit, centre: Centre) -> pd.Series:
     return places(values).set_axis(teams)
 
 
+def quasi_errors(fit: Fit, view: View, teams: Any) -> np.ndarray:
+    """On the view's scale, and `nan` for a team that has none."""
+    errors = fit.quasi_variances()["quasi_se"]
+    return np.append(errors, np.nan)[errors.index.get_indexer(teams)] * view.unit
+
+
 def with_quasi_intervals(fit: Fit, view: View, table: pd.DataFrame) -> pd.DataFrame:
     """A table by team, with comparison intervals for the teams that have a quasi variance."""
-    errors = fit.quasi_variances()["quasi_se"].reindex(table.index)
-    margin = errors * view.unit * ndtri((1 + view.confidence_level) / 2)
+    margin = quasi_errors(fit, view, table.index) * ndtri((1 + view.confidence_level) / 2)
     ends = {"low": table["ability"] - margin, "high": table["ability"] + margin}
     return table.assign(**{k: end.where(np.isfinite(end), table[k]) for k, end in ends.items()})
 

@@ -244,7 +244,7 @@ class Standings(Intervals):
         float | None, option("--anchor-value", "The ability that the anchor is given.", "NUMBER")
     ] = None
     quasi: Annotated[
-        bool, option("--quasi", "Draw the page's abilities with quasi standard errors.")
+        bool, option("--quasi", "Add quasi standard errors, and draw the abilities with them.")
     ] = False
     by: Annotated[
         str | None,

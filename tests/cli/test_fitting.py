@@ -229,6 +229,14 @@ def test_firth_against_an_anchor(fields):
     assert [teams[team]["rank"] for team in ("ants", "dogs", "foxes", "hogs")] == [1, 5, 5, 7]
 
 
+def test_quasi_errors(run, fields):
+    expected = rc.fit(rc.example("league")).quasi_variances()["quasi_se"]
+    teams = by(fields(f"fit {LEAGUE} --quasi --scale elo")["teams"], "team")
+    assert teams["cows"]["quasi_se"] == pytest.approx(expected["cows"] * 400 / math.log(10))
+    assert teams["ants"]["quasi_se"] is None
+    assert "quasi se" in run(f"analyze {LEAGUE} --quasi --n-resamples 0").out
+
+
 def test_elo(fields):
     teams = by(fields(f"fit {LEAGUE} --scale elo --anchor foxes")["teams"], "team")
     assert teams["foxes"]["ability"] == 1500

@@ -48,6 +48,7 @@ def table(board: Leaderboard, rows: pd.DataFrame, brief: int) -> Table:
         record,
         Column.of(terms.unit(view), "ability", partial(terms.figure, view)),
         terms.ability_interval(view, f"{level(view.confidence_level)} interval"),
+        *terms.quasi_column(view),
     ]
     if board.has_estimates:
         columns.append(

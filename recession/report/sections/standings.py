@@ -67,7 +67,7 @@ def _ranking(found: Standings, rows: pd.DataFrame, live: bool) -> Iterator[Block
     columns = [Column.of("#", "rank", str), *team_columns(games)]
     columns.append(Column.of(terms.unit(view), "ability", write))
     if rows["se"].notna().any():
-        columns += [Column.of("se", "se", write)]
+        columns += [Column.of("se", "se", write), *terms.quasi_column(view)]
         columns += [terms.ability_interval(view, terms.interval_name(view))]
     yield Table(rows, columns + rank_columns(rows), len(rows) if view.teams else 20, live=live)
 

@@ -37,6 +37,10 @@ def ability_interval(view: View, header: str) -> Column:
     )
 
 
+def quasi_column(view: View) -> list[Column]:
+    return [Column.of("quasi se", "quasi_se", lambda se: figure(view, se))] * view.quasi
+
+
 def interval_name(view: View) -> str:
     """A column's heading, such as "95% interval" or "95% profile interval"."""
     kind = "" if view.bound_name == "Geyer" else f" {view.bound_name}"
@@ -97,9 +101,12 @@ def scale_sentence(diagnosis: Diagnosis, view: View, origin: Part) -> str:
 
 def model(fit: Fit, view: View, terms: pd.DataFrame) -> Iterator[Block]:
     yield Heading("Model", lcm_of(fit).label)
-    deviance = f"; deviance {fit.deviance:.3f} on {number(fit.df_resid)} df"
-    # Each ranking is its own cell, so there the deviance is no measure of fit.
-    yield f"Log likelihood {fit.loglik:.4f}{deviance * (fit.diagnosis.games.kind != 'rankings')}."
+    rest = f"; deviance {fit.deviance:.3f} on {number(fit.df_resid)} df"
+    if fit.penalty == "auto":
+        rest = " at the posterior mean"
+    elif fit.diagnosis.games.kind == "rankings":  # Nearly each is unique, so that measures nothing.
+        rest = ""
+    yield f"Log likelihood {fit.loglik:.4f}{rest}."
     yield from filter(None, [fit.errors.sentence, *fit.errors.notes])
     if terms.empty:
         return

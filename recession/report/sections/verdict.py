@@ -24,7 +24,7 @@ def opening(result: Diagnosis | Fit, hints: Sequence[str] = ()) -> list[Block]:
     lines = [size, *blocks_of(diagnosis)]
     if isinstance(result, Fit) and result.penalty is not None:
         lines.append(
-            f"The estimates below are penalised ({lcm_of(result).label}), so they are not maximum "
+            f"The abilities below are penalised ({lcm_of(result).label}), so they are not maximum "
             "likelihood estimates."
         )
     return [*lines, *map(Caution, hints), *reading]
