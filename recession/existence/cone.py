@@ -47,7 +47,7 @@ class Cone:
     @cached_property
     def reduced(self) -> Design:
         """The fixed cells' rows on the null space."""
-        return self.constancy.reduce(self.likelihood.design.take(self.fixed))
+        return self.constancy.reduce(self.likelihood.design.take(self.fixed), keep_sparse=True)
 
     @cached_property
     def condensation(self) -> Condensation | None:
@@ -78,13 +78,27 @@ class Cone:
         signs[moving] = np.nan
         moving, guesses = moving[shown], guesses[shown]
         distinct, which, _ = distinct_rows(reduced.take(moving).scaled(guesses))
-        bounded = np.empty(len(distinct), dtype=bool)
-        with progress("Classifying contrasts", len(distinct)) as advance:
-            for k in range(len(distinct)):
+        coordinate, bounded = self.alone(distinct)
+        with progress("Classifying contrasts", np.sum(coordinate < 0)) as advance:
+            for k in np.flatnonzero(coordinate < 0).tolist():
                 bounded[k] = self.binding(distinct, k) is not None
                 advance(1)
         signs[moving] = np.where(bounded[which], guesses, np.nan)
         return signs
+
+    def alone(self, rows: Design) -> tuple[np.ndarray, np.ndarray]:
+        """Reduced rows that need no program, such as the dummy of a level without events.
+
+        Each has one coordinate, which no fixed cell shares with another. Gives that coordinate, or
+        -1 for any other row, and whether the row cannot fall without end.
+        """
+        if rows.n_teams or not rows.n_extras or not self.fixed.size:
+            return np.full(len(rows), -1), np.zeros(len(rows), dtype=bool)
+        matrix, used = self._constraints[0], rows.extras != 0
+        parts, coordinate = self._blocks[matrix.shape[0] :], used.argmax(axis=1)
+        single = (used.sum(axis=1) == 1) & (np.bincount(parts)[parts[coordinate]] == 1)
+        pulls = matrix.sum(axis=0)[coordinate] * rows.extras[np.arange(len(rows)), coordinate]
+        return np.where(single, coordinate, -1), single & (pulls > 0)
 
     def binding(self, rows: Design, k: int) -> np.ndarray | list[int] | None:
         """The fixed cells that cannot go to infinity while a contrast stays put.
@@ -131,10 +145,15 @@ class Cone:
 
     @cached_property
     def _constraints(self) -> tuple[sparse.csr_array, np.ndarray]:
-        distinct, which, _ = distinct_rows(
-            self.reduced.scaled(self.likelihood.family.side[self.fixed])
-        )
-        return distinct.matrix(), which
+        rows = self.reduced.scaled(self.likelihood.family.side[self.fixed])
+        if not sparse.issparse(rows.extras):
+            distinct, which, _ = distinct_rows(rows)
+            return distinct.matrix(), which
+        matrix = rows.scaled(1 / abs(rows.extras).max(axis=1).toarray().ravel()).matrix()
+        # Rows with the same three random sums are the same row.
+        sums = matrix.sorted_indices() @ np.random.default_rng(0).random((rows.n_extras, 3))
+        _, leaders, which = np.unique(sums, return_index=True, return_inverse=True, axis=0)
+        return matrix[leaders], which.ravel()
 
 
 def distinct_rows(rows: Design) -> tuple[Design, np.ndarray, np.ndarray]:

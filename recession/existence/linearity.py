@@ -122,7 +122,8 @@ def _presolved(design: Design, side: np.ndarray, sampled: bool = True) -> Linear
     suspects = np.delete(np.arange(len(design)), certain)
     core, rest = design.take(certain), design.take(suspects)
     null = null_space(core)
-    strict, position, rest_weights = solve_linearity(null.reduce(rest).matrix(), side[suspects])
+    reduced = null.reduce(rest, keep_sparse=True).matrix()
+    strict, position, rest_weights = solve_linearity(reduced, side[suspects])
     free[suspects] = ~strict
     # What the free suspects leave unbalanced lies in the span of the certain cells, whose own
     # weights are scaled up until they can absorb it.

@@ -111,10 +111,37 @@ class Region:
             for a in (distinct.first, distinct.second, distinct.extras, drop)
         )
         if key not in self._geyer_known:
-            job = _Job(self._reduced_cells, distinct, drop, None, self.cone, self._least_losses)
-            found = job.solve(lambda k: self._geyer_cells(distinct, k), limit)
+            found = self._geyer_alone(distinct, drop)
+            if (rest := np.flatnonzero(np.isnan(found))).size:
+                rows = distinct.take(rest)
+                job = _Job(self._reduced_cells, rows, drop, None, self.cone, self._least_losses)
+                found[rest] = job.solve(lambda k: self._geyer_cells(rows, k), limit)
             self._geyer_known = dict([*list(self._geyer_known.items())[-3:], (key, found)])
         return self._geyer_known[key]
+
+    def _geyer_alone(self, distinct: Design, drop: float) -> np.ndarray:
+        """The rows of `Cone.alone`, each as a league of two, in one batch; nan for the others."""
+        cone, (coordinate, bounded) = self.cone, self.cone.alone(distinct)
+        found, rows = np.where((coordinate < 0) | bounded, np.nan, -np.inf), np.flatnonzero(bounded)
+        if rows.size and cone.likelihood.family.events is None:
+            entries, size = sparse.coo_array(cone.reduced.extras[:, coordinate[rows]]), len(rows)
+            owner, chosen = entries.col.astype(np.intp), cone.fixed[entries.row]
+            design = replace(Design.of_pairs(2 * size, owner, owner + size), gain=entries.data)
+            assert self._all_cells.offset is not None
+            family, offset = cone.likelihood.family.take(chosen), self._all_cells.offset[chosen]
+            signs = distinct.extras[rows, coordinate[rows]]
+            found[rows] = least_values(
+                Programs(
+                    Likelihood(design, family, offset),
+                    np.append(signs, -signs),
+                    owner,
+                    np.tile(np.arange(size), 2),
+                    np.ones(len(chosen), dtype=bool),
+                    np.zeros(size),
+                    drop,
+                )
+            )
+        return found
 
     @cached_property
     def _all_cells(self) -> Likelihood:

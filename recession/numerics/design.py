@@ -138,5 +138,9 @@ def column_scales(matrix: Any) -> np.ndarray:
     """
     columns = sparse.csc_array(matrix)
     columns.eliminate_zeros()
-    parts = np.split(np.abs(columns.data), columns.indptr[1:-1])[: matrix.shape[1]]
-    return np.exp2(np.rint(np.log2([np.median(part) if part.size else 1.0 for part in parts])))
+    sizes, ends, medians = np.abs(columns.data), columns.indptr, np.ones(matrix.shape[1])
+    if (used := np.flatnonzero(np.diff(ends))).size:
+        medians[used] = np.maximum.reduceat(sizes, ends[used])
+        for k in used[np.minimum.reduceat(sizes, ends[used]) < medians[used]]:  # Not the dummies.
+            medians[k] = np.median(sizes[ends[k] : ends[k + 1]])
+    return np.exp2(np.rint(np.log2(medians)))

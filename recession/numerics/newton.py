@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from recession.errors import SolverError
+from recession.numerics.design import dense
 from recession.numerics.families import Derivatives, Family, Likelihood, Logit
 from recession.numerics.information import Information
 from recession.numerics.nullspace import null_space
@@ -134,8 +135,8 @@ def _for_light_cells(cells: Likelihood, step: Step) -> np.ndarray | float:
         return 0.0
     heavy, rows = design.take(np.flatnonzero(~light)), np.flatnonzero(light)
     unseen = null_space(heavy)
-    seen, terms = heavy.extras @ unseen.vectors, abs(heavy.extras) @ np.abs(unseen.vectors)
-    if (np.abs(seen) > 1e-14 * terms.max(axis=0)).any():  # Only nearly unseen.
+    seen, terms = heavy.extras @ unseen.vectors, abs(heavy.extras) @ abs(unseen.vectors)
+    if (dense(abs(seen).max(axis=0)) > 1e-14 * dense(terms.max(axis=0))).any():  # Only nearly.
         return 0.0
     reduced = unseen.reduce(design.take(rows))
     if not reduced.n_extras or not (kept := null_space(reduced).kept).size:

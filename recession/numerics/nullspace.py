@@ -1,7 +1,7 @@
 """The coefficients that a design cannot see, kept sparse however many teams there are."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -25,13 +25,14 @@ class NullSpace:
     """Spanned by the indicator of each component of teams, and by the columns of `vectors`.
 
     `kept` lists extra columns that are independent and, with the teams', span all the others.
-    Each of those others, in order, has the coefficient 1 in one vector and 0 in the rest.
+    Each of those others, in order, has the coefficient 1 in one vector and 0 in the rest. Without
+    teams, `vectors` may be sparse.
     """
 
     labels: np.ndarray
     n_components: int
     kept: np.ndarray
-    vectors: np.ndarray
+    vectors: Any
 
     @property
     def rank(self) -> int:
@@ -43,16 +44,13 @@ class NullSpace:
         """The teams' columns and the kept ones, as positions among all coefficients."""
         return np.concatenate([np.arange(len(self.labels)), len(self.labels) + self.kept])
 
-    @cached_property
-    def _thin(self) -> sparse.csr_array:
-        return sparse.csr_array(self.vectors)
-
     def reduce(self, rows: Design, keep_sparse: bool = False) -> Design:
         """Rows times the basis: a design again, with components for teams."""
         n_teams = len(self.labels)
-        if sparse.issparse(rows.extras) and not n_teams and self._thin.nnz < self.vectors.size / 10:
-            found = rows.extras @ self._thin
-            found = found * (abs(found) > _ZERO_RTOL * (abs(rows.extras) @ abs(self._thin)))
+        if sparse.issparse(self.vectors):
+            given = sparse.csr_array(rows.extras)
+            found = given @ self.vectors
+            found = found * (abs(found) > _ZERO_RTOL * (abs(given) @ abs(self.vectors)))
             return Design.of_extras(sparse.csr_array(found) if keep_sparse else found.toarray())
         teams, extras = self.vectors[:n_teams], self.vectors[n_teams:]
         values = rows.differences(teams) + rows.extras @ extras
@@ -82,7 +80,7 @@ class NullSpace:
     def project(self, coefficients: np.ndarray) -> np.ndarray:
         """A vector of the null space that is close to one that nearly lies in it."""
         n_teams = len(self.labels)
-        dependent = np.delete(np.arange(n_teams, len(self.vectors)), self.kept)
+        dependent = np.delete(np.arange(n_teams, self.vectors.shape[0]), self.kept)
         result = self.vectors @ coefficients[dependent]
         levels = np.zeros(self.n_components)
         levels[self.labels] = (coefficients - result)[:n_teams]
@@ -92,7 +90,7 @@ class NullSpace:
     def basis(self) -> sparse.csr_array:
         """A row for each basis vector."""
         at = self.labels, np.arange(len(self.labels))
-        shape = self.n_components, len(self.vectors)
+        shape = self.n_components, self.vectors.shape[0]
         indicators = sparse.csr_array((np.ones(len(self.labels)), at), shape=shape)
         return sparse.vstack([indicators, sparse.csr_array(self.vectors.T)], format="csr")
 
@@ -132,7 +130,7 @@ def null_space(design: Design) -> NullSpace:
     return NullSpace(labels, n_components, np.sort(order[:rank]), np.vstack([teams, extras]))
 
 
-def _by_gram(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:
+def _by_gram(matrix: sparse.csr_array) -> tuple[np.ndarray, Any] | None:
     """The kept columns and the null vectors, from X'X; None unless its rank is beyond doubt."""
     gram = (matrix.T @ matrix).toarray()
     scales = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1))
@@ -145,10 +143,15 @@ def _by_gram(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:
     vectors /= scales[:, None]
     if not np.abs(matrix @ vectors).max(initial=0) <= _RANK_RTOL / 100:
         return None
-    return np.sort(kept), (vectors * scales[dependent])[:, np.argsort(dependent)]
+    return np.sort(kept), _thinned((vectors * scales[dependent])[:, np.argsort(dependent)])
 
 
-def _probed(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:
+def _thinned(vectors: Any) -> Any:
+    thin = sparse.csr_array(vectors)
+    return thin if 10 * thin.nnz < np.prod(thin.shape) else thin.toarray()
+
+
+def _probed(matrix: sparse.csr_array) -> tuple[np.ndarray, Any] | None:
     """The kept columns and the null vectors of a wide matrix, or None if rounding hides them.
 
     What is left of a random vector, less its projection on the rows, is a random null vector. Once
@@ -160,7 +163,7 @@ def _probed(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:
     gram, random = Gram(scaled, np.ones(scaled.shape[0])), np.random.default_rng(0)
     probes, wanted = np.empty((len(used), 0)), max(len(used) - scaled.shape[0], 0) + _SPARE_PROBES
     while True:
-        _check_size(matrix.shape[1], matrix.shape[1] - len(used) + wanted)
+        _check_size(len(used), wanted)
         new = random.standard_normal((len(used), wanted - probes.shape[1]))
         for rtol in (1e-10, 1e-4):  # The second pass removes what the first one left.
             new -= gram.solve(scaled.T @ (scaled @ new), rtol)
@@ -178,11 +181,16 @@ def _probed(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray] | None:
     if (sizes[:nullity] < 1e-3).any() or np.abs(scaled @ found).max(initial=0) > _RANK_RTOL:
         return None
     dependent = np.union1d(np.delete(np.arange(matrix.shape[1]), used), used[order[:nullity]])
-    vectors = np.zeros((matrix.shape[1], len(dependent)))
     own = np.searchsorted(dependent, used[order[:nullity]])
-    vectors[np.ix_(used, own)] = found * scales[order[:nullity]] / scales[:, None]
-    vectors[dependent, np.arange(len(dependent))] = 1
-    return np.delete(np.arange(matrix.shape[1]), dependent), vectors
+    found[order[:nullity]] = 0  # Their entries of 1 are added below, with the unused columns'.
+    entries = sparse.coo_array(found * scales[order[:nullity]] / scales[:, None])
+    at = np.append(used[entries.row], dependent), np.append(own[entries.col], range(len(dependent)))
+    values, shape = (
+        np.append(entries.data, np.ones(len(dependent))),
+        (matrix.shape[1], len(dependent)),
+    )
+    vectors = sparse.csr_array((values, np.array(at, dtype=np.intp)), shape=shape)
+    return np.delete(np.arange(matrix.shape[1]), dependent), _thinned(vectors)
 
 
 def _check_size(width: int, nullity: int) -> None:

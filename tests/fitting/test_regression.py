@@ -313,3 +313,8 @@ def test_twenty_thousand_sparse_columns():
     given = rc.glm(y[30:, 0], x[30:, 0] - x[30:, 1], trials=y[30:].sum(axis=1))
     assert_allclose(g.coefficients.loc[0], given.coefficients.loc[0], rtol=1e-6)
     assert (g.fixed.sum(), np.isinf(g.coefficients["estimate"]).sum()) == (60, 30)
+    assert_allclose(
+        np.exp(g.coefficients["high"][1:31]),
+        -np.log(0.05) / np.exp(x[:30] * given.contrast(0).estimate).sum(axis=1),
+        rtol=1e-5,
+    )
