@@ -59,6 +59,7 @@ class Summary(Displayed):
     aic: float
     residuals: pd.DataFrame
     notes: tuple[str, ...]
+    _counted: np.ndarray  # The rows that the figures are about.
 
     def _blocks(self) -> Iterable[Block]:
         yield Table.of(self.table, 20)
@@ -67,10 +68,9 @@ class Summary(Displayed):
             f"Deviance {self.deviance:.3f} on {self.df_resid:,} df; null deviance "
             f"{self.null_deviance:.3f} on {self.df_null:,} df.{aic}"
         )
-        if len(residuals := self.residuals):
-            points = ", ".join(
-                f"{q:z.3f}" for q in np.percentile(residuals["deviance"], range(0, 101, 25))
-            )
+        if len(self.residuals) and len(self._counted):
+            residuals = self.residuals["deviance"].iloc[self._counted]
+            points = ", ".join(f"{q:z.3f}" for q in np.percentile(residuals, range(0, 101, 25)))
             yield f"Least, quartiles and greatest of the deviance residuals: {points}."
         yield from self.notes
 
@@ -123,6 +123,7 @@ def summarise(
         aic if limit is limit.unpenalised else np.nan,
         residuals.set_axis(rows[: len(residuals)]),
         tuple(filter(None, notes)),
+        kept,
     )
 
 

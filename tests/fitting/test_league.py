@@ -131,3 +131,9 @@ def test_firth_agrees_with_brglm2():
     }
     assert table["ability"].to_dict() == pytest.approx(expected, abs=5e-4)
     assert table.loc["ants", "se"] == pytest.approx(2.107, abs=5e-4)
+
+
+def test_the_summary_has_the_quartiles_of_the_limiting_model_s_residuals():
+    # Section 7 of the report prints -1.1692, -0.1970, 0.3941, 0.5038 and 0.6153.
+    printed = repr(rc.fit(rc.example("league")).summary())
+    assert "-1.169, -0.197, 0.394, 0.504, 0.615." in printed
