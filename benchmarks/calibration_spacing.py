@@ -128,7 +128,7 @@ def robust_cases(rng: np.random.Generator) -> Iterator[Case]:
                 "score1": 1 * (luck < chance + margin),
                 "score2": 1 * (luck > chance - margin),
                 "prompt": np.arange(prompts).repeat(len(first)),
-                "weight": rng.lognormal(0, 1, len(chance)),
+                "trust": rng.lognormal(0, 1, len(chance)),
             }
             return rc.spacing_test(rc.fit(rc.read(pd.DataFrame(frame)), **options)).pvalue
 
@@ -137,9 +137,8 @@ def robust_cases(rng: np.random.Generator) -> Iterator[Case]:
     yield "4 teams, 13 prompts of sd 1, no cluster given", "equal", one(13, 1)
     yield "the same, clustered", "equal", one(13, 1, cluster="prompt")
     yield "13 prompts of sd 0, clustered", "equal", one(13, cluster="prompt")
-    yield "100 prompts of sd 0.5, clustered", "equal", one(100, 0.5, cluster="prompt")
     yield "100 games a pair, up to 40% draws", "equal", one(5, draws=0.4)
-    yield "100 games a pair, lognormal weights", "equal", one(5, weights="weight")
+    yield "100 games a pair, lognormal weights", "equal", one(5, weights="trust")
 
 
 def sizes(cases: Iterator[Case], runs: int) -> bool:

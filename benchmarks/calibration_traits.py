@@ -49,7 +49,7 @@ def tallied(table, design, rng) -> pd.DataFrame:
 
 
 def rejections(draw, traits, primary, runs, rng) -> np.ndarray:
-    """Whether each run rejects: (runs, tests, conditional or chi-square), the verdict last."""
+    """Whether each run rejects: (runs, tests, conditional or chi-square)."""
     found = []
     for _ in range(runs):
         try:
@@ -60,19 +60,15 @@ def rejections(draw, traits, primary, runs, rng) -> np.ndarray:
             continue  # A singular association matrix: counted in the table as not tested.
         tests = [getattr(result, name) for name in TESTS]
         found.append([(test.pvalue, test.asymptotic_pvalue) for test in tests])
-        found[-1].append((float(not result.primary_differs),) * 2)
     return np.array(found) <= LEVEL
 
 
 def sizes(runs: int, rng: np.random.Generator) -> bool:
-    print(
-        "| Design | Runs tested | MANOVA | Primary | ANCOVA | Verdict |\n|---|---|---|---|---|---|"
-    )
+    print("| Design | Runs tested | MANOVA | Primary | ANCOVA |\n|---|---|---|---|---|")
     passed = True
     for name, items, traits, primary, theta, design, ties in (
         ("3 items, 4 a pair, 1 + 1 traits, theta 0.3", 3, 2, 1, 0.3, 4, 0),
         ("4 items, 20 a pair, 1 + 1 traits, theta 0.7", 4, 2, 1, 0.7, 20, 0),
-        ("4 items, 60 a pair, 1 + 1 traits, theta 0.9", 4, 2, 1, 0.9, 60, 0),
         ("4 items, 20 a pair, 2 + 2 traits, theta 0.3, 20% ties", 4, 4, 2, 0.3, 20, 0.2),
         ("6 items, 7 pairs with 2 to 30, 1 + 2 traits, theta 0.5", 6, 3, 1, 0.5, RING, 0),
     ):
@@ -81,8 +77,27 @@ def sizes(runs: int, rng: np.random.Generator) -> bool:
         found = rejections(draw, list(equal), primary, runs, rng)
         rates = found.mean(axis=0)
         passed &= bool(rates[:, 0].max() <= MOST)
-        cells = " | ".join(f"{100 * own:.1f} / {other:.1%}" for own, other in rates[:-1])
-        print(f"| {name} | {len(found):,} of {runs:,} | {cells} | {rates[-1, 0]:.1%} |", flush=True)
+        cells = " | ".join(f"{100 * own:.1f} / {other:.1%}" for own, other in rates)
+        print(f"| {name} | {len(found):,} of {runs:,} | {cells} |", flush=True)
+    print()
+    return passed
+
+
+def verdicts(runs: int, rng: np.random.Generator) -> bool:
+    """How often the verdict finds a difference among equal items, beside a simple switch."""
+    print("| Design | Runs | Verdict | Simply switching tests |\n|---|---|---|---|")
+    passed, equal = True, {"x": np.zeros(4), "y": np.zeros(4)}
+    for theta, size in ((0.7, 20), (0.9, 60)):
+        found = []
+        for _ in range(runs):
+            frame = rc.traits.simulate(equal, theta, size, rng=rng)
+            t = rc.traits_test(frame, "a", "b", "x", "y", 999, rng)
+            chosen = t.primary if t.concomitant_differs else t.ancova
+            found.append((t.primary_differs, chosen.pvalue <= LEVEL))
+        own, switched = np.mean(found, axis=0)
+        passed &= bool(own <= MOST)
+        design = f"4 items, {size} a pair, 1 + 1 traits, theta {theta}"
+        print(f"| {design} | {runs:,} | {own:.1%} | {switched:.1%} |", flush=True)
     print()
     return passed
 
@@ -122,9 +137,7 @@ def powers(runs: int, rng: np.random.Generator) -> bool:
                 formula, draw = own, partial(drawn, abilities, theta, design, rng)
             else:
                 formula, draw = nominal, partial(tallied, table, design, rng)
-            manova, plain, ancova, _ = rejections(draw, traits, len(primary), runs, rng).mean(
-                axis=0
-            )
+            manova, plain, ancova = rejections(draw, traits, len(primary), runs, rng).mean(axis=0)
             error = np.sqrt(formula * (1 - formula) / runs)
             passed &= bool(np.abs(ancova - formula).max() <= 3 * error)
             print(
@@ -140,6 +153,6 @@ if __name__ == "__main__":
     # The concomitant traits seem to differ in one run of twenty, as they should.
     warnings.filterwarnings("ignore", "The items differ in the concomitant", rc.RecessionWarning)
     runs = round(RUNS * float(sys.argv[1])) if sys.argv[1:] else RUNS
-    streams = np.random.default_rng(1994).spawn(2)
-    passed = [sizes(runs, streams[0]), powers(runs, streams[1])]
+    streams = np.random.default_rng(1994).spawn(3)
+    passed = [sizes(runs, streams[0]), powers(runs, streams[1]), verdicts(runs, streams[2])]
     sys.exit(not all(passed))

@@ -15,7 +15,8 @@ from scipy.sparse.linalg import lsmr, splu
 _MARGIN = 100  # By how much a certificate must exceed the correction that would make it exact.
 _EPS = np.finfo(float).eps
 _ROUNDING = 8 * _EPS  # What may be left of a sum that should be 0, beside the sizes of its terms.
-_QUICK_STEPS = 400
+_QUICK_STEPS = 50
+_LONG, _BUSY = 1000, 400  # Columns that are worth a factor, and entries that set a column apart.
 
 
 def verify(matrix: Any, side: np.ndarray, free: np.ndarray, direction: Any, weights: Any) -> bool:
@@ -114,7 +115,7 @@ class _LeastSquares:
     """
 
     def __init__(self, matrix: Any) -> None:
-        self.matrix = matrix
+        self.matrix, self.slow = matrix, False
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         return self._solve(self.matrix, right, lambda rest: self._inverse(self.matrix.T @ rest))
@@ -127,12 +128,13 @@ class _LeastSquares:
         if size == 0:
             return np.zeros(matrix.shape[1])
         limit, options = 100 + 20 * min(matrix.shape), {"atol": 1e-12, "btol": 1e-8, "conlim": 0}
-        narrow = min(matrix.shape) > _QUICK_STEPS and self._is_narrow
-        solution, status = lsmr(
-            matrix, right / size, maxiter=_QUICK_STEPS if narrow else limit, **options
-        )[:2]
-        if status != 7 or not narrow:
-            return solution * (np.nan if status == 7 else size)
+        narrow, solution = min(matrix.shape) > _LONG and self._is_narrow, np.zeros(matrix.shape[1])
+        if not self.slow:
+            limit = _QUICK_STEPS if narrow else limit
+            solution, status = lsmr(matrix, right / size, maxiter=limit, **options)[:2]
+            if status != 7 or not narrow:
+                return solution * (np.nan if status == 7 else size)
+            self.slow = True
         for _ in range(10):
             change = step(right / size - matrix @ solution)
             solution += change
@@ -143,8 +145,8 @@ class _LeastSquares:
     @cached_property
     def _is_narrow(self) -> bool:
         """Whether elimination would be quick, once the few columns that meet all are put last."""
-        thin = self.matrix[:, np.flatnonzero((self.matrix != 0).sum(axis=0) <= _QUICK_STEPS)]
-        if self.matrix.shape[1] - thin.shape[1] > _QUICK_STEPS or not thin.shape[1]:
+        thin = self.matrix[:, np.flatnonzero((self.matrix != 0).sum(axis=0) <= _BUSY)]
+        if self.matrix.shape[1] - thin.shape[1] > _BUSY or not thin.shape[1]:
             return False
         gram = sparse.csr_array(abs(thin).T @ abs(thin))
         place = np.argsort(reverse_cuthill_mckee(gram, symmetric_mode=True))

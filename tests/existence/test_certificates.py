@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -129,3 +130,24 @@ def test_exact_without_the_extra_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "cdd.gmp", None)
     with pytest.raises(rc.InputError, match=r"libcdd-dev.*\[exact\]"):
         rc.diagnose(rc.example("league"), "exact")
+
+
+def test_a_long_ladder_is_checked_through_a_factor():
+    rng, size = np.random.default_rng(0), 1500
+    lower = np.tile(np.arange(size - 2), 12)
+    sides = rng.permuted([lower, lower + rng.integers(1, 3, len(lower))], axis=0)
+    wins = rng.integers(2, size=len(lower))
+    frame = {
+        "home_team": sides[0],
+        "away_team": sides[1],
+        "home_score": wins,
+        "away_score": 1 - wins,
+    }
+    frame = pd.DataFrame(frame).drop(np.flatnonzero(sides[wins, range(len(wins))] == 700))
+    d = rc.diagnose(rc.read(frame), home=True)
+    assert (d.mle_exists, d.verify()) == (False, True)
+    heavier, tilted = d.weights.copy(), d.direction.to_numpy(float, copy=True)
+    heavier[np.abs(heavier).argmax()] *= 2
+    tilted[5] += 1
+    assert not d.verify(weights=heavier)
+    assert not d.verify(direction=tilted)
