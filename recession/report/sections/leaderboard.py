@@ -69,6 +69,8 @@ def legend(board: Leaderboard, rows: pd.DataFrame) -> Iterator[Block]:
     """How to read the table, as far as these rows need it."""
     yield from scale(board)
     yield from terms.spread(board.fit, board.view)
+    if board.fit.penalty == "auto" and board.fit.errors.kind != "dispersion":
+        yield from filter(None, [board.fit.errors.sentence])  # Any weights or clusters.
     yield from marks(board, rows)
 
 
