@@ -12,6 +12,8 @@ import pandas as pd
 from recession import arguments
 from recession.display import Block, Displayed
 from recession.errors import InputError, TooLargeError, check_choice, warn
+from recession.existence.diagnosis import existence_of
+from recession.existence.explain import explain
 from recession.fitting.fit import fit
 from recession.fitting.fitted import Fit
 from recession.inference.spacing.level import check_alpha, tail
@@ -417,5 +419,6 @@ def _remarks(components: int, fits: Mapping[Hashable, Fit]) -> Iterable[str]:
         )
     for trait, each in fits.items():
         if not each.diagnosis.mle_exists:
-            cause = each.diagnosis.explanation.split("\n")[0]
+            found = existence_of(each.diagnosis)
+            cause = explain(found.model, found.cone, found.groups)[0]
             yield f"Trait {trait!r}: {cause} Its fit is the limiting model; the tests still hold."
