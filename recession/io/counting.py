@@ -23,6 +23,7 @@ from recession.io.layouts.log import Log
 from recession.io.layouts.match import Plan
 from recession.io.layouts.names import clean_label
 from recession.io.layouts.outcomes import Reader, Reading
+from recession.io.layouts.refusals import check_columns
 from recession.io.layouts.repeats import SUSPECT, findings
 from recession.io.layouts.venue import could_be_venue
 from recession.io.request import Request
@@ -68,6 +69,8 @@ class Grouping:
         reader = Reader(sample, plan, replace(request, notes=[]))
         readings = rank([reader.read(layout) for layout in plan.layouts], reader)
         best = readings[0]
+        # Some faults show only in columns that counting drops.
+        check_columns(Reader(sample, plan, request), best)
         readings = [r for r in readings if r is best or r.plausible or not r.unknown.any()]
         # Only rows in their order show that counts are a record so far, so the sample settles it.
         readings = [r for r in readings if r is best or not (r.pooled or best.pooled)]

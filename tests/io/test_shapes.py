@@ -114,6 +114,12 @@ def test_lineups_named_or_in_lists(routes):  # noqa: F811
     assert records(rc.read(pd.DataFrame(lists))) == DOUBLES
 
 
+def test_further_players_are_seen_before_counting_drops_them(routes):  # noqa: F811
+    names = ["player1", "player2", "player3", "player4", "score1", "score2"]
+    with pytest.raises(rc.InputError, match="more players"):
+        routes(pd.DataFrame([[*"abcd", 10, 3]] * 600, columns=names))[1]()
+
+
 def test_sides_of_unequal_size():
     head = "winner1,winner2,loser1,loser2\n"
     assert "differ in size" in read(head + "a,b,c,\na,,b,").notes[0]
