@@ -251,7 +251,7 @@ def log_likelihood(path):
     yield
     fitted = rc.fit(rc.read(path))
     yield
-    yield {"log likelihood": fitted.log_likelihood}
+    yield {"log likelihood": fitted.loglik}
 
 
 def regressions(path, copies):

@@ -12,6 +12,7 @@ TRIADS = 1_000_000
 LISTED = 10  # The rows of a long list that get a second bound beside the first.
 _TERMS = 1_000_000  # Likelihood terms in the programs of one list of bounds: a few seconds.
 _QUOTED_TERMS = 3_000_000
+_FEW_CELLS = 3000
 _SIGN_WORK = 300_000  # Rows in all the linear programs that find signs: some seconds.
 _PROGRAM_ROWS = 500  # The overhead of one linear program, counted in rows.
 
@@ -46,6 +47,11 @@ def slow_to_place(fit: Fit) -> bool:
 def slow_to_bound(fit: Fit, teams: int) -> bool:
     """A team's bound to quote is a program over all the cells."""
     return teams * len(model_of(fit).likelihood) > _QUOTED_TERMS
+
+
+def sweepers(fit: Fit) -> int:
+    """How many unbeaten teams, and how many winless ones, a table that is cut still shows."""
+    return 4 if len(model_of(fit).likelihood) <= _FEW_CELLS else 2
 
 
 def duration(seconds: float) -> str:

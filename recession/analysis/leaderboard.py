@@ -18,7 +18,6 @@ from recession.fitting.hierarchy.cost import seconds
 from recession.fitting.table import Abilities
 from recession.wording import Message, Option, Words
 
-_SWEEPERS = 4
 _OWN = ["team", "place", "wins", "draws", "losses", "ability", "se", "low", "high", "prior_only"]
 _SLOW = Message(
     "The maximum likelihood estimates or bounds of some teams are left out, as they would take "
@@ -73,9 +72,10 @@ class Leaderboard:
     def sweepers(self, after: int) -> np.ndarray:
         """Past some row, the few with most results among those who never lost or never won."""
         wins, draws, losses = (self.own[k].to_numpy()[after:] for k in ("wins", "draws", "losses"))
+        most = costs.sweepers(self.fit)
         records = [wins * (losses + draws == 0), losses * (wins + draws == 0)]
         leaders = [
-            np.argsort(-each, kind="stable")[: min(_SWEEPERS, (each > 0).sum())] for each in records
+            np.argsort(-each, kind="stable")[: min(most, (each > 0).sum())] for each in records
         ]
         return after + np.sort(np.concatenate(leaders))
 
