@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from recession.results import copied
 
 _Target = TypeVar("_Target", bound=Callable[..., Any])
-_LARGE = 2000  # From this order on, a dense factorisation is long enough to share out.
+_LARGE = 4000  # From this order on, a dense factorisation is long enough to share out.
 
 
 @cache
