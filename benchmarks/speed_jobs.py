@@ -152,9 +152,17 @@ def table_of_frame(frame, polars=False, **options):
     options |= {"covariates": styles, "errors": "sandwich"} if styles else {}
     source = __import__("polars").from_pandas(frame) if polars else frame
     yield
-    table = fit(read(source), **options).table
+    fitted = fit(read(source), **options)
+    abilities = fitted.table["ability"]
     yield
-    yield {"abilities": table["ability"].to_dict()}
+    # At the maximum, the surprises add up to 0 for each team, and against each covariate.
+    a, b = (abilities.index.get_indexer(frame[side]) for side in ("model_a", "model_b"))
+    values, style = abilities.to_numpy(), frame[styles].to_numpy(float)
+    slopes = fitted.coefficients.loc[styles, "estimate"].to_numpy(float) if styles else np.zeros(0)
+    chances = 1 / (1 + np.exp(values[b] - values[a] - style @ slopes))
+    surprise = (frame["winner"] == "model_a").to_numpy(float) - chances
+    excess = np.append(np.bincount(a, surprise) - np.bincount(b, surprise), surprise @ style)
+    yield {"abilities": abilities.to_dict(), "excess_wins": np.abs(excess).max()}
 
 
 def reading(path):
