@@ -29,7 +29,7 @@ from benchmarks.speed_peers import NEEDS
 from benchmarks.speed_rows import GROWTH, NOISE, RELEASE, ROWS, Row
 
 AGREEMENT = 1e-5  # In log odds. The peers' own tolerances are about 1e-6.
-# arena-rank stops once a step lowers its mean loss by less than 1e-9, which with covariates is about
+# arena-rank stops once a step lowers its mean loss by less than 1e-9: with covariates, about
 # 1e-3 short of the maximum. Our own answer in those rows is held to the score equations.
 LOOSER = {"arena-rank": 5e-3}
 EXCESS_WINS = 1e-6  # At the maximum, each team's expected wins are its wins.
