@@ -199,15 +199,13 @@ def sparse_columns(data):
 
 
 def davidson_bounds(games):
-    """With no draws their odds are 0, so the abilities are those of the plain model."""
     import recession as rc
 
     fit = rc.fit
     yield
     frame = fit(games, ties="davidson").bounds()
     yield
-    low = frame["low"].to_numpy()
-    yield {"count": len(frame), "mean bound": low[np.isfinite(low)].mean()}
+    yield {"count": len(frame), "mean bound": frame["probability"].mean()}
 
 
 def verification(games):

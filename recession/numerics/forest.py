@@ -4,6 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+_FEW_ARROWS = 1000  # For these, SciPy's checks and conversions cost more than a sort.
+
 
 def adjacency(size: int, tails: np.ndarray, heads: np.ndarray) -> sparse.csr_array:
     """The graph with an arrow from each tail to its head."""
@@ -13,7 +15,13 @@ def adjacency(size: int, tails: np.ndarray, heads: np.ndarray) -> sparse.csr_arr
 
 def strong_components(size: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """Each node's strongly connected component, numbered from 0."""
-    graph = adjacency(size, tails, heads)
+    if len(tails) < _FEW_ARROWS:
+        rows, columns = np.divmod(np.unique(tails.astype(np.intp) * size + heads), max(size, 1))
+        starts = np.searchsorted(rows, np.arange(size + 1)).astype(np.int32)
+        parts = np.ones(len(rows)), columns.astype(np.int32), starts
+        graph = sparse.csr_array(parts, shape=(size, size))
+    else:
+        graph = adjacency(size, tails, heads)
     return csgraph.connected_components(graph, connection="strong")[1].astype(np.intp)
 
 
