@@ -19,6 +19,7 @@ root_doc = "README"
 include_patterns = ["*.md", "docs/**", "notebooks/*.md", "notebooks/*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "numpydoc"]
 default_role = "code"
+smartquotes = False  # Docstrings quote the values of options.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"

@@ -59,9 +59,11 @@ def fit(
     games : Games
         Between two teams, between lineups, or rankings.
     penalty : None, "auto", "firth" or float
-        For finite abilities in every case. "auto" is the hierarchical fit, which learns the spread
-        of abilities from the games and is the one to forecast with. A number is a ridge that takes
-        ``penalty / 2`` times the summed squared abilities off the log likelihood.
+        "auto" is the hierarchical fit, which learns the spread of abilities from the games. It is
+        finite for every team, and the one to forecast with. A number is a ridge that takes
+        ``penalty / 2`` times the summed squared abilities off the log likelihood. Under a ridge or
+        Firth's penalty, teams that no games link stay not identified; a ridge also leaves the
+        other coefficients alone, so they can be infinite.
     ties, home, covariates, team_covariates, method
         As for `diagnose`.
     errors : {"auto", "model", "sandwich", "bootstrap"}

@@ -255,7 +255,7 @@ def _paired_cells(smaller: Fit, larger: Fit) -> tuple[Likelihood, Likelihood]:
         two.games, two.ties, one.home or two.home, dict.fromkeys(two.covariates + one.covariates)
     )
     weights = [np.ones(1) if model.weights is None else model.weights for model in (one, two)]
-    if not np.array_equal(*weights):
+    if not np.array_equal(weights[0], weights[1]):
         raise InputError("The models are not nested: they weigh the games differently.")
     union = union if two.weights is None else union.reweighted(two.weights)
     return _on_rows_of(union, one), _on_rows_of(union, two)

@@ -24,7 +24,7 @@ def count_wins(
     # The lower team, the higher one, and whether the lower lost. NumPy sorts with vector
     # instructions, and twice as fast where the three fit in 32 bits.
     bits = (n_teams - 1).bit_length()
-    keys = np.empty(len(first), np.uint32 if bits < 16 else np.uint64)
+    keys: np.ndarray = np.empty(len(first), np.uint32 if bits < 16 else np.uint64)
     for block in blocks(len(keys)):
         a, b = first[block].astype(keys.dtype), second[block].astype(keys.dtype)
         flipped = a > b if lost is None else (a > b) != lost[block]
