@@ -62,7 +62,7 @@ class Summary(Displayed):
     _counted: np.ndarray  # The rows that the figures are about.
 
     def _blocks(self) -> Iterable[Block]:
-        yield Table.of(self.table, 20)
+        yield Table.of(self.table.rename_axis(self.table.index.name or ""), 20)
         aic = "" if np.isnan(self.aic) else f" AIC {self.aic:.3f}."
         yield (
             f"Deviance {self.deviance:.3f} on {self.df_resid:,} df; null deviance "

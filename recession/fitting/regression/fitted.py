@@ -422,7 +422,7 @@ class GLMFit(Displayed):
         shown = self._data.leading_columns(_SHOWN)
         level = IntervalOptions.of(0.95, "geyer", False, 1)
         found = self._intervals(self._coefficient_rows(shown), level)
-        yield Table.of(pd.DataFrame(found._asdict(), self._data.names[shown]), _SHOWN)
+        yield Table.of(pd.DataFrame(found._asdict(), self._data.names[shown].rename("")), _SHOWN)
         if hidden := self._design.width - len(shown):
             yield f"{counted(hidden, 'more coefficient')} not shown."
         yield from filter(None, [self.errors.sentence, *self.errors.notes])
