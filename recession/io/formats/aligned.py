@@ -13,6 +13,34 @@ from recession.io.request import Request
 
 _CELL, _WORD = re.compile(r"\S+(?: \S+)*"), re.compile(r"\S+")
 _ROW_NUMBER = re.compile(r" *[0-9]+ ")
+# A date, then each team with its score, the host after an "@"; then any remarks.
+_SCORED = re.compile(
+    r"(\d{4}-\d\d-\d\d) {1,2}(@?)(\S{1,60}(?: \S{1,60}){0,9}) +(\d+)(?: (@)|  )"
+    r"(?:(\S{1,60}(?: \S{1,60}){0,9}?) {2,}|(\S{1,60}(?: \S{1,60}){0,9}?) )(\d+)(?: +(.*))?"
+)
+
+
+class Massey:
+    """Massey's scores as text, which has no header."""
+
+    names = ("date", "team1", "score1", "team2", "score2", "venue", "status", "notes")
+
+    @staticmethod
+    def fits(lines: Sequence[str]) -> bool:
+        """Whether most lines are such games."""
+        games = sum(bool(_SCORED.fullmatch(line.strip())) for line in lines)
+        return 2 * games > sum(bool(line.strip()) for line in lines)
+
+    def split(self, line: str, number: int) -> list[str]:
+        """A game's cells; any other line is a heading."""
+        if not (found := _SCORED.fullmatch(line.strip())):
+            if re.match(r"\d{4}-\d\d-\d\d", line):
+                raise InputError(f"Line {number} does not have two teams, each with its score.")
+            return [line]
+        date, home, one, score, away, other, long_name, against, notes = found.groups("")
+        venue = "H" if home else "A" if away else "N"
+        status = "Scheduled" if "Sch" in notes.split() else ""
+        return [date, one, score, other or long_name, against, venue, status, notes]
 
 
 @dataclass(frozen=True)

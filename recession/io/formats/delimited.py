@@ -15,7 +15,7 @@ from pyarrow import csv as arrow_csv
 
 from recession.errors import InputError, TooLargeError
 from recession.io import limits
-from recession.io.formats.aligned import Aligned
+from recession.io.formats.aligned import Aligned, Massey
 from recession.io.formats.decoding import Lines
 from recession.io.formats.grid import HEAD_ROWS, Grid, find_header, is_comment, known_header
 from recession.io.request import Request
@@ -41,7 +41,7 @@ def delimited_sheets(blocks: Iterator[Lines], request: Request) -> Iterator[Shee
     held = ""
     for block in chain([Lines(used + 1, size - used, data[body:])], blocks):
         line = block.first - held.count("\n")
-        if isinstance(delimiter, Aligned):
+        if not isinstance(delimiter, str):
             written = enumerate(block.data.decode().split("\n"), line)
             lines = {i: delimiter.split(one, i) for i, one in written if one.strip()}
             yield grid.from_rows(list(lines.values()), list(lines))
@@ -57,7 +57,7 @@ def delimited_sheets(blocks: Iterator[Lines], request: Request) -> Iterator[Shee
         raise _open_quote(line)
 
 
-def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
+def _start(block: str, request: Request) -> tuple[str | Aligned | Massey, Grid, int]:
     """Return the delimiter, the table's grid, and how many lines run to the header's end."""
     lines = block.split("\n", HEAD_ROWS)[:HEAD_ROWS]
     declared = _DECLARED.match(block)
@@ -83,6 +83,9 @@ def _start(block: str, request: Request) -> tuple[str | Aligned, Grid, int]:
             return aligned, Grid.under(aligned.names, []), aligned.at + 1
         break
     else:
+        if not request.by_position and Massey.fits(lines):
+            request.note("The file has no header, and is read as Massey's scores.")
+            return Massey(), Grid(list(Massey.names)), 0
         delimiter = ranked[0]
         at, names = find_header(tables[delimiter], request)
         if names and at is not None:

@@ -67,13 +67,14 @@ def likely_header(rows: Sequence[Row]) -> int | None:
 def find_header(rows: Sequence[Row], request: Request) -> tuple[int | None, list[str] | None]:
     """Where a table of unknown names starts; and names for its columns, if that row is a game."""
     at = likely_header(rows)
-    start = next(
-        (i for i, row in enumerate(rows) if filled_width(row) > 1 and not is_comment(row)), 0
-    )
-    # A game may lack cells that later ones have, but a title fills few.
+    names_below = {cell for row in rows if filled_width(row) > 1 for cell in row if cell}
+    starts = (i for i, row in enumerate(rows) if names_below.intersection(row))
+    start = next((i for i in starts if not is_comment(rows[i])), 0)
+    # A game may lack cells that later ones have, and a ballot have one name; a title fills few.
     if at is None:
         return None, None
-    early = start < at and 2 * sum(map(bool, rows[start])) > filled_width(rows[at])
+    filled = sum(map(bool, rows[start]))
+    early = start < at and (filled_width(rows[start]) == 1 or 2 * filled > filled_width(rows[at]))
     if early and (names := names_without_header(rows[start:], request)):
         return start, names
     return at, names_without_header(rows[at:], request)

@@ -113,19 +113,35 @@ def count_column(sheet: Sheet, plan: Plan, reading: Reading) -> str | None:
 
 
 def _check_count(sheet: Sheet, plan: Plan, reading: Reading, name: str, counts: np.ndarray) -> None:
-    """A table of counts has small ones among them, or else each result once and no dates."""
+    """A table of counts has small ones among them, or else each result once and no dates.
+
+    Where most counts are large, some pairings have wins each way, unlike margins of victory.
+    """
     teams, rows = reading.teams[0], reading.decided
     single = bool(plan.extras["date"] or plan.extras["event"])
-    if np.nanmax(counts) <= 1 or (
-        np.nanmin(counts) < 5 and not (single and "weight" not in name.lower())
+    weight, sides = "weight" in name.lower(), (teams.first[rows], teams.second[rows])
+    margins = (
+        weight
+        and len(counts) >= 10
+        and np.nanmedian(counts) >= 5
+        and combined(np.minimum(*sides), np.maximum(*sides)).max() + 1 > 0.95 * len(counts)
+    )
+    if not margins and (
+        np.nanmax(counts) <= 1 or (np.nanmin(counts) < 5 and (weight or not single))
     ):
         return
-    results = combined(teams.first[rows], teams.second[rows], reading.marks[rows])
+    results = combined(*sides, reading.marks[rows])
     varied = len(np.unique(counts)) > min(len(counts) / 2, 20)
-    if single or (counts % 1 > 0).any() or results.max() + 1 < len(results) or not varied:
+    if (
+        margins
+        or single
+        or (counts % 1 > 0).any()
+        or results.max() + 1 < len(results)
+        or not varied
+    ):
         raise InputError(
             f"{sheet.show(int(rows.argmax()), [name])}, which could be how often that result "
-            "happened, or something else, such as a weight class or a record so far.",
+            "happened, or something else, such as a weight class, a margin or a record so far.",
             say(
                 "For one game a row give {}; for counts, {}.",
                 naming(count=None),

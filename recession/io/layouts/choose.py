@@ -128,10 +128,7 @@ def _agrees(reader: Reader, best: Reading, other: Reading) -> bool:
             f"{shown}, which disagree about who won "
             f"({counted(reader.sheet.count(differ), 'such row')}).",
             say("Correct the data, or choose with {}", naming(**mine)),
-            Words(", or with ", naming(**theirs), played if unplayed else "")
-            if not other.unknown.any()
-            else "",
-            ".",
+            Words(", or with ", naming(**theirs), played if unplayed else "", "."),
         )
     if only_there.any() and not unplayed:
         reader.request.warn(

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recession.games.cells import squash
+from recession.errors import InputError
+from recession.games.cells import flag, squash
 from recession.games.games import Games
 from recession.io.layouts import roles
 from recession.io.layouts.build import build_games
+from recession.io.layouts.marks import FIRST, plain_mark
 from recession.io.layouts.match import Plan, Ranked, make_plan
 from recession.io.layouts.roles import side_spellings, spellings
 from recession.io.request import Request, naming, say
@@ -56,6 +58,7 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         if item == players:
             named |= {"first": (item,), "second": ("opponent",)}
         if role == "score":
+            _check_results(log, shape, value, partner)
             named |= {"first_score": value, "second_score": f"opponent {value}"}
             added[named["second_score"]] = log.frame[value].array.take(partner)
         else:
@@ -72,6 +75,22 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         rest = {r: name for r, name in found.columns.items() if r not in named}
         return replace(found, columns={"event": str(event), "item": item, role: value} | rest)
     return None
+
+
+def _check_results(log: Sheet, shape: Ranked, score: str, partner: np.ndarray) -> None:
+    """A side that is said to have won must have the higher score, unlike after a shoot-out."""
+    behind = log.numbers(score) <= log.numbers(score)[partner]
+    for name in (name for role, name in shape.values if role == "result"):
+        column = log.column(name)
+        won = column.spread(bool(flag(c)) or plain_mark(c) == FIRST for c in column.texts)
+        if (differ := won & ~won[partner] & behind).any():
+            raise InputError(
+                f"{log.show(int(differ.argmax()), [score, name])}, a win without the higher score.",
+                say(
+                    "Correct the data, or choose with {}, or with {}.",
+                    *(naming(score=score), naming(result=name)),
+                ),
+            )
 
 
 def _is_side_word(cell: str) -> bool:

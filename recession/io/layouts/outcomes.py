@@ -213,6 +213,7 @@ class Reader:
                 one.shares,
                 one.from_home,
             )
+            self._flag_draws(reading)
             return reading
         other = more[0]
         reading.marks = of_both_orders(one.marks, other.marks)
@@ -225,6 +226,20 @@ class Reader:
             f"where they disagree ({counted(self.sheet.count(split), 'row')})."
         )
         return reading
+
+    def _flag_draws(self, reading: Reading) -> None:
+        """Beside results that have no draws, a flag may mark them, or the other team's name."""
+        names = [name for name in self.plan.extras["draws"] if not name.lower().endswith("s")]
+        if not names or reading.binary or (reading.marks == DRAW).any():
+            return
+        column = self.sheet.column(names[0])
+        truths = [
+            False if is_missing(cell) else True if flag(cell) is None and at >= 0 else flag(cell)
+            for cell, at in zip(column.texts, reading.teams[0].positions(column.texts), strict=True)
+        ]
+        if not column.spread(truth is None for truth in truths)[reading.teams[0].playing].any():
+            reading.marks[column.spread(map(bool, truths)) & (reading.marks != SKIP)] = DRAW
+            reading.columns = reading.columns | {"draws": names[0]}
 
     def _winner(self, layout: Layout, teams: list[Teams]) -> Reading:
         sheet, playing = self.sheet, teams[0].playing

@@ -1,6 +1,7 @@
 """What the cells of a column of ranks or scores mean: 3rd, 1:02.5, DNF."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from recession.games.numerals import to_number
 from recession.io.layouts.marks import FIRST, SECOND, plain_mark
 from recession.io.layouts.verdicts import unknown_labels
 from recession.io.request import Request, say
-from recession.io.sheet import Sheet
+from recession.io.sheet import UNNAMED, Sheet
 from recession.wording import Option, counted, listed
 
 # A rank is a number, or one of these.
@@ -53,6 +54,14 @@ def holds_ranks(sheet: Sheet, name: str) -> bool:
     cells = Column.of(sheet.frame[name].iloc[:1000])
     meant = cells.spread(np.isfinite(_rank(cell, "rank", ABSENT, {})) for cell in cells.texts)
     return bool(3 * meant.sum() >= len(meant))
+
+
+def columns_of_numbers(sheet: Sheet, taken: Collection[str] = ()) -> list[str]:
+    """The named columns that have numbers, but for a first one that only counts the rows."""
+    free = [name for name in sheet.names if name not in taken and not UNNAMED.fullmatch(name)]
+    found = [name for name in free if np.isfinite(sheet.numbers(name)).any()]
+    counter = found[:1] == sheet.names[:1] and len(sheet) > 3
+    return found[bool(counter and (np.diff(sheet.numbers(found[0])) == 1).all()) :]
 
 
 def read_ranks(

@@ -16,11 +16,11 @@ from recession.io.layouts.finish import dates_of, in_order, other_columns, sorte
 from recession.io.layouts.match import Plan, Ranked
 from recession.io.layouts.names import warn_of_lookalikes
 from recession.io.layouts.outcomes import amounts
-from recession.io.layouts.places import ABSENT, LAST, MEANINGS, read_ranks
+from recession.io.layouts.places import ABSENT, LAST, MEANINGS, columns_of_numbers, read_ranks
 from recession.io.layouts.teams import coded
 from recession.io.layouts.verdicts import unknown_labels
 from recession.io.request import EVERY_NUMBER, Request, naming, say
-from recession.io.sheet import UNNAMED, Joint, Sheet, combined, parts
+from recession.io.sheet import Joint, Sheet, combined, parts
 from recession.wording import Option
 
 
@@ -39,6 +39,16 @@ class _Entries:
     def twice(self) -> np.ndarray:
         """Which entries have the item of an earlier one in their event."""
         return pd.Index(self.event * (self.item.max(initial=0) + 1) + self.item).duplicated()
+
+    def tied(self) -> float:
+        """The share of the ranked entries that have the rank of an earlier one in their event."""
+        ranked = self.take(np.isfinite(self.rank))
+        twice = replace(ranked, item=pd.factorize(ranked.rank)[0]).twice()
+        return twice.sum() / max(len(twice), 1)
+
+    def have_winners(self) -> bool:
+        """Whether nearly every event has a first place."""
+        return len(np.unique(self.event[self.rank == 1])) >= 0.9 * len(np.unique(self.event))
 
 
 def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
@@ -63,6 +73,8 @@ def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
     columns = {"item": shape.item, shape.role: shape.value}
     if long:
         columns = {"event": _event(sheet, shape, entries)} | columns
+        if not plan.named.get("event"):
+            columns["event"] = _parted(sheet, entries, columns["event"], request)
         event = sheet.column(columns["event"])
         reasons["no event"] = event.spread(not cell for cell in event.texts)
         entries = replace(entries, event=event.codes[entries.row].astype(np.int64))
@@ -140,8 +152,7 @@ def _with_numbers(sheet: Sheet, shape: Ranked, plan: Plan, request: Request) -> 
     if shape.value != EVERY_NUMBER:
         return shape
     taken = {*parts(*plan.named.values(), *shape.events), *plan.extras["date"], *request.compound}
-    free = [name for name in sheet.names if name not in taken and not UNNAMED.fullmatch(name)]
-    found = [name for name in free if np.isfinite(sheet.numbers(name)).any()]
+    found = columns_of_numbers(sheet, taken)
     if len(found) < 2:
         raise InputError(
             "Fewer than two columns hold numbers, so this is no table of scores.",
@@ -158,7 +169,11 @@ def _entries(sheet: Sheet, shape: Ranked, request: Request) -> tuple[list, _Entr
             sheet.column(n) for n in (parts(shape.item) if _is_list(shape.item) else [shape.item])
         ]
     else:
-        items = [Column(np.zeros(size, np.int32), [name]) for name in values]
+        # A form's grid repeats its question before each item: "Rank these [Tea]".
+        asked = {name.partition("[")[0] for name in values}
+        grid = len(asked) == 1 and all(name.endswith("]") for name in values)
+        names = [name.partition("[")[2][:-1] for name in values] if grid else values
+        items = [Column(np.zeros(size, np.int32), [name]) for name in names]
     labels, codes, _ = coded(items, request.rename)
     width = max(len(items), len(values))
     row = event = np.tile(np.arange(size), width)
@@ -201,6 +216,27 @@ def _event(sheet: Sheet, shape: Ranked, entries: _Entries) -> str:
     return min(shape.events[:8], key=faults) if len(shape.events) > 1 else shape.events[0]
 
 
+def _parted(sheet: Sheet, entries: _Entries, event: str, request: Request) -> str:
+    """The event, with another column if the places start again for each of its values."""
+    entries = replace(entries, event=sheet.column(event).codes[entries.row].astype(np.int64))
+    if (tied := entries.tied()) < 0.2 or not entries.have_winners():
+        return event
+    for name, codes in _other_codes(sheet, entries, event).items():
+        wider = replace(entries, event=combined(entries.event, codes))
+        if wider.tied() < tied / 3 and wider.have_winners():
+            request.note(
+                f"The places start again for each {name!r}, so those are separate rankings.",
+                say("If they are ties, give {}.", naming(event=event)),
+            )
+            return Joint([event, name])
+    return event
+
+
+def _other_codes(sheet: Sheet, entries: _Entries, event: str) -> dict[str, np.ndarray]:
+    names = [name for name in sheet.names[:40] if name not in parts(event)]
+    return {n: sheet.column(n).codes[entries.row] for n in names if not is_compound(sheet.frame[n])}
+
+
 def _each_once(
     sheet: Sheet, entries: _Entries, labels: list, event: str | None, request: Request
 ) -> _Entries:
@@ -225,17 +261,14 @@ def _each_once(
 
 def _wider_event(sheet: Sheet, entries: _Entries, event: str) -> Joint | None:
     """The event with one or two more columns, which part it into the fewest proper rankings."""
-    names = [name for name in sheet.names[:40] if name not in parts(event)]
-    names = [name for name in names if not is_compound(sheet.frame[name])]
-    codes = {name: sheet.column(name).codes[entries.row] for name in names}
+    codes, placed = _other_codes(sheet, entries, event), entries.have_winners()
     for size in (1, 2):
         fitting = {}
-        for more in combinations(names[: 40 if size == 1 else 10], size):
-            wider = combined(entries.event, *(codes[name] for name in more))
-            leaders = replace(entries, event=wider, item=pd.factorize(entries.rank)[0] + 1).twice()
+        for more in combinations(list(codes)[: 40 if size == 1 else 10], size):
+            wider = replace(entries, event=combined(entries.event, *(codes[name] for name in more)))
             # A column of places or of items parts the rows too, but not into rankings.
-            if not replace(entries, event=wider).twice().any() and leaders.mean() < 0.5:
-                fitting[more] = int(wider.max()) + 1
+            if not wider.twice().any() and wider.tied() < 0.5 and wider.have_winners() >= placed:
+                fitting[more] = int(wider.event.max()) + 1
         if fitting and 2 * min(fitting.values()) <= len(entries.row):
             return Joint([*parts(event), *min(fitting, key=fitting.__getitem__)])
     return None

@@ -52,6 +52,10 @@ def _headers(reader: Reader, best: Reading) -> None:
             ),
         )
     rows = heading[teams.first] & heading[teams.second] & teams.playing
+    if best.columns:
+        # Judges may head columns and be players too; their games have a result.
+        used = teams.positions([*teams.columns, *best.columns.values()])
+        rows &= ~best.decided | np.isin(teams.first, used) | np.isin(teams.second, used)
     if rows.any() and not heading[:-1].all():
         raise InputError(
             f"{sheet.show(int(rows.argmax()), teams.columns)}: a second header, unlike the first.",

@@ -1,4 +1,4 @@
-"""One game on several rows: under one id, for each player, from each side, or pasted twice.
+"""One game on several rows: under one id, for each player, from each side, or pasted again.
 
 Rows that agree are not yet repeats, since judges agree and double-headers happen. So each test asks
 whether the table as a whole has the pattern, and grades its evidence.
@@ -78,7 +78,7 @@ def repeated_rows(log: Log) -> dict[str, np.ndarray]:
 
 
 def findings(log: Log) -> Iterator[Finding]:
-    """The best account of why games are on several rows; then any rows that were pasted twice."""
+    """The best account of why games are on several rows; then any rows that were pasted again."""
     choice = log.reader.request.repeats
     if choice == "keep" or not len(log.at):
         return
@@ -213,7 +213,7 @@ def _from_each_side(log: Log) -> Finding | None:
 def _pasted(log: Log) -> Finding | None:
     """A few games may agree in date, score and all else by chance; a quarter of them hardly.
 
-    Equal rows are also a way to write counts, so only a table that is there twice is read once.
+    Equal rows are also a way to write counts, so only a table of whole copies is read once.
     """
     sheet, forced = log.reader.sheet, log.reader.request.repeats == "once"
     if sheet.repeats is not None or not log.columns("date") or not (log.scores.any() or forced):
@@ -223,7 +223,10 @@ def _pasted(log: Log) -> Finding | None:
         return None
     groups = log.codes(*(name for name in sheet.names if name not in log.reader.request.compound))
     again = pd.Index(groups).duplicated()
-    grade = LIKELY if (np.bincount(groups) == 2).mean() >= 0.9 else SUSPECT
+    copies = np.bincount(groups)
+    usual = np.median(copies)
+    whole = (copies == usual).mean() >= 0.9 and (usual == 2 or (usual > 2 and len(copies) > 2))
+    grade = LIKELY if whole else SUSPECT
     enough = again.sum() >= max(2, len(again) / 4)
     return Finding(grade if enough else CHANCE, "with its date, score and all else", log.at[again])
 

@@ -136,7 +136,7 @@ SINGLE = {
         "winner team id, winning side, winner side, winner model, victor, score winner, won, win, "
         "w l, preferred, preference, choice, chosen, selected, verdict, judgment, judgement, "
         "selection, decision, vote, label, overall preference, human preference, ergebnis, "
-        "resultado, résultat"
+        "resultado, résultat, win status"
     ),
     "draws": _list("draws, ties, draw, tie, drawn, tied, is draw, is tie, winner tie, n draws"),
     "count": _list(
@@ -218,7 +218,7 @@ PARTNERS = _list("partner, teammate")
 # In a row for each player, these say which side the player is on.
 SIDE_LABELS = _list("side, team, team id, team name, colour, color, faction")
 # These head a result too seldom to be checked against another.
-LAST_RESORTS = _list("answer, response, win rate, share, win share")
+LAST_RESORTS = _list("human winner, judge winner, answer, response, win rate, share, win share")
 ORDINALS = _list("first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, tenth")
 # In these columns a 0 or a 1 may be the position of the winner, counted from 0.
 NAMES_A_SIDE = _list(

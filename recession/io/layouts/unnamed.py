@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -14,14 +15,15 @@ from recession.io.layouts import roles
 from recession.io.layouts.header import Header, Layout, Pair
 from recession.io.layouts.marks import has_result
 from recession.io.layouts.match import Plan, make_plan, recognises
-from recession.io.layouts.places import holds_ranks
+from recession.io.layouts.places import columns_of_numbers, holds_ranks
 from recession.io.layouts.teams import Teams
 from recession.io.request import Request, naming, say
-from recession.io.sheet import Joint, Sheet
+from recession.io.sheet import Joint, Sheet, parts
 from recession.wording import Words, listed
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _TWINS = {"1": "2", "0": "1", "a": "b", "left": "right", "first": "second", "home": "away"}
+_TWINS |= {"winner": "loser", "winning": "losing"}
 _DAY = r"(?:18|19|20)\d\d[01]\d[0-3]\d"
 # The first cells of a line in some well-known files, and names for those columns.
 _HEADERLESS = {
@@ -119,21 +121,37 @@ def _twins(sheet: Sheet) -> list[Teams]:
     return _sharing_names(sheet, pairs)
 
 
+def _beside_scores(sheet: Sheet) -> list[Teams]:
+    """The columns with the words of two scores, as red_1 and red_2 have that of red_score."""
+    header = Header(sheet.names, {})
+    words = [key.replace("score", "") for key in header.free.values() if "score" in key]
+    if len(words) != 2 or not all(words):
+        return []
+    header.free |= {joint: key for key, joint in header.series.items()}
+    sides = roles.Sides((words[0],), (words[1],))
+    return _sharing_names(sheet, header.pairs(sides, "team", ("first", "second"))[:1])
+
+
 def _sharing_names(sheet: Sheet, pairs: Sequence[Pair]) -> list[Teams]:
-    usable = (pair for pair in pairs if all(sheet.frame[name].dtype.kind != "f" for name in pair))
+    usable = (pair for pair in pairs if all(sheet.frame[n].dtype.kind != "f" for n in parts(*pair)))
     found = (Teams.of(sheet, pair, {}) for pair in usable)
     return [teams for teams in found if teams.playing.any() and not teams.apart]
 
 
-def sides_by_cells(sheet: Sheet, request: Request) -> dict[str, str]:
-    """The roles first and second, where one pair of columns alone can be the two sides."""
+def sides_by_cells(sheet: Sheet, request: Request) -> dict[str, Any]:
+    """The roles of the sides, where one pair of columns alone can be the two sides."""
     if any(map(request.columns.get, ("first", "second", "winner", "loser", "pair", "item"))):
         return {}
-    twins = _twins(_plain(sheet, request))
+    plain = _plain(sheet, request)
+    twins = _beside_scores(plain) or _twins(plain)
     twins = [teams for teams in twins if not teams.are_ids] or twins
     if len(twins) != 1 or (twins[0].first == twins[0].second).mean() > 0.05:
         return {}
-    sides = dict(zip(("first", "second"), twins[0].columns, strict=True))
+    decided = ["winn" in name.lower() for name in twins[0].columns] == [True, False]
+    if decided and twins[0].are_ids:
+        return {}  # Seeds and ratings come in such pairs too.
+    names = (name.parts if isinstance(name, Joint) else name for name in twins[0].columns)
+    sides = dict(zip(("winner", "loser") if decided else ("first", "second"), names, strict=True))
     return (
         sides if recognises(sheet.names, replace(request, columns=request.columns | sides)) else {}
     )
@@ -152,6 +170,7 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
     header = Header(sheet.names, make_plan(sheet.names, request).named)
     shown = f"The columns are {listed(map(quoted, sheet.names), 15)}."
     outcome = "first_score and second_score, or result, score, or first_wins and second_wins"
+    plain = _plain(sheet, request)
     for _, pairs in header.team_pairs():
         return InputError(
             f"The teams are in {listed(map(repr, pairs[0]))}, but no column says who won. {shown}",
@@ -159,6 +178,7 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
                 "Give {}, or the roles {}. ", naming(result="..."), outcome.replace(" result,", "")
             ),
             "Without a header line, give positions from 1.",
+            _as_grid(plain, "rank"),
         )
     if any(map(header.named.get, ("item", "rank", "event"))):
         return InputError(
@@ -167,10 +187,10 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
                 "Give {}.", naming(**dict.fromkeys(("event", "item", "rank"), "...") | header.named)
             ),
         )
-    plain = _plain(sheet, request)
     for teams in _sharing_names(plain, list(combinations(plain.names[:12], 2))):
         if not teams.are_ids and max(teams.positions(teams.columns)) >= 0:
             one, other = (sheet.names.index(name) + 1 for name in teams.columns)
+            everything = list(range(1, len(sheet.names) + 1))
             return InputError(
                 f"The first row is a game, so the file has no header line. The teams seem to be "
                 f"in columns {one} and {other}.",
@@ -179,6 +199,9 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
                     "the roles {}.",
                     *(naming(winner=one, loser=other), naming(first=one, second=other), outcome),
                 ),
+                say(" If each row is a ranking, best first, give {}.", naming(item=everything))
+                if (one, other) == (1, 2)
+                else "",
             )
     if len(twins := _twins(plain)) > 1 and any((t.first == t.second).any() for t in twins):
         first, second = (
@@ -200,19 +223,34 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
     for sides in (roles.WINNER, roles.HOME, roles.NUMBERED):
         for _, name in header.side(sides.first + sides.second, "team")[:1]:
             cause = f"The column {name!r} may hold one team, but none is named like the other."
-    return InputError(f"{cause} {shown}", _ways(plain, outcome))
-
-
-def _ways(sheet: Sheet, outcome: str) -> Words:
-    numeric = [name for name in sheet.names[:200] if np.isfinite(sheet.numbers(name)).any()]
-    table = ""
-    if len(numeric) > 2 and sheet.names[0] not in numeric and text(sheet.names[0]):
-        table = say(
-            " For scores to compare along each row, give {}; down each column, {}.",
-            *(naming(score="*"), naming(item=sheet.names[0], score="*")),
-        )
-    return say(
-        "Name them, as in {}; or use the roles first and second, with {}; or event, item and rank. "
-        "Without a header line, give positions from 1. A win matrix must be square.{}",
-        *(naming(winner="...", loser="..."), outcome, table),
+    return InputError(
+        f"{cause} {shown}",
+        say(
+            "Name them, as in {}; or use the roles first and second, with {}; or event, item and "
+            "rank. Without a header line, give positions from 1. A win matrix must be square.",
+            *(naming(winner="...", loser="..."), outcome),
+        ),
+        _as_grid(plain, "rank", "score"),
     )
+
+
+def _as_grid(sheet: Sheet, *kinds: str) -> Words | str:
+    """Advice for a table of numbers: places where rows or columns count from 1, or else scores."""
+    numeric, first = columns_of_numbers(sheet, sheet.names[200:]), sheet.names[0]
+    if len(numeric) < 3:
+        return ""
+    cells = np.array([sheet.numbers(name) for name in numeric])
+    ways: list[tuple[int, str, dict[str, str]]] = [(0, "along each row", {})]
+    if first not in numeric and len(sheet.column(first).texts) == len(sheet) > 1:
+        ways.append((1, "down each column", {"item": first}))
+    for axis, way, item in ways:
+        low, high = np.fmin.reduce(cells, axis), np.fmax.reduce(cells, axis)
+        if np.mean(low == 1) > 0.8 and not (high > cells.shape[axis]).any():
+            return say(
+                f" For places {way}, with 1 the best, give {{}}; if higher is better, {{}}.",
+                *(naming(**item, **{role: "*"}) for role in ("rank", "score")),
+            )
+    told = (
+        say(f" For scores {way}, give {{}}.", naming(**item, score="*")) for _, way, item in ways
+    )
+    return Words(*told) if "score" in kinds else ""

@@ -1,0 +1,120 @@
+"""Made-up files with the traps of public ones: each is read rightly, or its advice is right."""
+
+import pytest
+
+import recession as rc
+from tests.io.helpers import advised, orders, read, results, skipped, venues
+
+pytestmark = pytest.mark.filterwarnings("error::recession.RecessionWarning")
+
+
+@pytest.mark.parametrize("copies", [3, 7])
+def test_a_table_pasted_several_times(copies):
+    table = "date,home,away,score\n2024-01-01,X,Y,2-1\n2024-01-02,Y,Z,0-0\n2024-01-03,Z,X,0-1\n"
+    with pytest.warns(rc.RecessionWarning, match="read once"):
+        assert results(read(table * copies)) == {"X>Y": 1, "Y=Z": 1, "X>Z": 1}
+    assert read(table * copies, repeats="keep").n_games == 3 * copies
+
+
+def test_masseys_text():
+    text = (
+        "2024-08-24 @Ash St                    24  Elm 04                    20 O1\n"
+        "2024-08-25  Oak & Yew                 45 @Ash St                     8\n"
+        "2024-08-26  Elm 04                     7  Oak & Yew                  7       Rome, IT\n"
+        "2024-08-27 @A Very Long Name Indeed U 101  Another Long Name College 99 P\n"
+        "2024-12-01  Elm 04                     0 @Ash St                     0 Sch\n\nGames: 5\n"
+    )
+    games = read(text)
+    assert results(games) == {
+        "Ash St>Elm 04": 1,
+        "Oak & Yew>Ash St": 1,
+        "Elm 04=Oak & Yew": 1,
+        "A Very Long Name Indeed U>Another Long Name College": 1,
+    }
+    assert venues(games) == ["home", "away", "neutral", "home"]
+    assert [row for row, _ in skipped(games)] == [5, 7]
+    with pytest.raises(rc.InputError, match="Line 8"):
+        read(text + "2024-12-02 @Ash St   3")
+
+
+def test_a_weight_that_is_a_margin():
+    rows = [f"T{i},T{i + 1},{3 * i + 1}\n" for i in range(12)]
+    text = "winner,loser,weight\n" + "".join(rows)
+    assert [read(text, **option).n_games for option in advised(text)] == [12, 210]
+    assert read(text + "T1,T0,2\nT5,T4,9").n_games == 221
+
+
+@pytest.mark.parametrize("draws", ["Y,Z,,1\nZ,X,Z,true", "Y,Z,Y,Z\nZ,X,Z,X"])
+def test_draws_flagged_beside_the_winners_name(draws):
+    text = "home,away,winner,tie\nX,Y,X,NA\n" + draws
+    assert results(read(text)) == {"X>Y": 1, "Y=Z": 1, "X=Z": 1}
+
+
+def test_a_tie_that_is_a_fixture_flags_nothing():
+    assert results(read("home,away,winner,tie\nX,Y,X,1\nY,Z,Y,2")) == {"X>Y": 1, "Y>Z": 1}
+
+
+def test_a_row_for_each_side_whose_score_and_result_disagree():
+    text = "game_id,team,score,result\n1,X,10,L\n1,Y,8,W\n2,X,3,W\n2,Z,3,L"
+    by_score, by_result = (results(read(text, **option)) for option in advised(text))
+    assert (by_score, by_result) == ({"X>Y": 1, "X=Z": 1}, {"Y>X": 1, "X>Z": 1})
+
+
+def test_a_result_with_a_stray_cell_is_still_offered_against_the_scores():
+    text = "team1,team2,score1,score2,winner\nAsh,Elm,226,190,Elm\nElm,Oak,9,8,Elm\nAsh,Oak,1,2,O."
+    option = advised(text)[1]
+    assert advised(text, **option) == [{"labels": {"O.": "MEANING"}}]
+    games = read(text, **option, labels={"O.": "second"})
+    assert results(games) == {"Elm>Ash": 1, "Elm>Oak": 1, "Oak>Ash": 1}
+
+
+def test_places_that_start_again():
+    text = "season,round,driver,car,place\n" + "\n".join(
+        f"{season},1,{name},{'pqq'[i]},{i + 1}"
+        for season, names in ((1990, "abc"), (1991, "def"))
+        for i, name in enumerate(names)
+    )
+    assert orders(read(text)) == ["a>b>c", "d>e>f"]
+    assert orders(read(text, **advised(text)[0])) == ["a=d>b=e>c=f"]
+    shared_drive = text + "\n1990,1,a,r,4"
+    (option,) = advised(shared_drive)
+    assert orders(read(shared_drive, **option)) == ["a>b>c", "d>e>f"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "who,v1,v2,v3,v4\na,1,2,1,1\nb,2,1,3,2\nc,3,3,2,3",
+        "no,a,b,c\n1,1,2,3\n2,2,1,3\n3,1,3,2\n4,1,2,3",
+        "Timestamp,Rank these [a],Rank these [b],Rank these [c]\n"
+        "1/9/2025 9:14,1,2,3\n1/9/2025 9:15,2,1,3\n1/9/2025 9:16,1,3,2\n1/9/2025 9:17,1,2,3",
+    ],
+)
+def test_ballots_as_a_grid_of_places(text):
+    places, scores = (one for one in advised(text) if "*" in one["columns"].values())
+    assert orders(read(text, **places)) == ["a>b>c", "b>a>c", "a>c>b", "a>b>c"]
+    assert orders(read(text, **scores))[0] == "c>b>a"
+
+
+def test_ballots_without_a_header_lose_no_short_ones():
+    text = "Fig\nPear,Fig\nPear,Plum\nFig,Plum\nPlum,Pear\nPlum"
+    games = read(text, **advised(text)[-1], top_k=True)
+    assert (len(orders(games)), orders(games)[0]) == (6, "Fig>(Pear,Plum)")
+
+
+def test_judges_that_are_players_too():
+    text = "model_a,model_b,human_winner,small,large\nsmall,large,b,a,a\nlarge,tiny,a,b,a"
+    assert results(read(text)) == {"large>small": 1, "large>tiny": 1}
+    with pytest.raises(rc.InputError, match="second header"):
+        read(text + "\nhuman_winner,model_a,model_b,small,large")
+
+
+def test_sides_under_other_words():
+    text = "map_winner,map_loser\nAsh,Elm\nElm,Oak"
+    assert results(read(text)) == {"Ash>Elm": 1, "Elm>Oak": 1}
+    text = "radiant,dire,radiant_score,dire_score\nAsh,Elm,1,2\nElm,Oak,3,0"
+    assert results(read(text)) == {"Elm>Ash": 1, "Elm>Oak": 1}
+    text = "red_1,red_2,yellow_1,yellow_2,red_score,yellow_score\na,b,c,d,7,10"
+    assert results(read(text)) == {"('c', 'd')>('a', 'b')": 1}
+    with pytest.raises(rc.InputError):
+        read("essay,marker,essay_score,marker_score\nAsh,Ann,1,2\nElm,Bea,3,0")
