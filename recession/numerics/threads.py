@@ -48,7 +48,7 @@ class _Limit:
             before = {
                 library: library.get_num_threads() for library in _libraries().lib_controllers
             }
-            self.callers, self.holder = min(filter(None, before.values()), default=1), get_ident()
+            self.callers, self.holder = max(filter(None, before.values()), default=1), get_ident()
             for library in before:
                 library.set_num_threads(1)
             yield

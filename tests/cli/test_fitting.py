@@ -230,7 +230,8 @@ def test_firth_against_an_anchor(fields):
 
 
 def test_quasi_errors(run, fields):
-    expected = rc.fit(rc.example("league")).quasi_variances()["quasi_se"]
+    with pytest.warns(rc.RecessionWarning, match="suit this schedule poorly"):
+        expected = rc.fit(rc.example("league")).quasi_variances()["quasi_se"]
     teams = by(fields(f"fit {LEAGUE} --quasi --scale elo")["teams"], "team")
     assert teams["cows"]["quasi_se"] == pytest.approx(expected["cows"] * 400 / math.log(10))
     assert teams["ants"]["quasi_se"] is None

@@ -97,7 +97,7 @@ def test_no_failure_passes_for_a_verdict(run, monkeypatch, error, code, expected
     def fail(*arguments, **options):
         raise error
 
-    monkeypatch.setattr(jobs.diagnosis, "diagnose", fail)
+    monkeypatch.setattr(jobs, "diagnose_games", fail)
     ran = run(f"diagnose {LEAGUE} --check", code=code)
     assert (ran.out, ran.err[: len(expected)]) == ("", expected)
 

@@ -14,7 +14,7 @@ ONE_EACH = {f"X>T{i}": 1 for i in range(5)}
 SWEEPS = "match_id,map,winner,loser\n" + "".join(f"{i},a,X,T{i}\n{i},b,X,T{i}\n" for i in range(5))
 FLAGGED = "home,away,hgoal,vgoal,home_win\nX,Y,2,1,1\nY,Z,,,0\n"
 RACES = "season,race,driver,place\n" + "".join(
-    f"{season},1,{driver},{i + 1}\n"
+    f"{season},1,{driver},{i + 2}\n"
     for season, d in ((1, "abc"), (2, "cab"))
     for i, driver in enumerate(d)
 )

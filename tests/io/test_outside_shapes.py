@@ -11,8 +11,9 @@ pytestmark = pytest.mark.filterwarnings("error::recession.RecessionWarning")
 @pytest.mark.parametrize("copies", [3, 7])
 def test_a_table_pasted_several_times(copies):
     table = "date,home,away,score\n2024-01-01,X,Y,2-1\n2024-01-02,Y,Z,0-0\n2024-01-03,Z,X,0-1\n"
-    with pytest.warns(rc.RecessionWarning, match="read once"):
-        assert results(read(table * copies)) == {"X>Y": 1, "Y=Z": 1, "X>Z": 1}
+    with pytest.warns(rc.RecessionWarning, match="count again.*repeats='once'"):
+        assert read(table * copies).n_games == 3 * copies
+    assert results(read(table * copies, repeats="once")) == {"X>Y": 1, "Y=Z": 1, "X>Z": 1}
     assert read(table * copies, repeats="keep").n_games == 3 * copies
 
 
@@ -76,6 +77,9 @@ def test_places_that_start_again():
     )
     assert orders(read(text)) == ["a>b>c", "d>e>f"]
     assert orders(read(text, **advised(text)[0])) == ["a=d>b=e>c=f"]
+    same_drivers = text.replace(",d,", ",c,").replace(",e,", ",a,")
+    assert orders(read(same_drivers)) == ["a>b>c", "c>a>f"]
+    assert not any("ties" in note for note in read(same_drivers).notes)
     shared_drive = text + "\n1990,1,a,r,4"
     (option,) = advised(shared_drive)
     assert orders(read(shared_drive, **option)) == ["a>b>c", "d>e>f"]

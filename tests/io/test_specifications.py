@@ -210,7 +210,7 @@ def test_arrow_and_python_read_json_alike(form, monkeypatch):
     rng, taken = random.Random(form), []
     monkeypatch.setattr(uniform, "_SAMPLE", 3)
     monkeypatch.setattr(records, "_from_table", _noting(records._from_table, taken))
-    for _ in range(60):
+    for _ in range(80):
         rows = [
             {"a": f"é{i}", "b": i, "c": i / 8, "d": i > 3, "e": {"e_name": "x", "k": {"z": i}}}
             for i in range(9)

@@ -12,7 +12,9 @@ from recession.numerics.threads import one_thread, threads_for
 
 
 def counts():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    # One of cvxpy's solvers brings a BLAS that was built without threads.
+    return {pool["num_threads"] for pool in pools if pool.get("threading_layer") != "disabled"}
 
 
 @pytest.fixture(autouse=True)

@@ -226,7 +226,9 @@ def _parted(sheet: Sheet, entries: _Entries, event: str, request: Request) -> st
         if wider.tied() < tied / 3 and wider.have_winners():
             request.note(
                 f"The places start again for each {name!r}, so those are separate rankings.",
-                say("If they are ties, give {}.", naming(event=event)),
+                ""
+                if entries.twice().any()
+                else say("If they are ties, give {}.", naming(event=event)),
             )
             return Joint([event, name])
     return event

@@ -213,7 +213,7 @@ def _from_each_side(log: Log) -> Finding | None:
 def _pasted(log: Log) -> Finding | None:
     """A few games may agree in date, score and all else by chance; a quarter of them hardly.
 
-    Equal rows are also a way to write counts, so only a table of whole copies is read once.
+    Equal rows are also a way to write counts, so only a table that is there twice is read once.
     """
     sheet, forced = log.reader.sheet, log.reader.request.repeats == "once"
     if sheet.repeats is not None or not log.columns("date") or not (log.scores.any() or forced):
@@ -223,10 +223,7 @@ def _pasted(log: Log) -> Finding | None:
         return None
     groups = log.codes(*(name for name in sheet.names if name not in log.reader.request.compound))
     again = pd.Index(groups).duplicated()
-    copies = np.bincount(groups)
-    usual = np.median(copies)
-    whole = (copies == usual).mean() >= 0.9 and (usual == 2 or (usual > 2 and len(copies) > 2))
-    grade = LIKELY if whole else SUSPECT
+    grade = LIKELY if (np.bincount(groups) == 2).mean() >= 0.9 else SUSPECT
     enough = again.sum() >= max(2, len(again) / 4)
     return Finding(grade if enough else CHANCE, "with its date, score and all else", log.at[again])
 

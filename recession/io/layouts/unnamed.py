@@ -236,10 +236,10 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
 
 def _as_grid(sheet: Sheet, *kinds: str) -> Words | str:
     """Advice for a table of numbers: places where rows or columns count from 1, or else scores."""
-    numeric, first = columns_of_numbers(sheet, sheet.names[200:]), sheet.names[0]
+    numeric = columns_of_numbers(sheet, sheet.names[200:])
     if len(numeric) < 3:
         return ""
-    cells = np.array([sheet.numbers(name) for name in numeric])
+    first, cells = sheet.names[0], np.array([sheet.numbers(name) for name in numeric])
     ways: list[tuple[int, str, dict[str, str]]] = [(0, "along each row", {})]
     if first not in numeric and len(sheet.column(first).texts) == len(sheet) > 1:
         ways.append((1, "down each column", {"item": first}))
