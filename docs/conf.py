@@ -49,7 +49,8 @@ def entry(name, thing):
     if issubclass(thing, Exception):
         return f".. autoexception:: {name}\n   :show-inheritance:\n\n"
     hidden = ", ".join(["__init__", "__new__", *getattr(thing, "__dataclass_fields__", ())])
-    return f".. autoclass:: {name}\n   :members:\n   :exclude-members: {hidden}\n\n"
+    options = ":members:", ":inherited-members: tuple, object", f":exclude-members: {hidden}"
+    return "\n   ".join([f".. autoclass:: {name}", *options]) + "\n\n"
 
 
 def write_reference(app):
@@ -79,7 +80,9 @@ def add_navigation(app, name, source):
 
 def write_math(writer, node):
     display = "block" if isinstance(node, nodes.math_block) else "inline"
-    writer.body.append(convert(node.astext(), display=display))
+    # MathML leaves no room between a function's name and its argument.
+    formula = re.sub(r"(\\(?:log|exp))(?=[ \\])", r"\1\\,", node.astext())
+    writer.body.append(convert(formula, display=display))
     raise nodes.SkipNode
 
 
