@@ -28,7 +28,8 @@ def team_table(source: Any) -> pd.DataFrame | None:
         return pd.DataFrame(source)
     from recession.io.table import read_table
 
-    return read_table(source)
+    table = read_table(source)
+    return table.set_axis([f"row {row}" for row in table.index])  # Or it could match a team's.
 
 
 @one_thread

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -16,6 +17,7 @@ from recession.models.terms import dummy_name, is_category
 from recession.wording import listed
 
 _BLANKS = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "-", "?", ".")
+_TITLE = re.compile(r"(?i)(team|club|player|item|model)?[ _.]?(id|name|no|number)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,25 +96,42 @@ def explained_strengths(teams: tuple[Hashable, ...], frame: pd.DataFrame) -> Str
 
 
 def _by_team(frame: pd.DataFrame, teams: Sequence[Hashable]) -> pd.DataFrame:
-    """Indexed by team: by its own index, unless a column names more of the teams."""
+    """Indexed by team, whether the names are in the index or in a column."""
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise InputError(f"The team covariates have two columns called {twice!r}. Rename one.")
-    keys = [frame.index, *(pd.Index(column) for _, column in frame.items())]
-    found = [int((_positions(key, teams) >= 0).sum()) for key in keys]
-    best = int(np.argmax(found))
-    if not found[best]:
-        raise InputError(
-            f"The team covariates name none of the teams, which are {listed(map(repr, teams))}. "
-            "Give each team's name in the index or in a column."
-        )
-    frame = frame.set_index(frame.columns[best - 1]) if best else frame
+    at = _column_of_names(frame, teams)
+    frame = frame if at is None else frame.set_index(frame.columns[at])
     if frame.index.has_duplicates:
         twice = frame.index[frame.index.duplicated()].tolist()[0]
         raise InputError(f"The team covariates have two rows for {twice!r}. Keep one.")
     if not len(frame.columns):
         raise InputError("The team covariates have no column beside the teams' names.")
     return frame
+
+
+def _column_of_names(frame: pd.DataFrame, teams: Sequence[Hashable]) -> int | None:
+    """The one that names most teams, or None for the index. Row numbers may match by accident."""
+    keys = [frame.index, *(pd.Index(column) for _, column in frame.items())]
+    by_index, *found = (int((_positions(key, teams) >= 0).sum()) for key in keys)
+    if not max([by_index, *found]):
+        raise InputError(
+            f"The team covariates name none of the teams, which are {listed(map(repr, teams))}. "
+            "Give each team's name in the index or in a column."
+        )
+    numbered = frame.index.name is None and frame.index.dtype.kind in "iu"
+    titled = [n * bool(_TITLE.fullmatch(str(name))) for n, name in zip(found, frame, strict=True)]
+    if numbered and any(titled) and max(titled) == max(found):
+        return int(np.argmax(titled))
+    if max(found, default=0) > by_index:
+        return int(np.argmax(found))
+    rivals = [k for k, n in enumerate(found) if n == by_index and keys[k + 1].is_unique]
+    if numbered and rivals and len(found) > 1:
+        raise InputError(
+            f"In the team covariates, both the index and {frame.columns[rivals[0]]!r} could be the "
+            "teams' numbers. Give the right one the name 'team'."
+        )
+    return None
 
 
 def _positions(key: pd.Index, teams: Sequence[Hashable]) -> np.ndarray:

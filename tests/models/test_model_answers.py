@@ -38,6 +38,18 @@ def test_team_covariates_come_from_a_file_with_the_names_in_a_column(tmp_path):
     assert f.coefficients.loc["size", "estimate"] == pytest.approx(np.log(3))
 
 
+def test_numbered_teams_are_not_matched_with_row_numbers(tmp_path):
+    games = rc.Games.from_results([2, 3, 3, 4], [3, 2, 4, 3], counts=[3, 1, 3, 1])
+    table = pd.DataFrame({"team": [4, 2, 3, 5, 6], "size": [0.0, 2.0, 1.0, 7.0, 8.0]})
+    coded = table.rename(columns={"team": "code"})
+    coded.to_csv(tmp_path / "clubs.csv", index=False)
+    for source in (table, tmp_path / "clubs.csv", coded.set_index("code")):
+        slopes = rc.fit(games, team_covariates=source).coefficients["estimate"]
+        assert slopes.to_dict() == {"size": pytest.approx(np.log(3))}
+    with pytest.raises(rc.InputError, match="both the index and 'code'"):
+        rc.fit(games, team_covariates=coded)
+
+
 def test_team_covariates_are_tested_against_free_abilities():
     games = wins("A>B A>B A>B B>A B>C C>B")
     small, large = rc.fit(games, team_covariates=SIZES), rc.fit(games)
