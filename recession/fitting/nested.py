@@ -14,7 +14,7 @@ from recession.fitting.fitted import Fit, lcm_of, model_of
 from recession.fitting.lcm import LCM, cone_of
 from recession.fitting.null_law import obstacle, resampled_pvalue
 from recession.fitting.regression.fitted import GLMFit, regression_of
-from recession.models.build import build_model
+from recession.models.build import build_model, with_every_level
 from recession.models.model import Model
 from recession.numerics.design import Design, dense
 from recession.numerics.families import Likelihood
@@ -251,9 +251,8 @@ def _paired_cells(smaller: Fit, larger: Fit) -> tuple[Likelihood, Likelihood]:
         )
     if not _same_games(one, two):
         raise InputError("The models are not nested: they were fitted to different games.")
-    union = build_model(
-        two.games, two.ties, one.home or two.home, dict.fromkeys(two.covariates + one.covariates)
-    )
+    covariates = dict.fromkeys(two.covariates + one.covariates)
+    union = with_every_level(build_model(two.games, two.ties, one.home or two.home, covariates))
     weights = [np.ones(1) if model.weights is None else model.weights for model in (one, two)]
     if not np.array_equal(weights[0], weights[1]):
         raise InputError("The models are not nested: they weigh the games differently.")
@@ -264,9 +263,7 @@ def _paired_cells(smaller: Fit, larger: Fit) -> tuple[Likelihood, Likelihood]:
 def _on_rows_of(union: Model, model: Model) -> Likelihood:
     """A model's likelihood on the pairings of one that has all its terms of the game."""
     wide = replace(union, strengths=model.strengths)
-    dropped = np.flatnonzero(~np.isin(wide.extra_names, model.extra_names))
-    columns = np.arange(wide.likelihood.design.n_extras)
-    return wide.likelihood.with_extras(np.delete(columns, dropped - len(wide.extra_names)))
+    return wide.likelihood.with_extras(wide.columns_of(model))
 
 
 def _same_games(one: Model, two: Model) -> bool:

@@ -53,6 +53,14 @@ def build_model(
     return model
 
 
+def with_every_level(model: Model) -> Model:
+    """An unweighted model with no reference levels, so that any other coding is part of it."""
+    if all(covariate.reference is None for covariate in model.game_covariates):
+        return model
+    terms = model.ties, model.home, model.covariates, model.strengths
+    return _of_games(type(model), model.games, *terms, every_level=True)
+
+
 def check_games(games: object) -> None:
     if not isinstance(games, Games):
         raise InputError(
@@ -68,6 +76,7 @@ def _of_games(
     home: bool,
     names: tuple[str, ...],
     strengths: Strengths | None,
+    every_level: bool = False,
 ) -> Model:
     rows = rows_of(games)
     if home and rows.home is None:
@@ -75,7 +84,7 @@ def _of_games(
             "These games do not say who was at home, so home advantage cannot be fitted. A win "
             "matrix has no sides, and a list of winners and losers needs a venue column."
         )
-    covariates, values = game_covariates(games, names, home)
+    covariates, values = game_covariates(games, names, home, every_level)
     if ties == "drop":
         rows = replace(rows, draws=constant(0, len(rows)))
     n_sides = len(games.teams) if rows.lineups is None else rows.lineups.shape[0]

@@ -118,6 +118,11 @@ class Model:
             return Design.of_extras(np.eye(size), self.n_teams)
         return Design.of_extras(sparse.eye_array(size, self.n_own + size, k=self.n_own).tocsr())
 
+    def columns_of(self, other: Model) -> np.ndarray:
+        """The design's extra columns without the terms that `other` lacks."""
+        dropped = np.flatnonzero(~np.isin(self.extra_names, other.extra_names))
+        return np.delete(np.arange(self.advantages.n_extras), dropped - len(self.extra_names))
+
     def abilities(self, coefficients: np.ndarray) -> np.ndarray:
         """Each team's ability at some coefficients."""
         if self.strengths is None:

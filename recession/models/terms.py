@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError, TooLargeError
-from recession.games.games import Games, column_of, covariate_of, levels_of
+from recession.games.games import Games, column_of, covariate_of, levels_of, rows_of
 from recession.games.numerals import to_numbers
 from recession.wording import listed
 
@@ -18,17 +18,22 @@ _MOST_LEVELS = 500  # Each is a dense column.
 
 @dataclass(frozen=True)
 class Covariate:
-    """A category has `levels`, each with a coefficient from the one numbered `first` on."""
+    """A category has `levels`, each with a coefficient but for the one numbered `reference`."""
 
     name: str
     levels: tuple[Any, ...] = ()
-    first: int = 0
+    reference: int | None = None
+
+    @property
+    def fitted(self) -> list[int]:
+        """The numbers of the levels that have a coefficient."""
+        return [k for k in range(len(self.levels)) if k != self.reference]
 
     @property
     def names(self) -> tuple[str, ...]:
         if not self.levels:
             return (self.name,)
-        return tuple(dummy_name(self.name, level) for level in self.levels[self.first :])
+        return tuple(dummy_name(self.name, self.levels[k]) for k in self.fitted)
 
     def coded(self, given: Mapping[str, Any]) -> list[float]:
         """The columns for one game, which are 0 where no value is given."""
@@ -45,13 +50,14 @@ class Covariate:
         if not any(chosen):
             known = listed(map(repr, self.levels), 10)
             raise InputError(f"The covariate {self.name!r} has {known}; got {value!r}.")
-        return chosen[self.first :]
+        return [chosen[k] for k in self.fitted]
 
     def decoded(self, columns: np.ndarray) -> Any:
         """The values that gave some rows of the columns."""
         if not self.levels:
             return columns[:, 0]
-        codes = np.where(columns.any(axis=1), columns.argmax(axis=1) + self.first, 0)
+        named = np.take(self.fitted, columns.argmax(axis=1))
+        codes = np.where(columns.any(axis=1), named, self.reference or 0)
         return pd.Categorical.from_codes(codes, self.levels)
 
 
@@ -67,12 +73,12 @@ def is_category(column: pd.Series, numbers: np.ndarray) -> bool:
 
 
 def game_covariates(
-    games: Games, names: tuple[str, ...], home: bool
+    games: Games, names: tuple[str, ...], home: bool, every_level: bool = False
 ) -> tuple[tuple[Covariate, ...], list[np.ndarray]]:
     """The covariates, and all their columns row for row.
 
     A category's levels together are a constant advantage to the first side. So home advantage,
-    or an earlier category, makes its first level the reference.
+    or an earlier category, makes the first level that has games the reference.
     """
     covariates, columns, has_constant = [], list[np.ndarray](), home
     for name in names:
@@ -87,8 +93,10 @@ def game_covariates(
                 f"The covariate {name!r} has {len(levels):,} categories, and up to {_MOST_LEVELS} "
                 "are fitted. Merge some, or leave it out."
             )
-        first = int(has_constant and len(levels) > 1)
-        covariates.append(Covariate(name, tuple(levels), first))
-        columns += [(codes == level) * 1.0 for level in range(first, len(levels))]
+        reference, rows = None, rows_of(games)
+        if has_constant and len(levels) > 1 and not every_level:
+            reference = int(codes[rows.first_wins + rows.second_wins + rows.draws > 0].min())
+        covariates.append(Covariate(name, tuple(levels), reference))
+        columns += [(codes == level) * 1.0 for level in covariates[-1].fitted]
         has_constant = True
     return tuple(covariates), columns

@@ -94,3 +94,22 @@ def test_fits_that_differ_in_weights_or_clusters_are_refused():
             rc.likelihood_ratio_test(rc.fit(games, **options), rc.fit(games, home=True))
     with pytest.raises(rc.NotApplicableError, match="does not suit sandwich errors"):
         home_test(games, {"cluster": "a"}, method="resample")
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "df"),
+    [
+        ({"covariates": ["surface"]}, {"covariates": ["surface", "rest"], "home": True}, 1),
+        ({"covariates": ["surface"]}, {"covariates": ["round", "surface"]}, 2),
+        ({"home": True}, {"covariates": ["round"]}, 2),
+    ],
+)
+def test_the_two_fits_may_code_a_category_differently(small, large, df):
+    random = np.random.default_rng(0)
+    sides = np.array(list("ABCD"))[np.argsort(random.random((2 * 60, 4)))[:, :2]].T
+    other = {"surface": random.choice(["clay", "grass"], 120), "rest": random.normal(size=120)}
+    other["round"] = random.choice(["early", "late", "final"], 120)
+    games = played(*sides, (random.random(120) < 0.65) * 1, **other)
+    one, two = rc.fit(games, **small), rc.fit(games, **large)
+    test = rc.likelihood_ratio_test(one, two, method="asymptotic")
+    assert (test.statistic, test.df) == (pytest.approx(2 * (two.loglik - one.loglik)), df)

@@ -36,9 +36,8 @@ from recession.fitting.robust.sampling import (
 from recession.games.events import members
 from recession.games.games import NOUNS, Games, rows_of, side_labels, whole_array
 from recession.games.rows import Rows
-from recession.models.build import build_model
+from recession.models.build import build_model, with_every_level
 from recession.models.model import Model
-from recession.numerics.design import Design
 from recession.numerics.threads import one_thread
 from recession.progress import progress
 from recession.wording import Message, Option, counted
@@ -123,7 +122,7 @@ def backtest(
     table = team_table(team_covariates)
     covariates = build_model(games, ties, home, covariates, table).covariates
     games = replace(games, _rows=by_result(rows_of(games))[0])
-    model = build_model(games, ties, home, covariates, table)
+    model = with_every_level(build_model(games, ties, home, covariates, table))
     worth = None if weights is None else importance(games, weights)
     counted_rows = (model.inverse.pairing >= 0) & (True if worth is None else worth > 0)
     sizes = (played(model.rows) - model.rows.draws * (ties == "drop")) * counted_rows
@@ -141,7 +140,7 @@ def backtest(
             assert not isinstance(half_life, str)
             fitted, held = splits.shares(k)
             cases = Cases.of(model, np.flatnonzero(held * sizes))
-            chances = forecaster.chances(_part(games, fitted), half_life, cases.advantages)
+            chances = forecaster.chances(_part(games, fitted), half_life, model, cases)
             part = _described(model, cases, held, fitted * sizes, chances)
             parts.append(part.assign(fold=k + 1, half_life=half_life))
             advance(1)
@@ -189,9 +188,12 @@ class _Forecaster:
     cluster: Any
     weights: str | None
 
-    def chances(self, games: Games, half_life: float | None, advantages: Design) -> np.ndarray:
-        """Of a win, a draw and a loss in each game; `nan` where they are not identified."""
+    def chances(
+        self, games: Games, half_life: float | None, whole: Model, cases: Cases
+    ) -> np.ndarray:
+        """Of a win, a draw and a loss in some cases of `whole`; `nan` where not identified."""
         model = build_model(games, **self.terms)
+        advantages = cases.advantages.with_extras(whole.columns_of(model))
         plain = self.cluster is None and self.weights is None and self.errors == "auto"
         if self.penalty == "auto" and plain and (half_life or not has_shares(model)):
             # Nothing then depends on the unpenalised fit, which would double the time.

@@ -15,6 +15,7 @@ import numpy as np
 from recession.errors import NotApplicableError
 from recession.fitting.hierarchy.aging import Aging
 from recession.games.events import members
+from recession.models.build import with_every_level
 from recession.models.model import Model
 from recession.progress import progress
 from recession.wording import Option
@@ -30,6 +31,7 @@ class Validation:
     """The loss of each half-life and ridge in each period, found when first needed."""
 
     def __init__(self, model: Model, importance: np.ndarray | None) -> None:
+        model = with_every_level(model)  # Later games must not choose a reference level.
         self.aging = Aging(model, importance)
         self.ends = _period_ends(model, self.aging.days, self.aging.games)
         self._losses: dict[tuple[float, int, int], float] = {}

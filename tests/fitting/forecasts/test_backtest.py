@@ -25,6 +25,7 @@ def season(days=60, drift=0.0, seed=0, draws=0.15):
         "rest": random.normal(size=len(day)),
         "w": random.integers(1, 4, len(day)),
         "week": day // 3,
+        "turf": np.where(day % 2, "grass", "clay"),
     }
     return pd.DataFrame(columns | {"home_score": goals, "away_score": 2} | other)
 
@@ -32,7 +33,7 @@ def season(days=60, drift=0.0, seed=0, draws=0.15):
 OPTIONS = [
     {},
     {"half_life": 20},
-    {"half_life": "auto"},
+    {"half_life": "auto", "covariates": ["turf"]},
     {"cluster": "week", "weights": "w"},
     {"ties": "davidson", "half_life": 30, "covariates": ["rest"]},
     {"ties": "drop"},
@@ -65,7 +66,7 @@ def test_no_later_game_changes_a_forecast(options):
     frame = season(drift=0.4)
     later = frame.date >= "2020-02-20"
     changed = frame.assign(home_score=frame.home_score.where(~later, 4 - frame.home_score))
-    more = season(40, seed=1).assign(date="2020-06-01", w=50, rest=9.0)
+    more = season(40, seed=1).assign(date="2020-06-01", w=50, rest=9.0, turf="ash")
     one, two = (
         rc.backtest(rc.read(each), "2020-02-10", 10, home=True, **options).predictions
         for each in (frame, pd.concat([changed, more]))
