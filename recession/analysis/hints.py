@@ -28,7 +28,7 @@ def hints_for(fit: Fit, among: int = 1) -> dict[str, str]:
 def home_hint(fit: Fit, alpha: float) -> Message | None:
     """By the score test, whose variance comes from the residuals and so allows for draws."""
     model, limit = model_of(fit), lcm_of(fit).unpenalised
-    rows = model.rows
+    rows = model.present
     if model.home or rows.home is None:
         return None
     pairing, swapped = model.inverse

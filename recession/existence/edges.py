@@ -37,7 +37,7 @@ def game_edges(model: Model, procedure: str) -> Edges:
             Either("Call diagnose", "Run `recession diagnose`"),
             " on the changed games to be sure.",
         )
-    rows, source = model.rows, np.arange(len(model.rows))
+    rows, source = model.present, np.arange(len(model.rows))
     if isinstance(model, PlackettLuce):  # Its links have the same fields as rows have.
         rows, source = model.pairings, model.row_of_pairing  # type: ignore[assignment]
     kinds = [
@@ -55,7 +55,7 @@ def game_edges(model: Model, procedure: str) -> Edges:
 
 def played_rows(model: Model) -> np.ndarray:
     """The input rows that hold a game, be it a draw that the model drops."""
-    rows = model.rows
+    rows = model.present
     return np.flatnonzero(rows.first_wins + rows.second_wins + rows.draws)
 
 

@@ -125,16 +125,20 @@ def _conventions(model: Model) -> list[str]:
         notes.append(f"For lack of team covariates, {listed(own)} {has}.")
     if (rankings := model.rows.rankings) is not None:
         tied = np.unique(rankings.event[(rankings.places[1] > 1) & np.isfinite(rankings.ranks)])
-        if times := model.rows.first_wins[tied].sum():
+        if times := model.present.first_wins[tied].sum():
             rule = "read as unranked" if model.ties == "drop" else "each chosen from the same field"
             notes.append(
                 f"{counted(times, 'ranking has', 'rankings have')} a tie, whose items are {rule}."
             )
-    if draws := model.games.n_draws:
+    if draws := model.present.draws.sum() if model.games.n_draws else 0:
         treatment = {
             "half": "counted as half a win for each side",
             "drop": "left out",
             "davidson": "fitted as a third outcome (Davidson's model)",
         }[model.ties]
         notes.append(f"{counted(draws, 'draw is', 'draws are')} {treatment}.")
+    if (rows := model.present) is not model.rows:
+        absent = model.games.n_games - (rows.first_wins + rows.second_wins + rows.draws).sum()
+        game = NOUNS[model.games.kind][0]
+        notes.append(f"Left out {counted(round(absent, 6), game)} with a weight of 0.")
     return notes

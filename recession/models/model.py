@@ -55,6 +55,16 @@ class Model:
     def rows(self) -> Rows:
         return rows_of(self.games)
 
+    @cached_property
+    def present(self) -> Rows:
+        """The same rows, without the results of those that have a weight of 0."""
+        rows, weights = self.rows, self.weights
+        if weights is None or weights.all():
+            return rows
+        results = (each * (weights > 0) for each in (rows.first_wins, rows.second_wins, rows.draws))
+        wins, losses, draws = results
+        return replace(rows, first_wins=wins, second_wins=losses, draws=draws)
+
     @property
     def index(self) -> TeamIndex:
         return index_of(self.games)
@@ -283,7 +293,7 @@ class Model:
     @cached_property
     def records(self) -> np.ndarray:
         """Each team's wins, draws and losses, with draws shown even where they are dropped."""
-        rows, lineups = self.rows, self.rows.lineups
+        rows, lineups = self.present, self.rows.lineups
         size = self.n_teams if lineups is None else lineups.shape[0]
 
         def total(as_first: np.ndarray, as_second: np.ndarray) -> np.ndarray:

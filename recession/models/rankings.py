@@ -131,6 +131,6 @@ class PlackettLuce(Model):
             (sizes - 1) * np.isfinite(rankings.ranks),
             leaders - rankings.starts[event],
         )
-        times = self.rows.first_wins[event]
+        times = self.present.first_wins[event]
         totals = [np.bincount(rankings.items, times * each, self.n_teams) for each in rivals]
         return whole_array(np.column_stack(totals))

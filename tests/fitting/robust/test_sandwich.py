@@ -292,3 +292,15 @@ def test_an_item_ranked_once_keeps_its_error():
     games = rc.Games.from_rankings(orders)
     own, robust = (rc.fit(games, errors=e).contrast(12, 0).se for e in ("model", "sandwich"))
     assert robust == pytest.approx(own, rel=0.1)
+
+
+@pytest.mark.parametrize("as_rankings", [False, True])
+def test_a_game_of_weight_zero_is_in_no_record(as_rankings):
+    frame = pd.DataFrame({"winner": [*"AABCB"], "loser": [*"BCCBA"], "w": [1, 2, 1, 1, 0]})
+    if as_rankings:
+        frame = frame.reset_index(names="event").melt(["event", "w"], None, "rank", "item")
+        frame["rank"] = frame["rank"].map({"winner": 1, "loser": 2})
+    fitted = rc.fit(rc.read(frame), weights="w")
+    assert fitted.table.loc["A", ["wins", "losses"]].tolist() == [2, 0]
+    assert "with a weight of 0" in fitted.diagnosis.explanation
+    assert len(fitted.diagnosis.repair()) == 1
