@@ -28,7 +28,7 @@ class Edges:
 def game_edges(model: Model, procedure: str) -> Edges:
     """The arrows of a model's games, with a warning where they do not decide existence."""
     if model.strengths is not None:
-        model.require_pairs(f"{procedure} reads the win graph, so it")
+        model.require_pairs(f"{procedure} reads the win graph")
     if model.extra_names:
         warn(
             "This answer is for the plain model, from its win graph. With home advantage, "

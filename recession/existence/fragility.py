@@ -12,7 +12,7 @@ from recession.numerics.forest import adjacency, strong_components
 
 def fragile_games(model: Model, group: Hashable | None) -> pd.DataFrame:
     """The games as `winner`, `loser` and `drawn`, in the order of the input."""
-    model.require_pairs("The search for fragile games")
+    model.require_pairs("The search for fragile games reads the win graph of single games")
     size = model.n_teams
     chosen = None if group is None else model.index.locate(group)
     edges = game_edges(model, "The search for fragile games")

@@ -83,11 +83,11 @@ class Model:
         """Whether every game is one team against another, each with an ability of its own."""
         return self.games.kind == "pairs" and self.strengths is None
 
-    def require_pairs(self, procedure: str) -> None:
-        """Refuse a procedure that suits no other model."""
+    def require_pairs(self, reason: str) -> None:
+        """Refuse a procedure that suits no other model. `reason` says what it rests on."""
         if not self.paired:
-            what = "team covariates" if self.games.kind == "pairs" else self.games.kind
-            raise NotApplicableError(f"{procedure} does not suit {what}.")
+            what = "team covariates" if self.slopes else self.games.kind
+            raise NotApplicableError(f"{reason}, so it does not suit {what}.")
 
     @property
     def davidson(self) -> bool:

@@ -156,7 +156,9 @@ def select_group(
             "Games.from_matrix.",
         )
     model = model_of(data) if isinstance(data, Fit) else build_model(data, "half", False, ())
-    model.require_pairs("A test of one ranking")
+    model.require_pairs(
+        "The search for cycles compares free abilities with games of one team against another"
+    )
     if model.weights is not None:
         raise NotApplicableError(
             "The tests of one ranking count every game once, so they do not suit weights.",

@@ -168,8 +168,8 @@ def _fitted(data: Sequence[Fit | Games]) -> list[Fit]:
         games = each if isinstance(each, Games) else each.diagnosis.games
         own = fit(each) if isinstance(each, Games) else each
         first = known.setdefault(id(games), own)
-        if model_of(own).slopes:  # They leave the abilities too little freedom to be spaced.
-            model_of(own).require_pairs("A test of spacing")
+        if model_of(own).slopes:
+            model_of(own).require_pairs("A test of spacing needs a free ability for each team")
         if _options(first) != _options(own):
             raise InputError(
                 "Two sets come from different models of the same games, so their covariance is "
