@@ -19,6 +19,7 @@ from recession.games.rows import Rows
 from recession.models.pairings import Inverse, Pairings
 from recession.models.strengths import Strengths
 from recession.models.terms import Covariate
+from recession.numerics.blocks import blocks
 from recession.numerics.design import Design
 from recession.numerics.families import Likelihood, Logit
 from recession.numerics.shortcuts.constants import constant_value
@@ -257,12 +258,13 @@ class Model:
         """The derivative of each row's weighted log likelihood by each cell's predictor."""
         rows, (pairing, swapped) = self.rows, self.inverse
         # For each pairing, minus its first side's chance and plus its second's.
-        chances = np.column_stack([-expit(predictor), expit(-predictor)]).take(
-            2 * pairing + swapped
-        )
-        half = 0 if self.ties == "drop" or constant_value(rows.draws) == 0 else rows.draws / 2
-        wins = rows.first_wins + half
-        scores = chances * (wins + rows.second_wins + half) + wins * (1 - 2 * swapped.view(np.int8))
+        table = np.column_stack([-expit(predictor), expit(-predictor)]).ravel()
+        drawn, scores = self.ties != "drop" and constant_value(rows.draws) != 0, np.empty(len(rows))
+        for at in blocks(len(rows)):
+            half = rows.draws[at] / 2 if drawn else 0
+            wins, turned = rows.first_wins[at] + half, swapped[at].view(np.int8)
+            chances = table.take(2 * pairing[at] + turned)
+            scores[at] = chances * (wins + rows.second_wins[at] + half) + wins * (1 - 2 * turned)
         return self._by_row(pairing[:, None], scores[:, None])
 
     def _by_row(self, cells: np.ndarray, scores: np.ndarray) -> sparse.csr_array:
@@ -273,7 +275,9 @@ class Model:
         if not counts.all():
             cells, scores, starts = cells[counts], scores[counts], np.append(0, np.cumsum(counts))
         shape = len(counts), len(self.likelihood)
-        return sparse.csr_array((scores.ravel(), cells.ravel(), starts * width), shape=shape)
+        narrow = np.int32 if max(scores.size, *shape) < 2**31 else np.intp
+        places = cells.ravel().astype(narrow), starts.astype(narrow) * width
+        return sparse.csr_array((scores.ravel(), *places), shape=shape)
 
     def possible(self, free: np.ndarray) -> np.ndarray:
         """Whether each pairing keeps each of `OUTCOMES`, given the free cells."""

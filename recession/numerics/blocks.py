@@ -1,14 +1,27 @@
 """Long arrays are worked a block at a time, so that what is made on the way stays in cache."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
 BLOCK = 32_768
+_MOST_THREADS = 8
 
 
 def blocks(size: int) -> Iterator[slice]:
     return (slice(start, start + BLOCK) for start in range(0, size, BLOCK))
+
+
+def shared_out(work: Callable[[int], Any], starts: Sequence[int]) -> Iterator[Any]:
+    """`map` on all cores, for long pieces of work that release the interpreter's lock."""
+    if len(starts) < 2:
+        yield from map(work, starts)
+        return
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, len(starts), _MOST_THREADS)) as pool:
+        yield from pool.map(work, starts)
 
 
 def gather(table: np.ndarray, codes: np.ndarray) -> np.ndarray:

@@ -17,6 +17,7 @@ import pandas as pd
 from scipy import sparse
 
 from recession.fitting.robust.observations import Observations
+from recession.numerics.blocks import gather, shared_out
 from recession.numerics.design import Design, dense
 
 _MOST_LEVERAGE = 0.75
@@ -97,39 +98,46 @@ class Weighted:
 
 @dataclass(frozen=True, eq=False)
 class Summed:
-    """The matrix ``sign * U' U``. U has each cluster's score as a row, in entries that add up."""
+    """The matrix ``sign * U' U``. Each cluster's score is a row of U, which is ``parts @ rows``."""
 
-    scores: sparse.csr_array
+    parts: sparse.csr_array
+    rows: sparse.csr_array
     sign: float = 1.0
 
     def diagonal(self) -> np.ndarray:
-        if self.scores.shape[1] <= _DENSE_WIDTH:
+        if self.rows.shape[1] <= _DENSE_WIDTH:
             return self._square.diagonal()
-        return self.sign * _column_squares(self.scores)
+        return self.sign * _column_squares(self._scores)
 
     def dot(self, vector: np.ndarray) -> np.ndarray:
-        return self.sign * (self.scores.T @ (self.scores @ vector))
+        return self.sign * (self._scores.T @ (self._scores @ vector))
 
     def matrix(self) -> np.ndarray:
         return self._square
 
     @cached_property
+    def _scores(self) -> sparse.csr_array:
+        return self.parts @ self.rows
+
+    @cached_property
     def _square(self) -> np.ndarray:
-        (size, width), scores = self.scores.shape, self.scores
-        if _SPARSE_COST * np.square(np.diff(scores.indptr), dtype=float).sum() < size * width**2:
-            return self.sign * (scores.T @ scores).toarray()
-        result, step = np.zeros((width, width)), max(_BLOCK_ENTRIES // width, width)
-        for start in range(0, size, step):
-            ends = scores.indptr[start : start + step + 1]
-            at = slice(ends[0], ends[-1])
-            arrays = scores.data[at], scores.indices[at], ends - ends[0]
-            block = sparse.csr_array(arrays, shape=(len(ends) - 1, width)).toarray()
-            result += block.T @ block
-        return self.sign * result
+        size, (cells, width) = self.parts.shape[0], self.rows.shape
+        filled = np.diff(self.parts.indptr) * (self.rows.nnz / max(cells, 1))
+        if _SPARSE_COST * (filled @ filled) < size * width**2:
+            return self.sign * (self._scores.T @ self._scores).toarray()
+        step = max(_BLOCK_ENTRIES // max(width, 1), width)
+
+        def square(start: int) -> np.ndarray:
+            block = (self.parts[start : start + step] @ self.rows).toarray()
+            return block.T @ block
+
+        starts = range(0, size, step)
+        # Wide squares are too large to wait in a queue.
+        squares = shared_out(square, starts) if width <= _DENSE_WIDTH / 2 else map(square, starts)
+        return self.sign * sum(squares, np.zeros((width, width)))
 
 
 def _column_squares(matrix: sparse.csr_array) -> np.ndarray:
-    matrix = matrix @ sparse.eye_array(matrix.shape[1], format="csr")  # Adds up repeated entries.
     return np.bincount(matrix.indices, matrix.data**2, matrix.shape[1])
 
 
@@ -190,14 +198,14 @@ class Meat:
                 squares = scores**2 * self._spread(self._per_game)
                 return [Weighted(self.design, self._by_cell(squares))]
             scores = scores * self._spread(self._per_game**0.5)
-            return [Summed(self._summed(np.arange(len(self.data.counts)), scores, self._matrix))]
+            return [Summed(self._with(scores), self._matrix)]
         ways = list(zip(self.clusters, self._concentrations, (1.0, 1.0), strict=False))
         if len(self.clusters) == 2:
             one, two = self.clusters
             both = pd.factorize(one * (np.int64(two.max()) + 1) + two)[0]
             ways.append((both, self._concentration_by(both, np.all(self._crowded, axis=0)), -1.0))
         return [
-            Summed(self._summed(codes, self._corrected(concentration), self._matrix), sign)
+            Summed(self._by_cluster(codes, self._corrected(concentration)), self._matrix, sign)
             for codes, concentration, sign in ways
         ]
 
@@ -236,7 +244,7 @@ class Meat:
         if not crowded.any():
             return even
         matrix = (self._matrix * self._matrix) @ sparse.diags_array(crowded * self._variances)
-        held = self._summed(codes, self._shares, sparse.csr_array(matrix))
+        held = self._by_cluster(codes, self._shares) @ sparse.csr_array(matrix)
         return np.where(crowded, np.minimum(_column_squares(held), 1), even)
 
     def _corrected(self, concentration: np.ndarray) -> np.ndarray:
@@ -256,19 +264,14 @@ class Meat:
             leverage = self._spread(_ratio(totals, np.diff(self.scores.indptr)))
         return scores / np.sqrt(1 - np.minimum(leverage, _MOST_LEVERAGE))
 
-    def _summed(
-        self, codes: np.ndarray, entries: np.ndarray, matrix: sparse.csr_array
-    ) -> sparse.csr_array:
-        """For each cluster, its entries times their cells' rows of a matrix, not yet added up."""
-        codes, size = self._spread(codes), len(entries)
+    def _by_cluster(self, codes: np.ndarray, entries: np.ndarray) -> sparse.csr_array:
+        """Entries like those of `scores` with a row for each cluster, and not yet added up."""
+        size, narrow = len(entries), self.scores.indices.dtype
+        arrays = entries, self._spread(codes).astype(narrow), np.arange(size + 1, dtype=narrow)
         # A change from rows to columns is a counting sort.
-        ordered = sparse.csr_array(
-            (entries, codes, np.arange(size + 1)), shape=(size, codes.max(initial=0) + 1)
-        ).tocsc()
-        rows = matrix[self.scores.indices.take(ordered.indices)]
-        data = rows.data * ordered.data.repeat(np.diff(rows.indptr))
-        shape = ordered.shape[1], matrix.shape[1]
-        return sparse.csr_array((data, rows.indices, rows.indptr[ordered.indptr]), shape=shape)
+        ordered = sparse.csr_array(arrays, shape=(size, codes.max(initial=0) + 1)).tocsc()
+        arrays = ordered.data, gather(self.scores.indices, ordered.indices), ordered.indptr
+        return sparse.csr_array(arrays, shape=(ordered.shape[1], len(self.design)))
 
     @cached_property
     def _mass(self) -> np.ndarray:

@@ -1,6 +1,5 @@
 """Long columns of Arrow's text: numbered on all cores, and looked at by their first bytes."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from recession.numerics.blocks import shared_out
 from recession.numerics.shortcuts.numbering import Numbering
 
 _LONG = 100_000  # For a shorter column, a shortcut costs more than it saves.
@@ -45,8 +45,7 @@ def _by_known_texts(texts: pa.ChunkedArray, known: pa.Array) -> tuple[np.ndarray
     """A look-up in a fixed set is faster than one that may add to it, and can be shared out."""
     codes = np.empty(len(texts), np.int32)
     starts = range(0, len(texts), _PIECE)
-    with ThreadPoolExecutor(min(pa.cpu_count(), len(starts))) as pool:
-        complete = [*pool.map(partial(_look_up, texts, known, codes), starts)]
+    complete = [*shared_out(partial(_look_up, texts, known, codes), starts)]
     if all(complete):
         return codes, known.to_pylist()
     unknown = codes < 0
