@@ -199,7 +199,7 @@ class _Forecaster:
             # Nothing then depends on the unpenalised fit, which would double the time.
             model = weighed(model, None, half_life)[0]
             allowance = Allowance("sandwich", half_life=half_life)
-            return posterior_of(model, model.likelihood.family, allowance).chances(advantages)
+            return posterior_of(model, allowance).chances(advantages)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RecessionWarning)  # They are about standard errors.
             fitted = fit(

@@ -13,10 +13,9 @@ from recession.fitting.hierarchy.aging import Aging, scaled
 from recession.fitting.hierarchy.posterior import Posterior
 from recession.fitting.lcm import LCM, IntervalOptions, Intervals
 from recession.fitting.robust.dispersion import plain_effect
-from recession.fitting.robust.sampling import importance
+from recession.fitting.robust.sampling import importance, played
 from recession.models.model import Model
 from recession.numerics.design import Design
-from recession.numerics.families import Family
 from recession.wording import counted, listed
 
 
@@ -30,7 +29,7 @@ class Hierarchical(LCM):
 
     def __init__(self, model: Model, plain: LCM) -> None:
         self.plain, self.cone = plain, plain.cone
-        self.posterior = posterior_of(model, plain.tempered.family, plain.allowance)
+        self.posterior = posterior_of(model, plain.allowance)
         self.model, self.estimate = self.posterior.model, self.posterior.mean
         self.likelihood, self.covariance = self.model.likelihood, self.posterior
         self.allowance = _allowance(model, plain.allowance)
@@ -128,15 +127,18 @@ def _effects(model: Model, allowance: Allowance) -> tuple[float, float]:
     return plain, 1.0 if allowance.temper is None else max(allowance.scale / plain, 1)
 
 
-def posterior_of(model: Model, family: Family, allowance: Allowance) -> Posterior:
-    """With the games counted as the independent ones they are worth. `family` is tempered."""
+def posterior_of(model: Model, allowance: Allowance) -> Posterior:
+    """With the games counted as the independent ones they are worth.
+
+    One factor serves them all. Were fixed games weighed down further, a loss could lift a team.
+    """
     (plain, excess), earlier = _effects(model, allowance), None
     if allowance.kind != "model" and allowance.half_life not in (None, np.inf):
         name = allowance.weights
         aging = Aging(model, None if name is None else importance(model.games, name))
         earlier = aging.earlier(allowance.half_life or np.inf, excess)
-    tempered_by = 1 if allowance.temper is None else max(allowance.scale, 1)
-    return Posterior.of(model, scaled(family, tempered_by / (plain * excess)), earlier=earlier)
+    family = scaled(model.likelihood.family, 1 / (plain * excess))
+    return Posterior.of(model, family, earlier=earlier)
 
 
 def _allowance(model: Model, plain: Allowance) -> Allowance:
@@ -144,10 +146,12 @@ def _allowance(model: Model, plain: Allowance) -> Allowance:
     if plain.kind == "model":
         return plain
     power = 1 / np.prod(_effects(model, plain))
+    if model.weights is not None:
+        power *= np.average(model.weights, weights=played(model.present))
     what = "draws and shared results" if plain.kind == "dispersion" else ""
     if plain.cluster:
         what = f"clusters of {listed(plain.cluster)}"
-    sentences = [f"The posterior allows for {what}: a typical game counts as {power:.3g}."]
+    sentences = [f"The posterior allows for {what}: the average game counts as {power:.3g}."]
     sentences *= bool(what)
     if plain.weights is not None:
         sentences.append(f"Games are weighted by {listed([plain.weights])}.")

@@ -1,4 +1,4 @@
-"""The weight of repeated votes in a likelihood that is used for bounds, or under a prior.
+"""The weight of repeated votes in a likelihood that is used for bounds, and their design effect.
 
 A fixed game leaves no residual, so nothing shows how far the fixed games of a cluster repeat each
 other. They are taken at their worst: all that a team has in one cluster count as one game. That

@@ -131,6 +131,17 @@ def test_repeated_votes_are_not_independent(losses):
     assert "prompt" in f.errors.sentence
 
 
+@pytest.mark.filterwarnings("ignore::recession.RecessionWarning")
+def test_with_clusters_a_loss_does_not_lift_a_team():
+    games = [(a, b) for a in "ABCDE" for b in "CDE" if a != b] * 6
+    votes = pd.DataFrame([(*g, k) for k in range(8) for g in games], columns=[*"wl", "prompt"])
+    upsets = votes.index[votes["w"] == "B"][::50]
+    votes.loc[upsets, ["w", "l"]] = votes.loc[upsets, ["l", "w"]].to_numpy()
+    f = rc.fit(rc.read(votes, {"winner": "w", "loser": "l"}), "auto", cluster="prompt")
+    assert f.table["losses"].iloc[:2].to_dict() == {"A": 0, "B": 3}
+    assert f.table.index[0] == "A"
+
+
 def test_draws_narrow_the_posterior_as_they_do_the_errors():
     frame = pd.DataFrame(
         {"first": "A", "second": "B", "result": [1] * 130 + [0.5] * 800 + [0] * 70}
