@@ -149,6 +149,14 @@ def leaderboard_of(fit: Fit, view: View) -> Leaderboard:
     return Leaderboard(fit, view, Centre.of(fit, view.anchor), own)
 
 
+def needs_own_table(fit: Fit, view: View) -> bool:
+    """Whether rank ranges, intervals or errors were asked for that no leaderboard has."""
+    errors = fit.errors
+    weighed = errors.cluster or errors.weights is not None or errors.half_life is not None
+    unused = errors.kind == "bootstrap" or (errors.kind == "sandwich" and not weighed)
+    return view.ranks or view.bound_name != "Geyer" or (unused and fit.penalty is None)
+
+
 def from_all(fit: Fit) -> bool:
     """Whether a fit's origin is the mean of all teams, as the main group is too small a part."""
     centre = Abilities.of(fit.diagnosis, lcm_of(fit), (), "logit", None).centre

@@ -12,7 +12,7 @@ from recession.analysis.leaderboard import hierarchical_if_quick
 from recession.analysis.options import View
 from recession.errors import InputError, TooLargeError
 from recession.existence.diagnosis import existence_of
-from recession.fitting.fitted import Fit, model_of, unpenalised_of
+from recession.fitting.fitted import Fit, model_of
 from recession.fitting.matches import match
 from recession.results import Estimate
 
@@ -45,11 +45,10 @@ class Prediction:
 
     @property
     def prior_only(self) -> bool:
-        """Whether no results could identify the difference, whichever way the games had gone."""
-        constancy = existence_of(self.fit.diagnosis).cone.original_constancy
-        return bool(
-            constancy.sees(match(model_of(unpenalised_of(self.fit)), self.first, self.second))[0]
-        )
+        """Whether no results could identify this game's odds, however the games had gone."""
+        existence = existence_of(self.fit.diagnosis)
+        game = match(existence.model, self.first, self.second, self.at, self.covariates)
+        return bool(existence.cone.original_constancy.sees(game)[0])
 
 
 def predict_game(

@@ -7,7 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from recession.analysis.hints import hints_for
-from recession.analysis.leaderboard import Leaderboard, hierarchical_if_quick, leaderboard_of
+from recession.analysis.leaderboard import (
+    Leaderboard,
+    hierarchical_if_quick,
+    leaderboard_of,
+    needs_own_table,
+)
 from recession.analysis.options import View
 from recession.analysis.standings import Standings, standings_of
 from recession.errors import InputError, message_of, named
@@ -61,8 +66,7 @@ def _part(
         if not view.teams:
             raise InputError("None of the chosen teams has a result here.")
     found, left_out = fit(games, **model), dict[str, str]()
-    # A leaderboard has neither rank ranges nor the likelihood's intervals.
-    hierarchical &= not view.ranks and view.bound_name == "Geyer"
+    hierarchical &= not needs_own_table(found, view)
     leading = found if hierarchical and found.penalty is not None else None
     if hierarchical and leading is None:
         leading, left_out = hierarchical_if_quick(found, view)

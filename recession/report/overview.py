@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from recession.analysis.leaderboard import Leaderboard
+from recession.analysis.leaderboard import Leaderboard, needs_own_table
+from recession.analysis.options import View
 from recession.analysis.results import Analysis, Details, Leaderboards, details_of, parts_in
 from recession.analysis.summary import terms_of
 from recession.display import Block, Caution, Heading, Picture, Table, blocks_of
 from recession.display.blocks import shown
-from recession.fitting.fitted import lcm_of
+from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import NOUNS
 from recession.report import fields
 from recession.report.commands import described, methods_of
@@ -66,13 +67,12 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
         yield Picture("abilities", board, "The leaderboard, with intervals and bounds.")
     if analysis.hierarchical is not None:
         yield from leaderboard.chooser(analysis.hierarchical, view)
-    asked = view.ranks or view.bound_name != "Geyer"
-    if board is None or asked or (detailed and fit.penalty is None):
+    if board is None or needs_own_table(fit, view) or (detailed and fit.penalty is None):
         left_out |= found.standings.left_out
         yield from standings.standings(found.standings, live=board is None)
         if board is None:
             yield Picture("abilities", found.standings, "Abilities, with intervals and bounds.")
-        if not (fit.diagnosis.mle_exists or view.simultaneous or fit.penalty is not None):
+        if _has_bold_bounds(fit, view):
             yield (
                 pairs.too_bold(view, of_teams=True)
                 if board is None
@@ -95,6 +95,11 @@ def _blocks(analysis: Analysis, found: Details, detailed: bool) -> Iterator[Bloc
     if analysis.spacing is not None:
         yield from tests.spacing(analysis.spacing, "Spacing of the main group")
     yield from (*verdict.skipped(fit.diagnosis.games), *omitted(analysis.left_out))
+
+
+def _has_bold_bounds(fit: Fit, view: View) -> bool:
+    """Whether the fit's own table has one-sided bounds that are for a team chosen in advance."""
+    return not (fit.diagnosis.mle_exists or view.simultaneous or fit.penalty is not None)
 
 
 def _first_rows(board: Leaderboard, brief: int, detailed: bool) -> tuple[pd.DataFrame, list[Block]]:
@@ -136,9 +141,11 @@ def of_leaderboards(boards: Leaderboards, command: str = "analyze") -> Report:
                 name, leaderboard.ordering(board) if isinstance(board, Leaderboard) else ""
             )
             yield from blocks_of(part.fit.diagnosis)
-            yield from filter(None, [part.fit.errors.sentence])
+            yield from filter(None, [board.fit.errors.sentence])
             if not isinstance(board, Leaderboard):
                 yield from (b for b in standings.standings(board) if not isinstance(b, Heading))
+                if _has_bold_bounds(part.fit, board.view):
+                    legend.append(pairs.too_bold(board.view, of_teams=True))
                 continue
             rows, table = _first_rows(
                 board, _ROWS_OF_EACH if len(parts) > _FEW_SETS else 10, detailed

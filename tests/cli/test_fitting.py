@@ -99,6 +99,25 @@ def test_predict_gives_the_forecast_before_the_limiting_answer(run, fields):
     assert "rests on the prior" in run("predict - A C", wins("A>B B>A C>D")).out
 
 
+def test_predict_says_what_its_chance_is_of(run):
+    games = "home,away,home_score,away_score,neutral\nA,B,1,0,1\nA,B,0,1,1\nA,B,2,2,1\n"
+    assert "A beats B in a decided game is 50.0%" in run("predict - A B --ties drop", games).out
+    assert "rests on the prior" in run("predict - A B --at A", games).out
+    assert "rests on the prior" not in run("predict - A B --home", games).out
+
+
+@pytest.mark.parametrize("errors", ["bootstrap", "sandwich"])
+def test_errors_that_no_leaderboard_has_bring_the_fits_own_table(run, errors):
+    options = f"{LEAGUE} --errors {errors} --n-resamples 39"
+    row = next(line for line in run(f"fit {options}").words.splitlines() if " cows " in line)
+    assert row in run(f"analyze {options}").words
+
+
+def test_geyers_bounds_keep_their_caution_in_each_set(run):
+    games = "winner,loser,year\nA,B,1\nB,C,1\nC,B,1\nA,B,2\nB,A,2\n"
+    assert run("fit - --by year", games).out.count("often too bold") == 1
+
+
 def test_a_table_for_each_value_of_a_column(run, refusal):
     rows = read_csv(run("fit - --by rest --csv -", SEASON).out)
     alone = read_csv(run("fit - --where rest=1 --csv -", SEASON).out)

@@ -40,16 +40,16 @@ from recession.models.build import build_model, with_every_level
 from recession.models.model import Model
 from recession.numerics.threads import one_thread
 from recession.progress import progress
-from recession.wording import Message, Option, counted
+from recession.wording import Message, Option, counted, listed
 
-_FOLDS = 10
+_FOLDS, _EVERY = 10, 7
 
 
 @one_thread
 def backtest(
     games: Games,
     start: Any = None,
-    every: float | None = 7,
+    every: float | None = _EVERY,
     *,
     folds: int | None = None,
     rng: Any = None,
@@ -91,8 +91,8 @@ def backtest(
     Raises
     ------
     InputError
-        If `start` is no date, is after the last game or leaves none to fit; if `start` or
-        `half_life` finds no dates, or comes with `folds`; or for what `fit` refuses.
+        If `start` is no date, is after the last game or leaves none to fit; if `start`,
+        `every` or `half_life` finds no dates, or comes with `folds`; or for what `fit` refuses.
 
     Notes
     -----
@@ -157,10 +157,11 @@ def _splits(
     cluster: Any,
     random: np.random.Generator,
 ) -> ByDate | ByFold:
-    codes, timed = cluster_codes(games, cluster), start is not None or half_life is not None
+    codes = cluster_codes(games, cluster)
+    timed = start is not None or half_life is not None or every not in (_EVERY, None)
     if folds is not None and timed:
         raise InputError(
-            "Folds ignore the dates, so they take no start and no half-life.",
+            "Folds ignore the dates, so they take no start, time between refits or half-life.",
             *("Leave out ", Option("folds"), "."),
         )
     if folds is None and (timed or rows_of(games).dates is not None):
@@ -311,7 +312,7 @@ def _scored(
         predictions,
         len(splits),
         _method(model, games.sum(), splits, forecaster),
-        tuple(_notes(model, found, games, upsets)),
+        tuple(_notes(model, found, games, upsets, forecaster.weights)),
     )
 
 
@@ -330,7 +331,7 @@ def _method(model: Model, size: float, splits: ByDate | ByFold, forecaster: _For
 
 
 def _notes(
-    model: Model, found: pd.DataFrame, games: np.ndarray, upsets: np.ndarray
+    model: Model, found: pd.DataFrame, games: np.ndarray, upsets: np.ndarray, weights: str | None
 ) -> Iterator[str]:
     noun, team = NOUNS[model.games.kind]
 
@@ -346,6 +347,8 @@ def _notes(
         words = "infinite" if last == np.inf else counted(last, "day")
         varied = f" in the last fit, and lay between {low:,g} and {high:,g}" * bool(low < high)
         yield f"The half-life was {words}{varied}."
+    if weights is not None:
+        yield f"The fits and the scores are weighted by {listed([weights])}."
     if model.games.kind == "rankings":
         yield "Each ranking counts as one game, shared among its pairs of items."
     elif model.ties == "drop" and model.games.n_draws:

@@ -12,7 +12,7 @@ from recession.fitting.covariance import Allowance, Student
 from recession.fitting.hierarchy.aging import Aging, scaled
 from recession.fitting.hierarchy.posterior import Posterior
 from recession.fitting.lcm import LCM, IntervalOptions, Intervals
-from recession.fitting.robust.dispersion import plain_effect
+from recession.fitting.robust.dispersion import has_shares, plain_effect
 from recession.fitting.robust.sampling import importance, played
 from recession.models.model import Model
 from recession.numerics.design import Design
@@ -148,7 +148,7 @@ def _allowance(model: Model, plain: Allowance) -> Allowance:
     power = 1 / np.prod(_effects(model, plain))
     if model.weights is not None:
         power *= np.average(model.weights, weights=played(model.present))
-    what = "draws and shared results" if plain.kind == "dispersion" else ""
+    what = "draws and shared results" if has_shares(model) and model.weights is None else ""
     if plain.cluster:
         what = f"clusters of {listed(plain.cluster)}"
     sentences = [f"The posterior allows for {what}: the average game counts as {power:.3g}."]
@@ -157,6 +157,8 @@ def _allowance(model: Model, plain: Allowance) -> Allowance:
         sentences.append(f"Games are weighted by {listed([plain.weights])}.")
     if plain.half_life is not None and np.isfinite(plain.half_life):
         sentences.append(f"A game's weight halves every {counted(plain.half_life, 'day')}.")
+    if plain.kind == "sandwich" and not plain.cluster and model.weights is None:
+        sentences.append("A posterior has no sandwich errors, and takes the games as independent.")
     return replace(
         plain,
         sentence=" ".join(sentences),

@@ -27,6 +27,7 @@ from recession.fitting.robust.sandwich import (
     meat_of,
     sandwich,
 )
+from recession.games.games import NOUNS
 from recession.models.model import Model
 from recession.wording import Message, Option, counted, listed
 
@@ -149,12 +150,15 @@ def _allow_by_resampling(
         model=limit.model_covariance,
         floor=floor,
     )
-    units = "the games" if isinstance(meat.data, GameObservations) else "the rows"
+    data, like = meat.data, ", like the data" * bool(limit.cone.fixed.size)
+    unit = NOUNS[data.model.games.kind][0] if isinstance(data, GameObservations) else "row"
+    units = f"the {unit}s"
     if codes is not None:
         units = f"the {allowance.n_clusters[0]:,} clusters of {listed(allowance.cluster)}"
     without, lost = resamples.n_without_mle, len(resamples.odd)
     sentence = f"{_weighing(sampling)} Errors come from {size:,} resamples of {units}".lstrip()
-    sentence += f", of which {without:,} had no maximum likelihood estimate." if without else "."
+    sentence += f", of which {without:,} had no maximum likelihood estimate{like}" * bool(without)
+    sentence += "."
     if lost:
         sentence += (
             f" In {lost:,} a finite estimate became infinite or was not identified, and the "

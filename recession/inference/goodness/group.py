@@ -157,7 +157,7 @@ def select_group(
         )
     model = model_of(data) if isinstance(data, Fit) else build_model(data, "half", False, ())
     model.require_pairs(
-        "The search for cycles compares free abilities with games of one team against another"
+        "The search for cycles needs games between two teams that each have a free ability"
     )
     if model.weights is not None:
         raise NotApplicableError(

@@ -109,6 +109,7 @@ def chooser(fit: Fit, view: View) -> Iterator[Block]:
     what = "chance of finishing ahead" if games.kind == "rankings" else "chance of a win"
     if games.kind != "rankings" and terms.halves(diagnosis):
         what = "expected score, with a draw as half a win"
+    what += " in a decided game" * terms.drops(diagnosis)
     text = Words(
         f"Each side's {what}, by the hierarchical fit",
         ", with covariates at 0" * bool(diagnosis.covariates),

@@ -13,7 +13,7 @@ from recession.display.figures import chance_interval, interval, level, percent,
 from recession.fitting.fitted import lcm_of
 from recession.fitting.forecasts.result import Backtest
 from recession.report.sections.pairs import too_bold
-from recession.report.sections.terms import halves, ignores_penalty
+from recession.report.sections.terms import drops, halves, ignores_penalty
 from recession.results import Estimate
 from recession.wording import counted, number
 
@@ -33,12 +33,13 @@ def prediction(asked: Prediction, detailed: bool) -> Iterator[Block]:
     subject = (
         f"the expected score of {a} against {b}" if scored else f"the chance that {a} beats {b}"
     )
+    subject += " in a decided game" * drops(fit.diagnosis)
     tables = []
     if game.forecast is not None:
         draws = ", with a draw as half a win" * scored
         yield f"Forecast: {subject} is {percent(game.forecast['win'].estimate)}{draws}."
         if game.prior_only:
-            yield "No results link the two, so this forecast rests on the prior."
+            yield "No results on this schedule could identify that, so it rests on the prior."
         tables.append(outcomes(game.forecast))
     if game.forecast is None or fit.penalty != "auto":
         yield _answer(game, subject)
@@ -107,7 +108,7 @@ def backtest(result: Backtest, reading: Iterable[Block]) -> Iterator[Block]:
     yield "Forecasts are well calibrated if the favourites scored about as much as was forecast."
     columns = [
         Column("favourite", lambda row: f"{row['low']:.0%} to {row['high']:.0%}", words=True),
-        Column.of("results", "games", number),
+        Column.of("results", "games", lambda games: number(round(games, 1))),
         Column.of("forecast", "forecast", percent),
         Column.of("scored", "observed", percent),
         Column(

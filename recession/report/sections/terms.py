@@ -52,6 +52,11 @@ def halves(diagnosis: Diagnosis) -> bool:
     return diagnosis.ties == "half" and diagnosis.games.n_draws > 0
 
 
+def drops(diagnosis: Diagnosis) -> bool:
+    """Whether it is the chance of winning given that the game is not drawn."""
+    return diagnosis.ties == "drop" and diagnosis.games.n_draws > 0
+
+
 def worth(diagnosis: Diagnosis, share: str) -> str:
     """What a side does that has this fitted probability."""
     if diagnosis.games.kind == "rankings":
@@ -106,6 +111,8 @@ def model(fit: Fit, view: View, terms: pd.DataFrame) -> Iterator[Block]:
         rest = " at the posterior mean"
     elif fit.diagnosis.games.kind == "rankings":  # Nearly each is unique, so that measures nothing.
         rest = ""
+    elif model_of(fit).weights is not None:  # A weighted deviance has no degrees of freedom.
+        rest = ", weighted"
     yield f"Log likelihood {fit.loglik:.4f}{rest}."
     yield from filter(None, [fit.errors.sentence, *fit.errors.notes])
     if terms.empty:

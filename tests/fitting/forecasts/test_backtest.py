@@ -170,6 +170,7 @@ def test_the_chosen_half_life_follows_the_drift():
         ({"start": "2020-13-45"}, "must be a date such as"),
         ({"start": 2020}, "must be a date such as"),
         ({"every": 0}, "every must be a positive"),
+        ({"folds": 5, "every": 30}, "Folds ignore the dates"),
         ({"folds": 1}, "2 or more"),
         ({"folds": 5, "half_life": 9}, "Folds ignore the dates"),
     ],
