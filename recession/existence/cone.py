@@ -79,7 +79,7 @@ class Cone:
         moving, guesses = moving[shown], guesses[shown]
         distinct, which, _ = distinct_rows(reduced.take(moving).scaled(guesses))
         coordinate, bounded = self.alone(distinct)
-        with progress("Classifying contrasts", np.count_nonzero(coordinate < 0)) as advance:
+        with progress("Classifying contrasts", int((coordinate < 0).sum())) as advance:
             for k in np.flatnonzero(coordinate < 0).tolist():
                 bounded[k] = self.binding(distinct, k) is not None
                 advance(1)
