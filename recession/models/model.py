@@ -297,7 +297,8 @@ class Model:
     @cached_property
     def records(self) -> np.ndarray:
         """Each team's wins, draws and losses, with draws shown even where they are dropped."""
-        rows, lineups = self.present, self.rows.lineups
+        whole = self.weights is None and self.ties != "drop"  # Then the pairings lack no game.
+        rows, lineups = self.pairings if whole else self.present, self.rows.lineups
         size = self.n_teams if lineups is None else lineups.shape[0]
 
         def total(as_first: np.ndarray, as_second: np.ndarray) -> np.ndarray:
