@@ -157,10 +157,10 @@ def _evidence_of_repeats(reader: Reader, best: Reading) -> list[str]:
     if reader.request.repeats == "keep":
         return []
     log = Log.of(reader, best, wins_of(reader, best, {}), None)
-    occasions = log.columns("event", "date", "round")
-    if occasions and (log.of_teams or any(one.grade != SUSPECT for one in findings(log))):
-        return occasions + log.columns("judge", "player", "own")
-    return []
+    occasions, key = log.columns("event", "date", "round"), log.columns("key")
+    if (occasions or key) and any(one.grade != SUSPECT for one in findings(log)):
+        return occasions + key + log.columns("judge", "player", "own")
+    return occasions + log.columns("judge", "player", "own") if occasions and log.of_teams else []
 
 
 def _countable(dtype: Any) -> bool:

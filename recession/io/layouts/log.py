@@ -84,6 +84,12 @@ class Log:
         return combined(np.zeros(len(self.at), int), *(pd.factorize(one)[0] for one in cells))
 
     @cached_property
+    def whole_rows(self) -> np.ndarray:
+        """A code that only equal rows share."""
+        compound = self.reader.request.compound
+        return self.codes(*(name for name in self.reader.sheet.names if name not in compound))
+
+    @cached_property
     def weight(self) -> np.ndarray:
         repeats = self.reader.sheet.repeats
         return np.ones(len(self.at)) if repeats is None else repeats[self.at]

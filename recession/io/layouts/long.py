@@ -24,7 +24,7 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
     shape = plan.ranked
     if not shape or not shape.items or isinstance(shape.item, Joint) or "opponent" in sheet.names:
         return None
-    for event, side, role, value in _candidates(sheet, shape):
+    for event, side, role, value in _candidates(sheet, shape, bool(plan.named.get("event"))):
         games, sides = sheet.column(event).codes, sheet.column(side).codes
         group = combined(games, sides)
         leaders = np.unique(group, return_index=True)[1]
@@ -37,6 +37,8 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
             return None
         request.note(f"The rows with one {event!r} are read as the two sides of a game.")
         players = next((n for n in shape.items if _varies(sheet, n, group, leaders)), "")
+        if len(leaders) < len(sheet) and not players and event not in plan.extras["event"]:
+            _check_one_game(sheet, [event, side], int(pd.Index(group).duplicated().argmax()))
         # A team's name is the same from game to game, but "red" and "blue" name nobody.
         nameless = side == value or (
             len(sheet.column(side).texts) <= 2 and all(map(_is_side_word, sheet.column(side).texts))
@@ -55,9 +57,15 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         partner = _partners(games[leaders])
         added = {item: own, "opponent": own.take(partner)}
         named: dict[str, Any] = {"first": item, "second": "opponent", "event": event}
+        if event in plan.extras["date"]:  # A column has one role, and the date keeps its own.
+            named["event"] = f"game of {event}"
+            added[named["event"]] = games[np.sort(leaders)]
         if item == players:
             named |= {"first": (item,), "second": ("opponent",)}
         if role == "score":
+            if not plan.named.get("score") and squash(value) == "score" and item != players:
+                advice = say("Where the lower does, as in golf, give {}.", naming(rank=value))
+                request.note(f"The higher {value!r} wins.", advice)
             _check_results(log, shape, value, partner)
             named |= {"first_score": value, "second_score": f"opponent {value}"}
             added[named["second_score"]] = log.frame[value].array.take(partner)
@@ -75,6 +83,15 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         rest = {r: name for r, name in found.columns.items() if r not in named}
         return replace(found, columns={"event": str(event), "item": item, role: value} | rest)
     return None
+
+
+def _check_one_game(sheet: Sheet, names: list[str], at: int) -> None:
+    """Without a game's id or a player each, a side's rows may be of several games."""
+    raise InputError(
+        f"{sheet.show(at, names)}, as an earlier row has, which may be another game.",
+        say("If they are one game, give {}. ", naming(event=names[0])),
+        "If not, name the column that tells the games apart in its place.",
+    )
 
 
 def _check_results(log: Sheet, shape: Ranked, score: str, partner: np.ndarray) -> None:
@@ -100,11 +117,13 @@ def _is_side_word(cell: str) -> bool:
     )
 
 
-def _candidates(sheet: Sheet, shape: Ranked) -> Iterator[tuple[str, str, str, str]]:
+def _candidates(sheet: Sheet, shape: Ranked, named: bool) -> Iterator[tuple[str, str, str, str]]:
     """The columns that could say which game a row is of, whose side it is on, and how that did."""
     values = [one for one in shape.values if one[0] != "rank" and one[1] in sheet.names]
     labels = [name for name in sheet.names if squash(name) in spellings(roles.SIDE_LABELS)]
-    for event in shape.events[:4]:
+    # The finest comes first: `game` may be a game's number in its series, or what was played.
+    finest = sorted(shape.events[:8], key=lambda name: -len(sheet.column(name).values))
+    for event in shape.events[:1] if named else finest:
         for side in dict.fromkeys([*shape.items, *labels]):
             yield from ((event, side, *value) for value in values)
         yield from ((event, name, role, name) for role, name in values if role == "result")

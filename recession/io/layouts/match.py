@@ -14,7 +14,7 @@ from recession.io.sheet import UNNAMED, Joint, parts
 
 _EXTRAS = (
     *("draws", "count", "venue", "neutral", "date", "status", "own", "event", "round", "judge"),
-    *("later", "remark", "importance"),
+    *("key", "later", "remark", "importance"),
 )
 _OF_TWO_SIDES = ("winner", "loser", "first", "second", "pair", "first_score", "first_wins")
 

@@ -83,7 +83,7 @@ def findings(log: Log) -> Iterator[Finding]:
     if choice == "keep" or not len(log.at):
         return
     least = CHANCE if choice == "once" else SUSPECT
-    for tests in ((_under_one_id, _for_each_player, _from_each_side), (_pasted,)):
+    for tests in ((_under_one_id, _for_each_detail, _from_each_side), (_pasted,)):
         if len(log.at) > SAMPLE and choice == "auto":
             # A repeat has the same two teams, so some pairings show whether to look at all.
             tests = tuple(t for t in tests if (one := t(log.sample)) and one.grade >= least)  # type: ignore[assignment]
@@ -110,7 +110,7 @@ def _beyond_one_view(log: Log, groups: np.ndarray, views: np.ndarray) -> np.ndar
 
 def _under_one_id(log: Log) -> Finding | None:
     """An id may also cover a series of games, or several votes; but then some results differ."""
-    if not (ids := log.columns("event")):
+    if not (ids := log.columns("event") or log.columns("key")):
         return None
     cells = log.reader.sheet.frame[parts(*ids)[0]].iloc[log.at]
     log = log.take(~blank(cells))
@@ -119,20 +119,24 @@ def _under_one_id(log: Log) -> Finding | None:
     if not several.any():
         return None
     agree = (variety(groups, log.outcome) == 1)[several]
-    names = [name for name in log.reader.sheet.names if name not in log.reader.request.compound]
+    if not agree.all() and (running := _as_it_stood(log, groups, ids[0])):
+        return running
     explained = (
         log.scored
         or (variety(groups, log.turned) > 1)[several].all()
         or (variety(groups, log.codes(*log.columns("player", "own"))) > 1)[several].all()
-        or (variety(groups, log.codes(*names)) == 1).all()
+        or (variety(groups, log.whole_rows) == 1).all()
     )
+    games = log.codes(*ids, *log.columns("date"))
+    mixed = (variety(games, log.pairing) > 1)[games]
+    if not log.columns("event") and mixed.mean() > 0.1:
+        return None  # A bare id may be the judge's.
+    explained = explained and bool(log.columns("event") or log.scored)
     if agree.all():
         grade = PROVED if explained else DOUBTFUL if len(agree) >= 5 else CHANCE
     else:
         grade = DOUBTFUL if log.scored and agree.mean() >= 0.9 else CHANCE
     repeats = _beyond_one_view(log, combined(groups, log.outcome), log.at)
-    games = log.codes(*ids, *log.columns("date"))
-    mixed = (variety(games, log.pairing) > 1)[games]
     if grade == PROVED and 0 < mixed.mean() < 0.5 and not log.columns("judge"):
         log.reader.request.warn(
             f"{log.reader.sheet.show(int(log.at[mixed.argmax()]), ids)}, and so has a row with "
@@ -142,19 +146,43 @@ def _under_one_id(log: Log) -> Finding | None:
     return Finding(grade, f"under the same {ids[0]!r}", repeats)
 
 
-def _for_each_player(log: Log) -> Finding | None:
-    """Without an id: a date's game comes again for each value of a column of players or teams."""
+def _as_it_stood(log: Log, groups: np.ndarray, name: str) -> Finding | None:
+    """Scores that never fall under one id are those so far, and the last row has the result."""
+    # Counting loses the order of the rows.
+    counted_rows = log.reader.sheet.repeats is not None
+    order = np.lexsort([log.scores.sum(axis=0) * counted_rows, groups])
+    within = np.diff(groups[order]) == 0
+    steps = np.diff(np.where(log.turned, log.scores[::-1], log.scores)[:, order])[:, within]
+    if (steps < 0).any() or steps.any(axis=0).sum() < 8:
+        return None
+    how = f"as its score so far under the same {name!r}"
+    return Finding(DOUBTFUL, how, log.at[order[:-1][within]])
+
+
+def _for_each_detail(log: Log) -> Finding | None:
+    """Without an id: a date's game comes again for each of its players, goals or bookmakers."""
     dates, whose = log.columns("date"), log.columns("player", "own")
-    if not dates or not whose:
+    if not dates or not (whose or log.scores.any()):
         return None
     meeting = combined(log.pairing, log.codes(*dates))
-    groups, views = combined(meeting, log.outcome), combined(log.turned, log.codes(*whose))
+    groups, alike = combined(meeting, log.outcome), variety(meeting, log.outcome) == 1
     several = variety(groups, log.codes(*whose)) > 1
     # The boards of a team match have players of their own too, but differ in their results.
-    agree = log.scored or (variety(meeting, log.outcome) == 1).mean() >= 0.9
-    if several.mean() < 0.9 or not agree or several.sum() < (2 if log.scored else 3):
+    agree = log.scored or alike.mean() >= 0.9
+    if several.mean() >= 0.9 and agree and several.sum() >= (2 if log.scored else 3):
+        views = combined(log.turned, log.codes(*whose))
+        return Finding(PROVED, f"once for each {whose[0]!r}", _beyond_one_view(log, groups, views))
+    # Games that were played again on the day would not all end with the score of the first.
+    again = np.bincount(combined(meeting, log.turned))[combined(meeting, log.turned)] > 1
+    met = np.unique(meeting[again])
+    if not log.scores.any() or again.mean() < 0.5 or len(met) < 3 or alike[met].mean() < 0.9:
         return None
-    return Finding(PROVED, f"once for each {whose[0]!r}", _beyond_one_view(log, groups, views))
+    # Equal rows may be a way to write counts, unless counting dropped the cells that differ.
+    equal = log.reader.sheet.repeats is None and (variety(groups, log.whole_rows) == 1).all()
+    if equal or any((variety(meeting, log.codes(n))[met] > 1).any() for n in log.columns("event")):
+        return None
+    how = "with its date and score, as in a list of goals or odds"
+    return Finding(LIKELY, how, _beyond_one_view(log, groups, log.at))
 
 
 def _grade(log: Log, occasion: list[str], has_occasions: bool) -> int:
@@ -164,7 +192,13 @@ def _grade(log: Log, occasion: list[str], has_occasions: bool) -> int:
         return CHANCE  # Rows with different ids need more to show that they are one game.
     if not log.of_teams:
         if games < ((2 if log.scored else 3) if occasion else 5):
-            return CHANCE
+            # Counts of many games do not mirror each other by chance, even in a few pairings.
+            many = (
+                games >= 2
+                and share == 1
+                and (np.sum(log.wins, axis=0)[log.at] > 2 * log.weight).all()
+            )
+            return DOUBTFUL if many else CHANCE
         if share < 0.9:
             partial = occasion and sure and share >= max(0.5, 0.9 * found.opposed)
             return DOUBTFUL if partial else CHANCE
@@ -221,7 +255,7 @@ def _pasted(log: Log) -> Finding | None:
     groups = combined(log.pairing, log.codes(*log.columns("date")), log.outcome)
     if not forced and len(groups) - groups.max(initial=-1) - 1 < max(2, len(groups) / 4):
         return None
-    groups = log.codes(*(name for name in sheet.names if name not in log.reader.request.compound))
+    groups = log.whole_rows
     again = pd.Index(groups).duplicated()
     grade = LIKELY if (np.bincount(groups) == 2).mean() >= 0.9 else SUSPECT
     enough = again.sum() >= max(2, len(again) / 4)

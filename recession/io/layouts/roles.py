@@ -71,7 +71,7 @@ _WHO = _list(
     "team, player, model, club, fighter, item, option, side, contestant, competitor, candidate, "
     "system, agent, engine, bot, school, country, opponent, participant, individual, stimulus, "
     "generator, condition, image, video, method, algorithm, script, person, alternative, "
-    "mannschaft, equipo, équipe, p, t"
+    "athlete, mannschaft, equipo, équipe, p, t"
 )
 # What a side's word is joined to: "" is the word alone, as in `Home` or `winner`.
 PER_SIDE = {
@@ -170,6 +170,7 @@ SINGLE = {
         "game id, match id, fixture id, game key, match key, game pk, game code, game url, "
         "match url, match api id, id game, gid"
     ),
+    "key": ("id",),
     "round": _list("day, day num, matchday, round, week, wk, gameweek"),
     "judge": _with_id(
         "judge, worker, annotator, rater, observer, voter, user, subject, assessor, respondent, "
@@ -196,9 +197,9 @@ RANKED = {
         "participant, trial, session, grand prix, gp, track"
     ),
     "item": _with_id(
-        "item, driver, horse, runner, athlete, rider, skier, competitor, contestant, candidate, "
-        "alternative, option, model, system, method, algorithm, player, team, club, product, "
-        "variety, object"
+        "item, driver, racer, horse, runner, athlete, rider, skier, competitor, contestant, "
+        "candidate, alternative, option, model, system, method, algorithm, player, team, club, "
+        "product, variety, object"
     )
     + _list("team abbreviation, name"),
     "rank": _list(
