@@ -10,13 +10,15 @@ from recession.errors import InputError, named
 from recession.games.games import Games
 from recession.io import limits
 from recession.io.formats.frames import as_lazy
+from recession.io.layouts.advice import no_layout
 from recession.io.layouts.build import build_games
 from recession.io.layouts.crosstab import names_its_rows
 from recession.io.layouts.long import long_games
 from recession.io.layouts.match import Plan, make_plan
 from recession.io.layouts.matrix import matrix_games
 from recession.io.layouts.rankings import ranking_games
-from recession.io.layouts.unnamed import no_layout, settled_plan, sides_by_cells
+from recession.io.layouts.totals import without_totals
+from recession.io.layouts.unnamed import settled_plan, sides_by_cells
 from recession.io.merges import notes_on_spelling
 from recession.io.renaming import Renaming, renamed
 from recession.io.request import Request, find_column
@@ -170,7 +172,7 @@ def _read_whole(table: Sheet, conditions: Sequence[Condition], request: Request)
     is_matrix = not request.columns and names_its_rows(table)
     plan = Plan([], {}, {}) if is_matrix else _plan(table, request)
     if plan.layouts:
-        return build_games(table, plan, request)
+        return build_games(without_totals(table, plan), plan, request)
     if plan.ranked:
         return long_games(table, plan, request) or ranking_games(table, plan, request)
     games = None if request.columns else matrix_games(table, request)

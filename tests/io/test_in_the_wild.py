@@ -46,8 +46,7 @@ def test_two_games(name):
 
 
 def test_a_row_of_totals_does_not_change_what_marks_mean():
-    with pytest.warns(rc.RecessionWarning, match="only one team"):
-        games = read("white,black,result\nX,Y,1\nY,Z,0.5\nTotal,,1.5")
+    games = read("white,black,result\nX,Y,1\nY,Z,0.5\nTotal,,1.5")
     assert results(games) == {"X>Y": 1, "Y=Z": 1}
 
 

@@ -229,8 +229,7 @@ def test_a_score_turned_into_a_date(cell):
 
 
 def test_sets_are_not_read_as_one_score():
-    with pytest.raises(rc.InputError, match="no known result"):
-        read("player1,player2,score\nA,B,6-4 3-6 2-6")
+    assert results(read("player1,player2,score\nA,B,6-4 3-6 2-6")) == {"B>A": 1}
 
 
 def test_a_winner_with_the_lower_score():

@@ -89,6 +89,7 @@ def test_places_that_start_again():
     "text",
     [
         "who,v1,v2,v3,v4\na,1,2,1,1\nb,2,1,3,2\nc,3,3,2,3",
+        ",,a,b,c\n7,Ann,1,2,3\n9,Bea,2,1,3\n4,Cy,1,3,2\n5,Di,1,2,3",
         "no,a,b,c\n1,1,2,3\n2,2,1,3\n3,1,3,2\n4,1,2,3",
         "Timestamp,Rank these [a],Rank these [b],Rank these [c]\n"
         "1/9/2025 9:14,1,2,3\n1/9/2025 9:15,2,1,3\n1/9/2025 9:16,1,3,2\n1/9/2025 9:17,1,2,3",
@@ -122,3 +123,118 @@ def test_sides_under_other_words():
     assert results(read(text)) == {"('c', 'd')>('a', 'b')": 1}
     with pytest.raises(rc.InputError):
         read("essay,marker,essay_score,marker_score\nAsh,Ann,1,2\nElm,Bea,3,0")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id1,id2,k1,k2\nX,Y,3,1\nY,Z,0,3\nZ,X,1,3",
+        "player a,player b,game\nX,Y,1-0\nY,Z,0-1\nZ,X,0-1",
+        "me,them,note,how\nX,Y,,W\nY,Z,wet,L\nZ,X,,L",
+        "mandante,visitante,vencedor\nX,Y,X\nY,Z,Z\nZ,X,X",
+        "actor,recipient,act\nX,Y,bite\nZ,Y,chase\nX,Z,bite",
+        "X,5,Y,4\nY,0,Z,5\nZ,2,X,5",
+    ],
+)
+def test_the_first_advice_on_unknown_headings_is_complete(text):
+    text = text.replace("X", "Ash").replace("Y", "Elm").replace("Z", "Oak")
+    assert results(read(text, **advised(text)[0])) == {"Ash>Elm": 1, "Oak>Elm": 1, "Ash>Oak": 1}
+
+
+def test_sides_that_are_codes():
+    text = "worker,in.docA,in.docB,radio\n1,1.2-3,4.5-6,a\n2,1.2-3,4.5-6,b\n3,1.2-3,4.5-6,b"
+    assert results(read(text, **advised(text)[0])) == {"1.2-3>4.5-6": 1, "4.5-6>1.2-3": 2}
+
+
+def test_ids_and_stray_numbers_are_no_grid_of_scores():
+    text = "row_id,judge_id,step,said,seconds\n5,1,p,q,22\n9,1,r,s,41"
+    assert not any("*" in option["columns"].values() for option in advised(text))
+    text = "sample_id,Madrid,b,c\n70,1,2,3\n20,6,5,4"
+    assert orders(read(text, {"score": "*"})) == ["c>b>Madrid", "Madrid>b>c"]
+
+
+def test_rankings_under_an_unknown_word_for_the_item():
+    (option,) = advised(text := "race_id,boat,position\n1,a,2\n1,b,1\n1,c,3")
+    assert option == {"columns": {"event": "race_id", "item": "...", "rank": "position"}}
+    assert orders(read(text, option["columns"] | {"item": "boat"})) == ["b>a>c"]
+
+
+def test_places_written_with_a_point_come_before_points():
+    text = "race,driver,position,points\n1,a,2.0,0.0\n1,b,1.0,9.0\n1,c,3.0,0.0"
+    assert orders(read(text)) == ["b>a>c"]
+
+
+def test_a_ballot_of_ordinals_is_no_header():
+    text = "voter,p,q,r\nu,1st,2nd,3rd\nv,2nd,1st,3rd\nw,1st,3rd,2nd"
+    assert orders(read(text, **advised(text)[1])) == ["p>q>r", "q>p>r", "p>r>q"]
+
+
+def test_a_row_for_each_side_where_the_lower_score_wins():
+    text = "round,player,score\n1,X,70\n1,Y,72\n2,X,75\n2,Z,71"
+    assert results(read(text, **advised(text)[0])) == {"X>Y": 1, "Z>X": 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"a": [1, 2], "b": [3, 4], "score": [9, 7]}\n{"a": [2, 1], "b": [4, 3], "score": [9, 0]}',
+        '[{"winner": ["1", "2"], "loser": ["3", "4"]}, {"winner": [2, 1], "loser": [3, 4]}]',
+        "winner,loser\n\"['1', '2']\",\"['3', '4']\"\n\"['2', '1']\",\"['3', '4']\"",
+    ],
+)
+def test_lists_of_players(text):
+    assert results(read(text)) == {"('1', '2')>('3', '4')": 2}
+
+
+def test_listed_names_keep_their_commas_and_brackets():
+    games = read('{"winner": ["Li, A", "O\'Day"], "loser": ["Bo & Co", "Cy"]}')
+    assert set(games.teams) == {"Li, A", "O'Day", "Bo & Co", "Cy"}
+    assert read("winner,loser\n[TSM],[C9]").teams == ("[C9]", "[TSM]")
+
+
+def test_sets():
+    text = 'player1,player2,score\nX,Y,4-6 6-3 7-6(2)\nY,Z,"9-11, 7-11"\nZ,X,6-3'
+    assert results(read(text)) == {"X>Y": 1, "Z>Y": 1, "Z>X": 1}
+    with pytest.raises(rc.InputError, match="6-4 1-0"):
+        read(text + "\nX,Z,6-4 1-0")
+
+
+@pytest.mark.parametrize("scores", [("3-1", "3-2", "2-0"), ("6-4 6-2", "6-1 6-1", "3-6 1-0 RET")])
+def test_a_score_from_the_winners_side(scores):
+    text = "player1,player2,winner,score\nX,Y,Y,{}\nX,Z,X,{}\nY,Z,Z,{}".format(*scores)
+    assert results(read(text)) == {"Y>X": 1, "X>Z": 1, "Z>Y": 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "winner,loser\n1e5,100000\n2E3,1e5",
+        "a,b,winner\n100000,1e5,1e5\n1e5,2E3,2E3",
+        ",1e5,100000,2E3\n1e5,0,1,0\n100000,0,0,0\n2E3,1,0,0",
+        "team,1e5,100000,2E3\n1e5,0,1,0\n100000,0,0,0\n2E3,1,0,0",
+        '{"winner": "1e5", "loser": 100000}\n{"winner": "2E3", "loser": "1e5"}',
+    ],
+)
+def test_ids_that_look_like_powers_of_ten(text):
+    assert results(read(text)) == {"1e5>100000": 1, "2E3>1e5": 1}
+
+
+def test_kept_ids_are_not_merged_as_numbers():
+    text = "winner,loser,prompt,user,dose\nX,Y,1e5,{0}1,1e5\nY,X,10e4,{0}2,2e5".format("9" * 20)
+    frame = read(text).to_frame()
+    assert (frame["prompt"].tolist(), frame["user"].nunique()) == (["1e5", "10e4"], 2)
+    assert frame["dose"].tolist() == [1e5, 2e5]
+
+
+def test_no_header_above_names_that_seldom_come_again():
+    rows = ["Ash,Elm,1", "Fir,Oak,-1", "Oak,Yew,1", "Box,Bay,0"]
+    text = "".join(f"2024-01-01 09:0{i},77,{row}\n" for i, row in enumerate(rows))
+    assert advised(text)[0] == {"columns": {"first": 3, "second": 4, "result": 5}}
+
+
+def test_more_than_two_columns_of_names_are_never_cut_to_two():
+    text = "gold,silver,bronze\nAsh,Elm,Oak\nOak,Ash,Elm\nElm,Oak,Ash"
+    (option,) = advised(text)
+    assert orders(read(text, **option))[0] == "Ash>Elm>Oak"
+    text = "Ann,Bea,Cy,Di,9,4\nCy,Ann,Di,Bea,3,9\nDi,Cy,Bea,Ann,9,8\nBea,Di,Ann,Cy,1,9"
+    assert results(read(text, **advised(text)[0]))["('Ann', 'Bea')>('Cy', 'Di')"] == 1

@@ -38,12 +38,22 @@ def known_header(rows: Sequence[Row], request: Request) -> int | None:
     looked = 0
     for i in sorted(range(len(rows)), key=lambda i: is_comment(rows[i])):
         width = filled_width(rows[i])
-        if 1 < width <= limits.COLUMNS and recognises(unique_names(rows[i][:width]), request):
+        fits = 1 < width <= limits.COLUMNS and recognises(unique_names(rows[i][:width]), request)
+        if fits and not _is_among_rows(rows, i):
             return i
         looked += width
         if looked > limits.COLUMNS:
             break
     return None
+
+
+def _is_among_rows(rows: Sequence[Row], at: int) -> bool:
+    """Whether a row below a full one only reads like a header, as a ballot's 1st, 2nd, 3rd do."""
+    own, width = set(filter(None, rows[at])), filled_width(rows[at])
+    if not any(sum(map(bool, row)) >= width and not is_comment(row) for row in rows[:at]):
+        return False
+    others = [set(row) for row in rows if filled_width(row) > 1 and row != rows[at]]
+    return 2 * sum(2 * len(own & row) > len(own) for row in others) > len(others)
 
 
 def likely_header(rows: Sequence[Row]) -> int | None:

@@ -136,8 +136,12 @@ def _cell(value: Any, depth: int = 1) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{k}: {_cell(v, depth + 1)}" for k, v in value.items()) + "}"
     cells = [_cell(entry, depth + 1) for entry in value]
-    # A pair of whole numbers is how a score is usually written.
-    return ("-" if len(cells) == 2 and all(map(str.isdecimal, cells)) else ", ").join(cells)
+    if len(cells) < 2:
+        return "".join(cells)
+    # As pandas writes a list in a CSV file: [2, 1] may be a score, and ['Ann', 'Bea'] a lineup.
+    plain = all(map(str.isdecimal, cells)) or any(isinstance(one, list | dict) for one in value)
+    marks = ("" if plain else '"' if "'" in cell else "'" for cell in cells)
+    return f"[{', '.join(mark + cell + mark for mark, cell in zip(marks, cells, strict=True))}]"
 
 
 def _all(values: Any, kind: type) -> bool:

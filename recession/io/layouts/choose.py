@@ -6,7 +6,7 @@ from recession.errors import InputError
 from recession.games.cells import text
 from recession.io.layouts import roles
 from recession.io.layouts.header import KINDS
-from recession.io.layouts.marks import DRAW, FIRST, MISSING, SECOND, score_mark
+from recession.io.layouts.marks import DRAW, FIRST, MISSING, SECOND, UNKNOWN, score_mark, sets_mark
 from recession.io.layouts.outcomes import Reader, Reading
 from recession.io.layouts.refusals import check_columns
 from recession.io.layouts.venue import home_sides
@@ -58,7 +58,27 @@ def rank(readings: list[Reading], reader: Reader) -> list[Reading]:
         pooled = reading.pooled and not _is_record(reading, readings, reader)
         return False, -1 if pooled else list(KINDS).index(kind), reading.teams[0].are_ids, unread
 
-    return sorted(readings, key=key) if len(readings) > 1 else readings
+    if len(readings) < 2:
+        return readings
+    return sorted(
+        (one for one in readings if not _is_beside_a_winner(one, readings, reader)), key=key
+    )
+
+
+def _is_beside_a_winner(score: Reading, readings: list[Reading], reader: Reader) -> bool:
+    """Whether a score only adds to the result: it lists sets, or has the winner's points first."""
+    results = [r for r in readings if r.layout.kind in ("result", "winner") and r.plausible]
+    if score.layout.kind != "score" or not results:
+        return False
+    cells = reader.sheet.column(score.columns["score"]).texts[:1000]
+    if any(sets_mark(cell) != UNKNOWN for cell in cells):
+        return True
+    marks, same = _aligned(score, results[0])
+    lost = same & score.decided & results[0].decided & (marks == SECOND)
+    return bool(
+        reader.sheet.count(lost & (score.marks == FIRST)) > 1
+        and not (score.marks[score.decided] == SECOND).any()
+    )
 
 
 def _is_record(counts: Reading, readings: list[Reading], reader: Reader) -> bool:

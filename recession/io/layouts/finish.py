@@ -17,6 +17,8 @@ from recession.io.sheet import UNNAMED, Sheet, blank
 from recession.numerics.blocks import gather, occurring
 from recession.wording import Option
 
+_CODE = "[0-9]+[eE][0-9]+|[0-9]{16,}"
+
 
 def sorted_names(labels: Sequence[Any], *codes: np.ndarray) -> tuple[tuple, list[np.ndarray]]:
     """The labels that occur, sorted, and the codes as positions among them. -1 stays."""
@@ -66,7 +68,7 @@ def other_columns(sheet: Sheet, names: list[str], rows: np.ndarray) -> pd.DataFr
     frame = sheet.frame[names]
     frame = frame if rows.dtype == bool and rows.all() else frame.iloc[rows]
     columns = {
-        name: typed(cells if sheet.repeats is None else _expanded(cells), sheet.decimal_comma)
+        name: _unmerged(cells if sheet.repeats is None else _expanded(cells), sheet.decimal_comma)
         for name, cells in frame.items()
         if not (UNNAMED.fullmatch(name) and blank(cells).all())
     }
@@ -75,6 +77,17 @@ def other_columns(sheet: Sheet, names: list[str], rows: np.ndarray) -> pd.DataFr
     other = pd.DataFrame({name: cells.array for name, cells in columns.items()}, index=frame.index)
     other.attrs["decimal_comma"] = sheet.decimal_comma
     return other
+
+
+def _unmerged(cells: pd.Series, decimal_comma: bool) -> pd.Series:
+    """`typed`, unless that makes one number of two ids: 1e5 and 10e4, or two of twenty digits."""
+    numbers = typed(cells, decimal_comma)
+    if numbers is cells or numbers.dtype.kind != "f":
+        return numbers
+    if not cells.iloc[:1000].str.fullmatch(_CODE).any():
+        return numbers
+    codes = cells.str.fullmatch("[0-9eE]+").to_numpy(bool)
+    return numbers if numbers[codes].nunique() == cells[codes].nunique() else cells
 
 
 def _expanded(cells: pd.Series) -> pd.Series:

@@ -68,6 +68,8 @@ _EXTRA = r"(?:\([^()]*\)|a\.?e\.?t\.?|[0-9]?ot|so|n\.?v\.?|ft|\*)"
 _SCORE = re.compile(
     rf"(?:\([0-9]+\)|([wldt]),?)? ?({_POINTS}) ?[{DASHES}:] ?({_POINTS})(?:,? ?{_EXTRA}){{0,3}}"
 )
+_LISTED = re.compile(r"\[([0-9]{1,9}), ?([0-9]{1,9})\]")
+_SET = re.compile(rf"\[?([0-9]{{1,2}})(?:\([0-9]+\))?[{DASHES}:/]([0-9]{{1,2}})(?:\([^()]*\))?\]?")
 _CLOCK = re.compile(r"[0-2]?[0-9]:[0-5][0-9]")
 _KICK_OFF = re.compile(r"(?:1[0-9]|2[0-3]):[0-5][05]")
 _FIXTURE = re.compile(r"[0-2]?[0-9]:[0-5][05](?: ?[AaPp][Mm])?")
@@ -124,6 +126,8 @@ def looks_like_date(cell: str) -> bool:
 
 def split_score(cell: str) -> tuple[float, float, str | None] | None:
     """The two numbers of a score such as "W 2-1", and any letter before them."""
+    if listed := _LISTED.fullmatch(cell):
+        return float(listed[1]), float(listed[2]), None
     found = _SCORE.fullmatch(cell.lower()) if len(cell) < 100 else None
     if not found:
         return None
@@ -140,6 +144,16 @@ def score_mark(cell: str) -> int:
     if letter in ("w", "l") and first != second:
         return _WORDS[letter]  # Some sources put the higher score first after either letter.
     return (first > second) - (first < second)
+
+
+def sets_mark(cell: str) -> int:
+    """Who has more sets in "6-4 3-6 7-6(2)"; UNKNOWN unless there are several, all finished."""
+    found = [_SET.fullmatch(piece) for piece in re.split("[,; ]+", cell[:100])]
+    sets = [(int(one[1]), int(one[2])) for one in found if one]
+    if not 1 < len(sets) == len(found) or any(a == b or max(a, b) < 6 for a, b in sets):
+        return UNKNOWN
+    lead = sum(1 if a > b else -1 for a, b in sets)
+    return FIRST if lead > 0 else SECOND if lead else UNKNOWN
 
 
 class Vocabulary:
@@ -229,6 +243,8 @@ class Vocabulary:
             return score_mark(said) if said[0].isdigit() else mark
         if slash == "" and (found := _HOW.fullmatch(cell)) and plain_mark(found[1]) != UNKNOWN:
             return plain_mark(found[1])
+        if cell[:1].isdigit() and (mark := sets_mark(cell)) != UNKNOWN:
+            return mark
         if found := _NO_WINNER.match(cell):
             return DRAW if found[1] else MISSING
         who, sign = gist(cell)

@@ -37,6 +37,9 @@ def matrix_games(sheet: Sheet, request: Request) -> Games | None:
     header = [None if UNNAMED.fullmatch(text(name)) else clean_label(name) for name in sheet.header]
     numbers, empty = _cells(sheet)
     starts = [clean_label(value) for value in _values(sheet.frame.iloc[:, 0])]
+    words = sheet.frame.iloc[np.isnan(numbers[:, 1]) & ~empty[:, 1], 1]
+    if len(set(map(text, _values(words))) & set(map(text, starts))) > 1:
+        return None  # A list of games, whose first row reads like a header.
     known = {text(name) for name in header[1:]} - {""}
     shared = len(set(map(text, starts)) & known)
     if len(set(map(squash, known)) - {""}) == len(known):

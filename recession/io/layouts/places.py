@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from recession.errors import InputError
-from recession.games.cells import Column, flag, is_missing, quoted, squash
+from recession.games.cells import Column, flag, is_compound, is_missing, quoted, squash
 from recession.games.numerals import to_number
 from recession.io.layouts.marks import FIRST, SECOND, plain_mark
 from recession.io.layouts.verdicts import unknown_labels
@@ -17,7 +17,9 @@ from recession.wording import Option, counted, listed
 # A rank is a number, or one of these.
 LAST, ABSENT, _UNKNOWN = np.inf, np.nan, -np.inf
 _PLACE = re.compile(r"(?:[=TPtp#] ?)?([0-9]{1,9})(?:st|nd|rd|th|[.=Tt]| ?DH)?")
+_ORDINAL = re.compile(r"([0-9]{1,9})(?:st|nd|rd|th)")
 _TIME = re.compile(r"(?:([0-9]{1,3}):)?([0-9]{1,3}):([0-5][0-9](?:[.,][0-9]+)?)")
+_ID = re.compile(r"(?:^|[\W_])id$|Id$|(?:^|[\W_a-z])ID$")
 _UNFINISHED = frozenset(
     {"dnf", "didnotfinish", "dsq", "dq", "disq", "disqualified", "ret", "retired", "r", "nc", "n"}
     | {"notclassified", "cut", "mc", "mdf", "pu", "f", "ur", "bd", "ro", "su", "rr", "ref", "otl"}
@@ -53,13 +55,29 @@ def holds_ranks(sheet: Sheet, name: str) -> bool:
     """Whether most of a column's first cells are places, unlike a player's position."""
     cells = Column.of(sheet.frame[name].iloc[:1000])
     meant = cells.spread(np.isfinite(_rank(cell, "rank", ABSENT, {})) for cell in cells.texts)
-    return bool(3 * meant.sum() >= len(meant))
+    numbers = sheet.numbers(name, np.arange(len(meant)))
+    return bool(3 * (meant | (numbers == np.round(numbers))).sum() >= len(meant))
+
+
+def is_id(name: str) -> bool:
+    """Whether a column is named like race_id or raceId, unlike Madrid."""
+    return bool(_ID.search(name[-4:]))
+
+
+def with_ordinals(sheet: Sheet, name: str) -> np.ndarray:
+    """A column as numbers, or as the places in 1st and 2nd where it has no others."""
+    numbers = sheet.numbers(name)
+    if np.isfinite(numbers).any() or is_compound(sheet.frame[name]):
+        return numbers
+    column = sheet.column(name)
+    found = map(_ORDINAL.fullmatch, column.texts)
+    return column.spread((float(one[1]) if one else np.nan for one in found), float)
 
 
 def columns_of_numbers(sheet: Sheet, taken: Collection[str] = ()) -> list[str]:
-    """The named columns that have numbers, but for a first one that only counts the rows."""
-    free = [name for name in sheet.names if name not in taken and not UNNAMED.fullmatch(name)]
-    found = [name for name in free if np.isfinite(sheet.numbers(name)).any()]
+    """The named columns that have numbers, but for ids and a first that only counts the rows."""
+    free = [n for n in sheet.names if not (n in taken or UNNAMED.fullmatch(n) or is_id(n))]
+    found = [name for name in free if np.isfinite(with_ordinals(sheet, name)).any()]
     counter = found[:1] == sheet.names[:1] and len(sheet) > 3
     return found[bool(counter and (np.diff(sheet.numbers(found[0])) == 1).all()) :]
 

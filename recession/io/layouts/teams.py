@@ -31,6 +31,7 @@ _BETWEEN_SIDES = tuple(
 )
 _BETWEEN_PLAYERS = tuple(map(re.compile, (r"\|", ";", r"\s(?:[&+/]|and)\s", ",", "[/&+]")))
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_LIST = re.compile(r"""\[(?:[0-9]+, ?[0-9].*|['"][^,]*,.*['"])\]""")
 _QUOTED = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)")\s*,?""")
 
 
@@ -66,7 +67,7 @@ class Teams:
         """Read the sides. `own` may say whose row it is, where one column has both teams."""
         if columns[0] == columns[1]:
             return cls._of_pairs(sheet, columns[0], rename, own)
-        if all(not isinstance(n, Joint) and _holds_lists(sheet.frame[n]) for n in columns):
+        if all(not isinstance(n, Joint) and _lists_players(sheet.frame[n]) for n in columns):
             columns = Joint(columns[:1]), Joint(columns[1:])
         if any(isinstance(name, Joint) and not name.one_name for name in columns):
             return cls._of_lineups(sheet, columns, rename)
@@ -220,6 +221,12 @@ def _without_venue(team: Column, opponent: Column) -> tuple[Column, np.ndarray |
 def _holds_lists(cells: pd.Series) -> bool:
     lists = list | tuple | set | np.ndarray
     return is_compound(cells) and all(isinstance(cell, lists) for cell in cells.iloc[:5].dropna())
+
+
+def _lists_players(cells: pd.Series) -> bool:
+    """Whether a column has lists, or text such as ['Ann', 'Bea'] or [7, 12]."""
+    written = (isinstance(cell, str) and _LIST.fullmatch(cell[:999]) for cell in cells.iloc[:100])
+    return _holds_lists(cells) or any(written)
 
 
 def _listing(sheet: Sheet, name: str) -> Column:

@@ -1,29 +1,25 @@
-"""Tables whose names do not settle the layout: the cells may, or else the user must."""
+"""Tables whose names do not settle the layout, though their cells may."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from recession.errors import InputError
-from recession.games.cells import quoted, text
 from recession.games.numerals import to_number
 from recession.io.layouts import roles
 from recession.io.layouts.header import Header, Layout, Pair
 from recession.io.layouts.marks import has_result
 from recession.io.layouts.match import Plan, make_plan, recognises
-from recession.io.layouts.places import columns_of_numbers, holds_ranks
+from recession.io.layouts.places import holds_ranks
 from recession.io.layouts.teams import Teams
-from recession.io.request import Request, naming, say
+from recession.io.request import Request
 from recession.io.sheet import Joint, Sheet, parts
-from recession.wording import Words, listed
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _TWINS = {"1": "2", "0": "1", "a": "b", "left": "right", "first": "second", "home": "away"}
-_TWINS |= {"winner": "loser", "winning": "losing"}
+_TWINS |= {"winner": "loser", "winning": "losing", "my": "opp"}
 _DAY = r"(?:18|19|20)\d\d[01]\d[0-3]\d"
 # The first cells of a line in some well-known files, and names for those columns.
 _HEADERLESS = {
@@ -107,18 +103,17 @@ def _role_by_cells(sheet: Sheet, role: str, name: str) -> str:
     return "rank" if places else "" if role == "rank" else role
 
 
-def _twins(sheet: Sheet) -> list[Teams]:
-    """The columns named alike but for a side, such as wine_a and wine_b, that share names."""
+def named_alike(sheet: Sheet) -> list[Pair]:
+    """The columns named alike but for a side, such as wine_a and wine_b."""
     words = {
         tuple(w.lower() for w in _WORD.findall(name[:100])): name for name in sheet.names[:200]
     }
-    pairs = [
+    return [
         (name, words[twin])
         for key, name in words.items()
         for i, word in enumerate(key)
         if (twin := (*key[:i], _TWINS.get(word, ""), *key[i + 1 :])) in words and len(key) > 1
     ]
-    return _sharing_names(sheet, pairs)
 
 
 def _beside_scores(sheet: Sheet) -> list[Teams]:
@@ -129,10 +124,11 @@ def _beside_scores(sheet: Sheet) -> list[Teams]:
         return []
     header.free |= {joint: key for key, joint in header.series.items()}
     sides = roles.Sides((words[0],), (words[1],))
-    return _sharing_names(sheet, header.pairs(sides, "team", ("first", "second"))[:1])
+    return sharing_names(sheet, header.pairs(sides, "team", ("first", "second"))[:1])
 
 
-def _sharing_names(sheet: Sheet, pairs: Sequence[Pair]) -> list[Teams]:
+def sharing_names(sheet: Sheet, pairs: Sequence[Pair]) -> list[Teams]:
+    """Those of some pairs of columns that have a name in common."""
     usable = (pair for pair in pairs if all(sheet.frame[n].dtype.kind != "f" for n in parts(*pair)))
     found = (Teams.of(sheet, pair, {}) for pair in usable)
     return [teams for teams in found if teams.playing.any() and not teams.apart]
@@ -142,8 +138,8 @@ def sides_by_cells(sheet: Sheet, request: Request) -> dict[str, Any]:
     """The roles of the sides, where one pair of columns alone can be the two sides."""
     if any(map(request.columns.get, ("first", "second", "winner", "loser", "pair", "item"))):
         return {}
-    plain = _plain(sheet, request)
-    twins = _beside_scores(plain) or _twins(plain)
+    plain = plain_rows(sheet, request)
+    twins = _beside_scores(plain) or sharing_names(plain, named_alike(plain))
     twins = [teams for teams in twins if not teams.are_ids] or twins
     if len(twins) != 1 or (twins[0].first == twins[0].second).mean() > 0.05:
         return {}
@@ -157,100 +153,9 @@ def sides_by_cells(sheet: Sheet, request: Request) -> dict[str, Any]:
     )
 
 
-def _plain(sheet: Sheet, request: Request) -> Sheet:
+def plain_rows(sheet: Sheet, request: Request) -> Sheet:
     """The first rows, without columns of records or with a role."""
     taken = {*request.compound, *request.columns.values()}
     return replace(
         sheet, frame=sheet.frame.iloc[:10_000][[n for n in sheet.names if n not in taken]]
     )
-
-
-def no_layout(sheet: Sheet, request: Request) -> InputError:
-    """The error for a table in which no games were found, naming what is missing."""
-    header = Header(sheet.names, make_plan(sheet.names, request).named)
-    shown = f"The columns are {listed(map(quoted, sheet.names), 15)}."
-    outcome = "first_score and second_score, or result, score, or first_wins and second_wins"
-    plain = _plain(sheet, request)
-    for _, pairs in header.team_pairs():
-        return InputError(
-            f"The teams are in {listed(map(repr, pairs[0]))}, but no column says who won. {shown}",
-            say(
-                "Give {}, or the roles {}. ", naming(result="..."), outcome.replace(" result,", "")
-            ),
-            "Without a header line, give positions from 1.",
-            _as_grid(plain, "rank"),
-        )
-    if any(map(header.named.get, ("item", "rank", "event"))):
-        return InputError(
-            f"Rankings need an event, an item and a rank. {shown}",
-            say(
-                "Give {}.", naming(**dict.fromkeys(("event", "item", "rank"), "...") | header.named)
-            ),
-        )
-    for teams in _sharing_names(plain, list(combinations(plain.names[:12], 2))):
-        if not teams.are_ids and max(teams.positions(teams.columns)) >= 0:
-            one, other = (sheet.names.index(name) + 1 for name in teams.columns)
-            everything = list(range(1, len(sheet.names) + 1))
-            return InputError(
-                f"The first row is a game, so the file has no header line. The teams seem to be "
-                f"in columns {one} and {other}.",
-                say(
-                    "Give the columns by position: {} if the winner comes first, or else {} with "
-                    "the roles {}.",
-                    *(naming(winner=one, loser=other), naming(first=one, second=other), outcome),
-                ),
-                say(" If each row is a ranking, best first, give {}.", naming(item=everything))
-                if (one, other) == (1, 2)
-                else "",
-            )
-    if len(twins := _twins(plain)) > 1 and any((t.first == t.second).any() for t in twins):
-        first, second = (
-            Joint(names, True) for names in zip(*(t.columns for t in twins), strict=True)
-        )
-        return InputError(
-            f"Several columns describe each side, and none alone is known to be its name. {shown}",
-            say("If together they make one item, give {}.", naming(first=first, second=second)),
-        )
-    if 2 * sum(np.isfinite(to_number(text(name))) for name in sheet.header) > len(sheet.header):
-        return InputError(
-            f"The first row is mostly numbers, so the file may have no header line. {shown}",
-            say(
-                "Give the columns by position from 1, as in {}, ", naming(first="...", second="...")
-            ),
-            f"with the roles {outcome}. A win matrix must be square.",
-        )
-    cause = "No two columns are named like the two teams of a game."
-    for sides in (roles.WINNER, roles.HOME, roles.NUMBERED):
-        for _, name in header.side(sides.first + sides.second, "team")[:1]:
-            cause = f"The column {name!r} may hold one team, but none is named like the other."
-    return InputError(
-        f"{cause} {shown}",
-        say(
-            "Name them, as in {}; or use the roles first and second, with {}; or event, item and "
-            "rank. Without a header line, give positions from 1. A win matrix must be square.",
-            *(naming(winner="...", loser="..."), outcome),
-        ),
-        _as_grid(plain, "rank", "score"),
-    )
-
-
-def _as_grid(sheet: Sheet, *kinds: str) -> Words | str:
-    """Advice for a table of numbers: places where rows or columns count from 1, or else scores."""
-    numeric = columns_of_numbers(sheet, sheet.names[200:])
-    if len(numeric) < 3:
-        return ""
-    first, cells = sheet.names[0], np.array([sheet.numbers(name) for name in numeric])
-    ways: list[tuple[int, str, dict[str, str]]] = [(0, "along each row", {})]
-    if first not in numeric and len(sheet.column(first).texts) == len(sheet) > 1:
-        ways.append((1, "down each column", {"item": first}))
-    for axis, way, item in ways:
-        low, high = np.fmin.reduce(cells, axis), np.fmax.reduce(cells, axis)
-        if np.mean(low == 1) > 0.8 and not (high > cells.shape[axis]).any():
-            return say(
-                f" For places {way}, with 1 the best, give {{}}; if higher is better, {{}}.",
-                *(naming(**item, **{role: "*"}) for role in ("rank", "score")),
-            )
-    told = (
-        say(f" For scores {way}, give {{}}.", naming(**item, score="*")) for _, way, item in ways
-    )
-    return Words(*told) if "score" in kinds else ""

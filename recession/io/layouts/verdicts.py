@@ -159,7 +159,7 @@ class Verdicts:
 
     def notes(self) -> Iterable[Message]:
         """What the user should know of how the marks were taken."""
-        first, second = map(repr, self.teams[0].columns)
+        first, second = (repr(name.rstrip(",")) for name in self.teams[0].columns)
         if first == second:
             first, second = "the first side", "the second"
         if self.shares is not None:
