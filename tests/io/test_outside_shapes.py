@@ -89,7 +89,6 @@ def test_places_that_start_again():
     "text",
     [
         "who,v1,v2,v3,v4\na,1,2,1,1\nb,2,1,3,2\nc,3,3,2,3",
-        ",,a,b,c\n7,Ann,1,2,3\n9,Bea,2,1,3\n4,Cy,1,3,2\n5,Di,1,2,3",
         "no,a,b,c\n1,1,2,3\n2,2,1,3\n3,1,3,2\n4,1,2,3",
         "Timestamp,Rank these [a],Rank these [b],Rank these [c]\n"
         "1/9/2025 9:14,1,2,3\n1/9/2025 9:15,2,1,3\n1/9/2025 9:16,1,3,2\n1/9/2025 9:17,1,2,3",
@@ -238,3 +237,13 @@ def test_more_than_two_columns_of_names_are_never_cut_to_two():
     assert orders(read(text, **option))[0] == "Ash>Elm>Oak"
     text = "Ann,Bea,Cy,Di,9,4\nCy,Ann,Di,Bea,3,9\nDi,Cy,Bea,Ann,9,8\nBea,Di,Ann,Cy,1,9"
     assert results(read(text, **advised(text)[0]))["('Ann', 'Bea')>('Cy', 'Di')"] == 1
+
+
+def test_ballots_beside_unnamed_columns():
+    text = ",,p,q,r,s\n7,Ann,1,2,3,4\n9,Bea,2,1,*,*\n4,Cy,*,3,2,1"
+    assert orders(read(text, **advised(text)[1])) == ["p>q>r>s", "q>p", "s>r>q"]
+
+
+def test_a_column_called_result_rules_out_a_winner_that_comes_first():
+    (option,) = advised("me,them,result\nAsh,Elm,W\nElm,Oak,L\nOak,Ash,L")
+    assert option["columns"]["result"] == "result"

@@ -164,7 +164,8 @@ def _outcomes(
         ways.append(
             say("If the higher of {} and {} wins, give {}. ", _shown(one), _shown(other), scores)
         )
-    if sides and not pairs:
+    headed = any(known[name] > 0.5 for name in Header(free, {}).single("result"))
+    if sides and not (pairs or headed):
         ordered = naming(winner=sides["first"], loser=sides["second"])
         ways.append(say("If the winner always comes first, give {}. ", ordered))
     return Words(*ways, f"Otherwise name the columns for the roles {_OUTCOME}.") if ways else None
