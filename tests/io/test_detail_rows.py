@@ -109,3 +109,7 @@ def test_a_row_of_totals_under_ids(totals):
 @pytest.mark.parametrize("last", ["10,7,2", "Total,Shell,11"])
 def test_a_last_row_that_only_looks_like_totals(last):
     assert len(read(f"winner,loser,count\n1,2,3\n2,3,5\n3,1,2\n4,1,1\n{last}").teams) == 6
+
+
+def test_totals_of_totals():
+    assert read("winner,loser,count\n1,2,3\n2,3,5\nTotal,5,8\nGrand total,10,16").n_games == 8

@@ -32,6 +32,7 @@ def test_masseys_text():
         "Elm 04=Oak & Yew": 1,
         "A Very Long Name Indeed U>Another Long Name College": 1,
     }
+    assert results(read(text.replace(" ", "\xa0"))) == results(games)
     assert venues(games) == ["home", "away", "neutral", "home"]
     assert [row for row, _ in skipped(games)] == [5, 7]
     with pytest.raises(rc.InputError, match="Line 8"):

@@ -20,6 +20,11 @@ _SCORED = re.compile(
 )
 
 
+def _scored(line: str) -> re.Match[str] | None:
+    # Text copied from a web page has no-break spaces.
+    return _SCORED.fullmatch(line.replace("\xa0", " ").strip())
+
+
 class Massey:
     """Massey's scores as text, which has no header."""
 
@@ -28,12 +33,12 @@ class Massey:
     @staticmethod
     def fits(lines: Sequence[str]) -> bool:
         """Whether most lines are such games."""
-        games = sum(bool(_SCORED.fullmatch(line.strip())) for line in lines)
+        games = sum(bool(_scored(line)) for line in lines)
         return 2 * games > sum(bool(line.strip()) for line in lines)
 
     def split(self, line: str, number: int) -> list[str]:
         """A game's cells; any other line is a heading."""
-        if not (found := _SCORED.fullmatch(line.strip())):
+        if not (found := _scored(line)):
             if re.match(r"\d{4}-\d\d-\d\d", line):
                 raise InputError(f"Line {number} does not have two teams, each with its score.")
             return [line]

@@ -11,8 +11,11 @@ from recession.io.layouts.match import Plan
 from recession.io.sheet import Sheet, parts
 
 
-def without_totals(sheet: Sheet, plan: Plan) -> Sheet:
-    """Leave out a last row that says "Total" and sums a column, or that sums the teams' ids too."""
+def without_totals(sheet: Sheet, plan: Plan, more: int = 2) -> Sheet:
+    """Leave out a last row that says "Total" and sums a column, or that sums the teams' ids too.
+
+    Up to `more` such rows may stand above it.
+    """
     last, layout = len(sheet) - 1, plan.layouts[0]
     if last < 2:
         return sheet
@@ -26,7 +29,8 @@ def without_totals(sheet: Sheet, plan: Plan) -> Sheet:
         return sheet
     totals = sheet.mask(np.array([last]))
     skipped = sheet.skipped + sheet.listing(totals, "a row of totals")
-    return replace(sheet.take(~totals), skipped=skipped)
+    rest = replace(sheet.take(~totals), skipped=skipped)
+    return without_totals(rest, plan, more - 1) if more else rest
 
 
 def _says_total(sheet: Sheet, sides: list[str]) -> bool:
