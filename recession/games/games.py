@@ -382,7 +382,13 @@ def column_of(games: Games, name: str, purpose: str) -> pd.Series:
         fix = (
             f"Try {listed(map(repr, hint), 10)}." if hint else "These games have no other columns."
         )
-        raise InputError(f"There is no column {name!r} {purpose}. {fix}")
+        if role := next((role for role, used in games.columns.items() if used == name), None):
+            raise InputError(
+                f"The column {name!r} was read as the role {role!r}, so it is not kept {purpose}.",
+                "Copy it under another name.",
+            )
+        each = " with one value for each ranking" * (games.kind == "rankings")
+        raise InputError(f"There is no column {name!r}{each} {purpose}. {fix}")
     return other[name]
 
 

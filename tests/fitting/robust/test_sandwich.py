@@ -304,3 +304,11 @@ def test_a_game_of_weight_zero_is_in_no_record(as_rankings):
     assert fitted.table.loc["A", ["wins", "losses"]].tolist() == [2, 0]
     assert "with a weight of 0" in fitted.diagnosis.explanation
     assert len(fitted.diagnosis.repair()) == 1
+
+
+def test_a_column_that_the_games_do_not_keep_is_not_called_absent():
+    races = pd.DataFrame({"race": [1] * 3 + [2] * 3, "driver": [*"abccba"], "rank": [1, 2, 3] * 2})
+    games = rc.read(races.assign(car=[*"xyzzyx"]))
+    for column, words in (("car", "one value for each ranking"), ("driver", "the role 'item'")):
+        with pytest.raises(rc.InputError, match=words):
+            rc.fit(games, cluster=column)
