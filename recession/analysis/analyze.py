@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -114,6 +114,8 @@ def analyze(
     if n_resamples is not None:
         check_whole("n_resamples", n_resamples, 0)
     how = Resampling(methods["test"], n_resamples, generator(rng))
+    if isinstance(covariates, Iterator):  # With `by`, every fit reads them.
+        covariates = tuple(covariates)
     model = {"penalty": penalty, "ties": ties, "home": home, "covariates": covariates}
     model |= {"team_covariates": team_covariates, "method": methods["existence"]}
     model |= {"errors": errors, "cluster": cluster, "weights": weights, "half_life": half_life}

@@ -23,7 +23,6 @@ from recession.fitting.robust.sampling import (
     cluster_names,
     days_of,
     importance,
-    played,
 )
 from recession.games.games import Games
 from recession.models.build import build_model
@@ -157,12 +156,13 @@ def weighed(
     model: Model, weights: str | None, half_life: float | str | None
 ) -> tuple[Model, float | None]:
     """The model with weights of importance and of age, and the half-life in days."""
-    factors = None if weights is None else importance(model.games, weights)
+    if weights is None and half_life is None:
+        return model, None
+    factors = np.ones(len(model.rows)) if weights is None else importance(model, weights)
     if half_life is None:
-        return model if factors is None else model.reweighted(factors), None
+        return model.reweighted(factors), None
     days = days_of(model.games, "a half-life")
     if isinstance(half_life, str):
         half_life = choose_half_life(model, factors)
-    factors = np.ones(len(days)) if factors is None else factors
-    last = days[played(model.rows) * factors > 0].max()
-    return model.reweighted(factors * age_weights(np.maximum(last - days, 0), half_life)), half_life
+    ages = np.maximum(days[model.games_by_row * factors > 0].max() - days, 0)
+    return model.reweighted(factors * age_weights(ages, half_life)), half_life

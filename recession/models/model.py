@@ -209,6 +209,13 @@ class Model:
         """The way from the pairings back to the rows of the games."""
         return self.invert()
 
+    @property
+    def games_by_row(self) -> np.ndarray:
+        """How many games of each row count, before any weights: a dropped draw does not."""
+        rows = self.rows
+        games = rows.first_wins + rows.second_wins + (0 if self.ties == "drop" else rows.draws)
+        return games * (self.inverse.pairing >= 0)
+
     @cached_property
     def weighted_counts(self) -> list[np.ndarray]:
         """For each pairing, the first side's wins, its losses and the draws that count."""

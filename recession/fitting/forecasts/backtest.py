@@ -29,9 +29,9 @@ from recession.fitting.robust.observations import by_result, shared
 from recession.fitting.robust.sampling import (
     check_half_life,
     cluster_codes,
+    cluster_names,
     days_of,
     importance,
-    played,
 )
 from recession.games.events import members
 from recession.games.games import NOUNS, Games, rows_of, side_labels, whole_array
@@ -123,10 +123,11 @@ def backtest(
     covariates = build_model(games, ties, home, covariates, table).covariates
     games = replace(games, _rows=by_result(rows_of(games))[0])
     model = with_every_level(build_model(games, ties, home, covariates, table))
-    worth = None if weights is None else importance(games, weights)
-    counted_rows = (model.inverse.pairing >= 0) & (True if worth is None else worth > 0)
-    sizes = (played(model.rows) - model.rows.draws * (ties == "drop")) * counted_rows
+    worth = None if weights is None else importance(model, weights)
+    sizes = model.games_by_row * (True if worth is None else worth > 0)
     splits = _splits(games, sizes, start, every, folds, half_life, cluster, generator(rng))
+    if penalty == "auto":
+        _check_clusters(games, cluster, sizes, splits)
     terms = {"ties": ties, "home": home, "covariates": covariates, "team_covariates": table}
     forecaster = _Forecaster(penalty, terms, method, errors, cluster, weights)
     validation = None
@@ -168,6 +169,18 @@ def _splits(
         purpose = "a backtest by date" if half_life is None else "a half-life"
         return ByDate.of(days_of(games, purpose), sizes, start, every)
     return ByFold.of(sizes, codes[0] if codes else None, _FOLDS if folds is None else folds, random)
+
+
+def _check_clusters(games: Games, cluster: Any, sizes: np.ndarray, splits: ByDate | ByFold) -> None:
+    """The first fit has the fewest games."""
+    fitted = splits.shares(0)[0] * sizes > 0
+    for name, codes in zip(cluster_names(cluster), cluster_codes(games, cluster), strict=True):
+        if not np.ptp(codes[fitted]):
+            raise InputError(
+                f"The games of the first fit all have the same {name!r}, and a single cluster "
+                "cannot show how clusters vary.",
+                *("Cluster by a column with more values, or give a later ", Option("start"), "."),
+            )
 
 
 def _part(games: Games, shares: np.ndarray) -> Games:
@@ -254,7 +267,7 @@ def _baselines(
 ) -> Iterator[tuple[str, np.ndarray]]:
     """From the fitted games alone, each outcome having one more than was seen (Laplace's rule)."""
     rows: Rows = model.rows
-    share = fitted / np.maximum(played(rows), 1e-300)
+    share = fitted / np.maximum(rows.first_wins + rows.second_wins + rows.draws, 1e-300)
     draw = (share @ rows.draws + 1) / (fitted.sum() + 3) if model.davidson else 0.0
     yield "coin", np.tile([(1 - draw) / 2, draw, (1 - draw) / 2], (len(at), 1))
     if rows.home is not None and rows.home.any():
@@ -345,7 +358,8 @@ def _notes(
             found["half_life"].max(),
         )
         words = "infinite" if last == np.inf else counted(last, "day")
-        varied = f" in the last fit, and lay between {low:,g} and {high:,g}" * bool(low < high)
+        most = "infinity" if high == np.inf else f"{high:,g}"
+        varied = f" in the last fit, and lay between {low:,g} and {most}" * bool(low < high)
         yield f"The half-life was {words}{varied}."
     if weights is not None:
         yield f"The fits and the scores are weighted by {listed([weights])}."

@@ -16,7 +16,7 @@ from recession.errors import SolverError
 from recession.fitting.hierarchy.normal import Normal, Rows, normal_law
 from recession.fitting.hierarchy.posterior import TERM_SD
 from recession.fitting.robust.dispersion import independent_effect, splits
-from recession.fitting.robust.sampling import age_weights, days_of, played
+from recession.fitting.robust.sampling import age_weights, days_of
 from recession.models.model import Model
 from recession.models.pairings import Inverse
 from recession.numerics.families import Family
@@ -32,7 +32,7 @@ class Aging:
     def __init__(self, model: Model, importance: np.ndarray | None) -> None:
         self.model, self.days = model.with_random_effects(), days_of(model.games, "a half-life")
         self.importance = np.ones(len(self.days)) if importance is None else importance
-        self.games = played(model.rows) * (model.inverse.pairing >= 0) * (self.importance > 0)
+        self.games = model.games_by_row * (self.importance > 0)
         self.cells, self._splits = self.model.likelihood, splits(model)
         self.rows = Rows(self.cells.curvature.matrix())
         design = self.cells.design

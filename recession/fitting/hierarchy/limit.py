@@ -13,7 +13,8 @@ from recession.fitting.hierarchy.aging import Aging, scaled
 from recession.fitting.hierarchy.posterior import Posterior
 from recession.fitting.lcm import LCM, IntervalOptions, Intervals
 from recession.fitting.robust.dispersion import has_shares, plain_effect
-from recession.fitting.robust.sampling import importance, played
+from recession.fitting.robust.sampling import importance
+from recession.games.games import NOUNS
 from recession.models.model import Model
 from recession.numerics.design import Design
 from recession.wording import counted, listed
@@ -135,7 +136,7 @@ def posterior_of(model: Model, allowance: Allowance) -> Posterior:
     (plain, excess), earlier = _effects(model, allowance), None
     if allowance.kind != "model" and allowance.half_life not in (None, np.inf):
         name = allowance.weights
-        aging = Aging(model, None if name is None else importance(model.games, name))
+        aging = Aging(model, None if name is None else importance(model, name))
         earlier = aging.earlier(allowance.half_life or np.inf, excess)
     family = scaled(model.likelihood.family, 1 / (plain * excess))
     return Posterior.of(model, family, earlier=earlier)
@@ -147,11 +148,12 @@ def _allowance(model: Model, plain: Allowance) -> Allowance:
         return plain
     power = 1 / np.prod(_effects(model, plain))
     if model.weights is not None:
-        power *= np.average(model.weights, weights=played(model.present))
+        power *= np.average(model.weights, weights=model.games_by_row * (model.weights > 0))
     what = "draws and shared results" if has_shares(model) and model.weights is None else ""
     if plain.cluster:
         what = f"clusters of {listed(plain.cluster)}"
-    sentences = [f"The posterior allows for {what}: the average game counts as {power:.3g}."]
+    game = NOUNS[model.games.kind][0]
+    sentences = [f"The posterior allows for {what}: the average {game} counts as {power:.3g}."]
     sentences *= bool(what)
     if plain.weights is not None:
         sentences.append(f"Games are weighted by {listed([plain.weights])}.")

@@ -11,7 +11,6 @@ from scipy.special import expit
 
 from recession.fitting.lcm import LCM
 from recession.fitting.robust.observations import GameObservations, shared
-from recession.fitting.robust.sampling import played
 from recession.models.model import Model
 from recession.models.rankings import PlackettLuce
 
@@ -73,7 +72,7 @@ def independent_effect(games: np.ndarray, split: np.ndarray, weights: np.ndarray
 
 def plain_effect(model: Model) -> float:
     """The same for a model, with its own weights."""
-    games = played(model.rows) * (model.inverse.pairing >= 0)
+    games = model.games_by_row
     weights = np.ones(len(games)) if model.weights is None else model.weights
     return independent_effect(games, splits(model), weights)
 

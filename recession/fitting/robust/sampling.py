@@ -14,13 +14,15 @@ from recession.arguments import check_whole, generator
 from recession.errors import InputError, check_choice, named
 from recession.games.games import Games, column_of, rows_of
 from recession.games.numerals import to_numbers
-from recession.games.rows import Rows, row_name
+from recession.games.rows import row_name
+from recession.models.model import Model
 from recession.wording import Option, Words
 
 ERRORS = ("auto", "model", "sandwich", "bootstrap")
 _LEAST_RESAMPLES = 39  # Fewer have no 2.5% point.
 # No game weighs less than one of this many half-lives: far lighter ones are lost in rounding.
 _OLDEST = 30
+_LIGHTEST = 2.0**-_OLDEST  # Likewise, of the greatest weight of importance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +115,9 @@ def single_cluster(name: Any) -> InputError:
     )
 
 
-def played(rows: Rows) -> np.ndarray:
-    """The number of games in each row."""
-    return rows.first_wins + rows.second_wins + rows.draws
-
-
-def importance(games: Games, name: Any) -> np.ndarray:
-    """A column of weights, scaled so that the games with any weight have 1 on average."""
+def importance(model: Model, name: Any) -> np.ndarray:
+    """A column of weights, scaled so that the games that count have 1 on average."""
+    games = model.games
     if isinstance(name, Iterable) and not isinstance(name, str):
         raise InputError(
             Words(named("weights"), f" takes the name of a column; got {type(name).__name__}.")
@@ -139,10 +137,11 @@ def importance(games: Games, name: Any) -> np.ndarray:
             f"{row_name(column.index[at])} has {what} in {name!r}: "
             f"{column.iloc[[at]].tolist()[0]!r}. A weight is a number from 0 up."
         )
-    counts = played(rows_of(games)) * (values > 0)
+    counts = model.games_by_row * (values > 0)
     if not counts.any():
-        raise InputError(f"Every weight in {name!r} is 0, which leaves no game to fit.")
-    values = values / values.max()
+        draws = ", but for draws that are dropped" * bool(model.ties == "drop" and values.any())
+        raise InputError(f"Every weight in {name!r} is 0{draws}, which leaves no game to fit.")
+    values = np.maximum(values / values[counts > 0].max(), _LIGHTEST) * (values > 0)
     return values * (counts.sum() / (counts @ values))
 
 

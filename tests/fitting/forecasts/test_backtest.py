@@ -147,6 +147,15 @@ def test_a_half_life_weighs_a_game_by_its_age():
     assert (fitted.errors.kind, fitted.errors.half_life) == ("sandwich", 10)
 
 
+@pytest.mark.parametrize("penalty", [None, 1.0, "auto"])
+@pytest.mark.parametrize("options", [{"half_life": 10}, {"weights": "w"}], ids=str)
+def test_dropped_draws_do_not_change_the_weights_of_other_games(penalty, options):
+    frame = season(20, draws=0)
+    later = pd.concat([frame, frame.iloc[:9].assign(date="2030-01-01", home_score=2, w=40)])
+    one, two = (rc.fit(rc.read(f), penalty, ties="drop", **options).table for f in (frame, later))
+    assert two[["ability", "se"]].to_numpy() == pytest.approx(one[["ability", "se"]].to_numpy())
+
+
 def test_the_chosen_half_life_follows_the_drift():
     fast, slow, still = (
         rc.fit(rc.read(season(200, drift, draws=0)), half_life="auto").errors.half_life
@@ -171,6 +180,7 @@ def test_the_chosen_half_life_follows_the_drift():
         ({"start": 2020}, "must be a date such as"),
         ({"every": 0}, "every must be a positive"),
         ({"folds": 5, "every": 30}, "Folds ignore the dates"),
+        ({"start": "2020-01-03", "cluster": "week"}, "first fit all have the same 'week'"),
         ({"folds": 1}, "2 or more"),
         ({"folds": 5, "half_life": 9}, "Folds ignore the dates"),
     ],

@@ -312,3 +312,16 @@ def test_a_column_that_the_games_do_not_keep_is_not_called_absent():
     for column, words in (("car", "one value for each ranking"), ("driver", "the role 'item'")):
         with pytest.raises(rc.InputError, match=words):
             rc.fit(games, cluster=column)
+
+
+def test_weights_that_leave_only_dropped_draws_are_refused():
+    frame = pd.DataFrame({"home": "A", "away": "B", "home_score": [1, 2], "away_score": 1})
+    with pytest.raises(rc.InputError, match="but for draws that are dropped"):
+        rc.fit(rc.read(frame.assign(w=[1, 0])), weights="w", ties="drop")
+
+
+def test_a_weight_far_below_rounding_still_links_its_teams():
+    frame = pd.DataFrame({"winner": [*"AABBCA"], "loser": [*"BBACBC"], "w": [1] * 4 + [1e-300] * 2})
+    fitted = rc.fit(rc.read(frame), weights="w")
+    assert fitted.diagnosis.mle_exists
+    assert fitted.contrast("A", "B").estimate == pytest.approx(np.log(2))
