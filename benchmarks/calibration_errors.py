@@ -160,6 +160,20 @@ def home_test(teams: int, meetings: int, sd: float, draws: float, rng: np.random
     }
 
 
+def weighted_test(option: str, rng: np.random.Generator) -> dict:
+    """Is a home advantage found where there is none?"""
+    truth, pairs = rng.normal(0, 0.5, 10), np.array(round_robin(10, 5))
+    pairs = rng.permutation(np.vstack([pairs, pairs[:, ::-1]]))
+    dates = np.datetime64("2020-01-01") + np.arange(len(pairs))
+    score = scores(expit(truth[pairs] @ [1, -1]), 0, rng)
+    games = table(pairs, score, dates, importance=rng.lognormal(0, 0.8, len(pairs)))
+    options, result = {"weights": "importance"} if option == "weights" else {"half_life": 90}, {}
+    for name, errors in (("default", "auto"), ("model",) * 2):
+        fits = (rc.fit(games, home=home, errors=errors, **options) for home in (False, True))
+        result[name] = rc.likelihood_ratio_test(*fits, rng=rng).pvalue <= 0.05
+    return result
+
+
 def clustered_test(question: str, clusters: int, sd: float, rng: np.random.Generator) -> dict:
     games, result = arena(np.zeros(8), clusters, sd, rng), {}
     for name, cluster in (("default", "prompt"), ("no cluster", None)):
@@ -233,6 +247,8 @@ def rows() -> Iterator[tuple[str, str, Run]]:
     for size, lead, sd in ((5, 5, 2), (13, 7, 3)):
         name = f"Geyer's bound, {size} clusters, sd {sd}"
         yield "errors", name, partial(clustered_bound, size, lead, sd)
+    for option in ("weights", "half-life"):
+        yield "errors", f"home advantage, 10 x 10, {option}", partial(weighted_test, option)
 
 
 def main() -> int:

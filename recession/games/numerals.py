@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from recession.errors import warn
 from recession.games.cells import TEXT, Column, is_missing
+from recession.numerics.shortcuts.texts import arrow_text, short_numbers
 
 _TRUTH = {"true": "1", "false": "0"}
 _GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
@@ -44,7 +45,9 @@ def to_numbers(cells: Any, decimal_comma: bool = False) -> np.ndarray:
     decimal_comma = decimal_comma or cells.attrs.get("decimal_comma", False)
     if cells.dtype.kind in "biuf":
         return cells.to_numpy(float, na_value=np.nan)
-    plain = None if decimal_comma else _cast(cells, pa.float64())
+    plain = None if (texts := arrow_text(cells)) is None else short_numbers(texts)
+    if plain is None and not decimal_comma:
+        plain = _cast(cells, pa.float64())
     if plain is not None:
         return plain
     column = Column.of(cells)

@@ -19,6 +19,7 @@ from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from recession.errors import SolverError
 from recession.numerics.blocks import BLOCK
+from recession.numerics.threads import threads_for
 
 _MANY_EDGES = 20_000  # For fewer, building a sparse matrix costs more than it saves.
 _DENSE = 500  # Up to this many unknowns, one dense factorisation beats iterating.
@@ -213,7 +214,9 @@ class Laplacian:
             result = np.zeros((len(nodes), len(nodes)))
             if len(nodes) > 1:
                 factor = self._cholesky(_Unknowns(self.network, nodes[:-1]))
-                lower = result[:-1, :-1] = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
+                with threads_for(len(nodes)):
+                    lower = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
+                result[:-1, :-1] = lower
                 result[:-1, :-1] += lower.T
                 result[np.diag_indices(len(nodes))] /= 2
             self._inverses[component] = result
@@ -263,7 +266,8 @@ class Laplacian:
         for damping in DAMPINGS:
             matrix = self._entries(unknowns.square_places, unknowns, unknowns.size)
             np.fill_diagonal(matrix, self.diagonal[unknowns.nodes] * (1 + damping))
-            factor, status = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
+            with threads_for(unknowns.size):
+                factor, status = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
             if status == 0:
                 return factor
         raise SolverError("The information matrix is not positive definite in floating point.")

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import recession as rc
@@ -152,3 +153,16 @@ def test_work_in_blocks_agrees_with_indexing(size):
     np.testing.assert_array_equal(gather(table, codes), table[codes])
     for some in (codes, np.sort(codes), codes[codes != 0]):
         assert np.flatnonzero(occurring(size, some)).tolist() == sorted(set(some.tolist()) - {-1})
+
+
+@pytest.mark.parametrize("odd", ["7", "007", "1234", "", " 1", "-1", "1.5", "/", ":", "é", None])
+def test_short_numbers_are_pythons_or_declined(odd):
+    rng = np.random.default_rng(0)
+    cells = [str(n) for n in rng.integers(10 ** rng.integers(1, 4, 150_000))]
+    cells[140_000] = odd
+    chunks = [pa.array(cells[:9], pa.string()), pa.array([], pa.string()), pa.array(cells[9:])]
+    found = texts.short_numbers(pa.chunked_array(chunks)[3:])
+    if odd in ("7", "007"):
+        assert found.tolist() == [float(cell) for cell in cells[3:]]
+    else:
+        assert found is None

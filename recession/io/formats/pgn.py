@@ -37,7 +37,7 @@ _ALWAYS = ["White", "Black", "Result"]
 
 def is_pgn(start: bytes) -> bool:
     """Whether text begins with a tag pair, but for comments."""
-    return bool(_START.match(start))
+    return bool(_START.match(start, 0, 1 << 20))  # Each line of JSON looks like a comment.
 
 
 def pgn_sheets(blocks: Iterator[Lines]) -> Iterator[Sheet]:

@@ -17,6 +17,7 @@ from recession.io.formats.uniform import as_text, uniform_array, uniform_lines
 from recession.io.layouts.match import recognises
 from recession.io.request import Request
 from recession.io.sheet import Sheet, unique_names
+from recession.numerics.blocks import shared_out
 from recession.wording import listed
 
 # Numbers stay as written, since a team may be called 1860 or 1.10. But pandas writes 2 as 2.0.
@@ -70,7 +71,7 @@ def _from_table(table: pa.Table, first: int, names: list[str]) -> Sheet:
     header = list(dict.fromkeys(chain(names, columns)))
     limits.check_shape(len(table), len(header), len(table) * len(columns))
     blank = pa.chunked_array([pa.nulls(len(table))])
-    cells = (as_text(columns.get(name, blank)) for name in header)
+    cells = shared_out(lambda k: as_text(columns.get(header[k], blank)), range(len(header)))
     return _sheet(cells, header, range(first, first + len(table)))
 
 

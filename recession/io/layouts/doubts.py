@@ -57,9 +57,13 @@ def _nil_nil(reader: Reader, reading: Reading) -> None:
     nil = drawn[(scores_of(reader, reading, drawn) == 0).all(axis=0)]
     if not len(nil):
         return
-    points = np.abs(scores_of(reader, reading, np.flatnonzero(reading.decided))).sum(axis=0)
-    points = points[points > 0]
-    if len(points) and len(nil) > 2 * (points < 15).sum() and (usual := np.median(points)) >= 30:
+    decided = np.flatnonzero(reading.decided)
+    for rows in (decided[: len(nil)], decided):  # In a low-scoring sport the first few settle it.
+        points = np.abs(scores_of(reader, reading, rows)).sum(axis=0)
+        points = points[points > 0]
+        if len(nil) <= 2 * (points < 15).sum():
+            return
+    if len(points) and (usual := np.median(points)) >= 30:
         reader.request.warn(
             f"Read 0-0 as a draw in {counted(len(nil), 'row')}, though the other games have about "
             f"{usual:.0f} points. {reader.sheet.show(int(nil[0]), reading.teams[0].columns)}.",

@@ -80,8 +80,13 @@ class Log:
         ]
 
     def codes(self, *names: str) -> np.ndarray:
-        cells = (self.reader.sheet.frame[name].iloc[self.at] for name in parts(*names))
-        return combined(np.zeros(len(self.at), int), *(pd.factorize(one)[0] for one in cells))
+        for name in set(parts(*names)) - set(self._codes):
+            self._codes[name] = pd.factorize(self.reader.sheet.frame[name].iloc[self.at])[0]
+        return combined(np.zeros(len(self.at), int), *map(self._codes.__getitem__, parts(*names)))
+
+    @cached_property
+    def _codes(self) -> dict[str, np.ndarray]:
+        return {}
 
     @cached_property
     def whole_rows(self) -> np.ndarray:

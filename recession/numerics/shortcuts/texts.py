@@ -14,6 +14,7 @@ from recession.numerics.shortcuts.numbering import Numbering
 _LONG = 100_000  # For a shorter column, a shortcut costs more than it saves.
 _SAMPLE = 1 << 14
 _PIECE = 1 << 16
+_MOST_DIGITS = 3
 
 
 def arrow_text(cells: Any) -> pa.ChunkedArray | None:
@@ -74,3 +75,27 @@ def starting_with(texts: pa.ChunkedArray, wanted: bytes) -> np.ndarray:
         first *= ends[1:] != ends[:-1]
         masks.append(first.tobytes().translate(table))
     return np.flatnonzero(np.frombuffer(b"".join(masks), bool))
+
+
+def short_numbers(texts: pa.ChunkedArray) -> np.ndarray | None:
+    """A long column as floats if every cell is a few digits, as scores are; otherwise None."""
+    if len(texts) < _LONG or texts.null_count:
+        return None
+    numbers, whole = np.empty(len(texts)), texts.cast(pa.large_string())
+    at = 0
+    for chunk in (c[i : i + _PIECE] for c in whole.chunks for i in range(0, len(c), _PIECE)):
+        _, offsets, data = chunk.buffers()
+        ends = np.frombuffer(offsets, np.int64, len(chunk) + 1, 8 * chunk.offset)
+        lengths = np.diff(ends)
+        if lengths.min() < 1 or (longest := lengths.max()) > _MOST_DIGITS:
+            return None
+        digits = np.frombuffer(data, np.uint8)[ends[0] : ends[-1]] - np.uint8(ord("0"))
+        if digits.max() > 9:
+            return None
+        last = ends[1:] - (ends[0] + 1)
+        found = numbers[at : (at := at + len(chunk))]
+        found[:] = digits.take(last)
+        for place in range(1, longest):
+            longer = np.flatnonzero(lengths > place)
+            found[longer] += 10.0**place * digits.take(last[longer] - place)
+    return numbers
