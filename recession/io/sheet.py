@@ -112,7 +112,9 @@ class Sheet:
         """A column as numbers: all of it, or the rows at some positions."""
         if name not in self._numbers:
             if rows is not None:
-                return to_numbers(self.frame[name].iloc[rows], self.decimal_comma)
+                # To take any rows, Arrow first joins all the chunks that it is given.
+                cells = self.frame[name].iloc[: rows.max(initial=0) + 1]
+                return to_numbers(cells.iloc[rows], self.decimal_comma)
             self._numbers[name] = to_numbers(self.frame[name], self.decimal_comma).view()
             self._numbers[name].flags.writeable = False
         return self._numbers[name] if rows is None else self._numbers[name][rows]
