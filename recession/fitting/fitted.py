@@ -63,7 +63,11 @@ class Fit(TeamAnswers, PairAnswers):
 
     @property
     def deviance(self) -> float:
-        """Against a saturated model of the rows of the diagnosis's `linearity`."""
+        """Against a saturated model of the rows of the diagnosis's `linearity`.
+
+        For rankings, weighted games and the hierarchical fit it is no measure of fit, and is not
+        printed.
+        """
         return self._limit.deviance
 
     @property
@@ -189,7 +193,10 @@ class Fit(TeamAnswers, PairAnswers):
         index = pd.MultiIndex.from_frame(pairings)
         found = summarise(limit, table, index, limiting, noun, regression=False)
         origin = f"Abilities are measured from {own.centre_name}."
-        return replace(found, notes=(origin, *notes, *found.notes))
+        instead = loglik_line(self) if _without_deviance(self) else ""
+        if instead and model.weights is None and self.penalty is None:
+            instead += f" AIC {found.aic:.3f}."
+        return replace(found, notes=(origin, *notes, *found.notes), _instead=instead)
 
     def simulate(self, rng: Any = None) -> Games:
         """Play the same schedule again, at the fit's estimate.
@@ -229,12 +236,27 @@ class Fit(TeamAnswers, PairAnswers):
         else:
             if self.penalty is not None:
                 yield f"With a {self._limit.label}, these are not maximum likelihood estimates."
-            deviance = f"deviance {self.deviance:.3f} on {self.df_resid:,} df"
-            yield f"Log likelihood {self.loglik:.4f}; {deviance}."
+            yield loglik_line(self)
         yield from filter(None, [self.errors.sentence, *self.errors.notes])
         for frame in (self.table, *([self.coefficients] if self._model.extra_names else [])):
             yield frame
             yield from frame.attrs["notes"]
+
+
+def loglik_line(fitted: Fit) -> str:
+    """The log likelihood in words, with the deviance where that measures the fit."""
+    rest = f"; deviance {fitted.deviance:.3f} on {fitted.df_resid:,} df"
+    return f"Log likelihood {fitted.loglik:.4f}{_without_deviance(fitted) or rest + '.'}"
+
+
+def _without_deviance(fitted: Fit) -> str:
+    """How that line ends where the deviance has no degrees of freedom to be held against."""
+    if fitted.penalty == "auto":
+        return " at the posterior mean."
+    if model_of(fitted).weights is not None:
+        return ", weighted."
+    # Nearly each ranking is unique, so a saturated model of them says nothing.
+    return "." if fitted.diagnosis.games.kind == "rankings" else ""
 
 
 def lcm_of(fitted: Fit) -> LCM:

@@ -60,9 +60,14 @@ class Summary(Displayed):
     residuals: pd.DataFrame
     notes: tuple[str, ...]
     _counted: np.ndarray  # The rows that the figures are about.
+    _instead: str = ""  # What is printed in place of deviances that measure nothing.
 
     def _blocks(self) -> Iterable[Block]:
         yield Table.of(self.table.rename_axis(self.table.index.name or ""), 20)
+        yield from [self._instead] if self._instead else self._deviances()
+        yield from self.notes
+
+    def _deviances(self) -> Iterable[str]:
         aic = "" if np.isnan(self.aic) else f" AIC {self.aic:.3f}."
         yield (
             f"Deviance {self.deviance:.3f} on {self.df_resid:,} df; null deviance "
@@ -72,7 +77,6 @@ class Summary(Displayed):
             residuals = self.residuals["deviance"].iloc[self._counted]
             points = ", ".join(f"{q:z.3f}" for q in np.percentile(residuals, range(0, 101, 25)))
             yield f"Least, quartiles and greatest of the deviance residuals: {points}."
-        yield from self.notes
 
 
 def with_tests(

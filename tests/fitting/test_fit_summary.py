@@ -1,6 +1,7 @@
 """`Fit.summary` against the output of R that Geyer's report prints, and against `glm`."""
 
 import numpy as np
+import pytest
 from pytest import approx  # noqa: PT013
 
 import recession as rc
@@ -31,3 +32,23 @@ def test_it_is_that_of_the_same_logistic_regression():
     assert found.aic == approx(own.aic)
     assert found.residuals.to_numpy() == approx(own.residuals.to_numpy(), abs=1e-6)
     assert found.df_null == len(counts)
+
+
+RACES = rc.Games.from_rankings([[*"abc"], [*"bca"], [*"cab"], [*"acb"]])
+WEIGHED = rc.read({"winner": [*"abca"], "loser": [*"bcac"], "stake": [1, 2, 3, 1]})
+
+
+@pytest.mark.parametrize(
+    ("games", "model", "printed"),
+    [
+        (WEIGHED, {}, True),
+        (WEIGHED, {"weights": "stake"}, False),
+        (WEIGHED, {"penalty": "auto"}, False),
+        (RACES, {}, False),
+    ],
+)
+def test_a_deviance_is_printed_only_where_it_measures_the_fit(games, model, printed):
+    f = rc.fit(games, **model)
+    for text in (repr(f), repr(f.summary())):
+        assert ("deviance" in text) == printed
+    assert f.summary().deviance == f.deviance > 0

@@ -11,9 +11,9 @@ from recession.analysis.options import View
 from recession.display import Block, Column, Heading, Table
 from recession.display.figures import decimal, interval, level, percent, significant
 from recession.existence.diagnosis import Diagnosis
-from recession.fitting.fitted import Fit, lcm_of, model_of
+from recession.fitting.fitted import Fit, lcm_of, loglik_line, model_of
 from recession.report.sections.verdict import noun
-from recession.wording import Option, Part, Words, number
+from recession.wording import Option, Part, Words
 
 PENALTY_METHOD = (
     "The penalty pulls the abilities together to make them finite. Groups, one-sided bounds and "
@@ -106,14 +106,7 @@ def scale_sentence(diagnosis: Diagnosis, view: View, origin: Part) -> str:
 
 def model(fit: Fit, view: View, terms: pd.DataFrame) -> Iterator[Block]:
     yield Heading("Model", lcm_of(fit).label)
-    rest = f"; deviance {fit.deviance:.3f} on {number(fit.df_resid)} df"
-    if fit.penalty == "auto":
-        rest = " at the posterior mean"
-    elif fit.diagnosis.games.kind == "rankings":  # Nearly each is unique, so that measures nothing.
-        rest = ""
-    elif model_of(fit).weights is not None:  # A weighted deviance has no degrees of freedom.
-        rest = ", weighted"
-    yield f"Log likelihood {fit.loglik:.4f}{rest}."
+    yield loglik_line(fit)
     yield from filter(None, [fit.errors.sentence, *fit.errors.notes])
     if terms.empty:
         return
