@@ -6,6 +6,7 @@ import sys
 
 import matplotlib
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -207,3 +208,11 @@ def test_calibration_draws_each_range_of_forecasts():
     assert_legible(ax)
     with pytest.raises(rc.InputError, match="draws a Backtest"):
         rc.plot.calibration(rc.example("league"))
+
+
+@pytest.mark.parametrize("plot", [rc.plot.spacings, rc.plot.residuals, rc.plot.null_law])
+def test_an_analysis_without_the_test_gives_its_own_reason(plot):
+    sizes = pd.DataFrame({"size": range(6)}, CENTRAL.teams)
+    with pytest.raises(NotApplicableError, match="team covariates") as caught:
+        plot(rc.analyze(CENTRAL, team_covariates=sizes))
+    assert "_test(" not in str(caught.value)

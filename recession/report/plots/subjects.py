@@ -7,7 +7,16 @@ from recession.errors import InputError, NotApplicableError
 from recession.existence.diagnosis import Diagnosis
 from recession.fitting.fitted import Fit, lcm_of
 from recession.games.games import Games
+from recession.inference.goodness.departure_result import Departure
+from recession.inference.goodness.result import Subtractivity
+from recession.inference.spacing.ordered import SpacingResult
 from recession.wording import counted
+
+_PARTS: dict[type, str] = {
+    Subtractivity: "subtractivity",
+    Departure: "departure",
+    SpacingResult: "spacing",
+}
 
 
 def fit_in(result: Any) -> Fit | None:
@@ -30,11 +39,12 @@ def part_of(result: Any, plot: str, kinds: str, call: str, *types: type) -> Any:
         return result
     if not isinstance(result, Analysis):
         raise wrong_kind(result, plot, kinds, call)
-    for name in ("subtractivity", "departure", "spacing"):
-        if isinstance(part := getattr(result, name, None), types):
+    names = [_PARTS[kind] for kind in types]
+    for name in names:
+        if (part := getattr(result, name)) is not None:
             return part
     raise NotApplicableError(
-        f"plot.{plot} draws {kinds}, and this analysis holds none. Pass it recession.{call}."
+        f"plot.{plot} draws {kinds}, and this analysis holds none.", result.left_out[names[0]]
     )
 
 
