@@ -97,6 +97,13 @@ def test_predictions_use_the_levels_and_scales_of_the_fit():
             g.predict(new)
 
 
+def test_one_new_row_may_be_a_mapping_or_a_row_of_a_frame():
+    frame = pd.DataFrame({"g": [*"aabbb"], "x": [0, 1, 0, 1, 3], "y": [2, 3, 1, 5, 7]})
+    g = rc.glm("y ~ g + x", frame, "poisson")
+    for row in ({"g": "b", "x": 1}, frame.iloc[3]):
+        assert g.predict(row)["estimate"].tolist() == approx([g.fitted[3]])
+
+
 def test_new_rows_of_a_frame_are_matched_by_name():
     frame = panel()
     g = rc.glm(frame["y"], frame[["x", "c"]], "poisson")
@@ -182,6 +189,7 @@ def test_repeated_entries_add_up(form, method):
         lambda frame: frame.astype({"g": "category", "a": "int16", "b": "uint16", "x": "float16"}),
         lambda frame: frame.assign(x=frame["x"].map(Decimal), g=frame["g"].astype(object)),
         lambda frame: frame.astype({"g": pd.ArrowDtype(pa.dictionary(pa.int8(), pa.string()))}),
+        lambda frame: frame.astype(object),
         pa.Table.from_pandas,
     ],
 )
@@ -247,8 +255,9 @@ def test_a_near_alias_that_separates_is_not_verified():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
 @pytest.mark.parametrize("constant", [np.ones((6, 1)), np.full((6, 1), 3)])
-def test_timestamps_have_their_slope(constant, form, method):
-    g = rc.glm([0, 1, 0, 0, 1, 1], form(np.c_[constant, 1.7e12 + np.arange(6)]), method=method)
+@pytest.mark.parametrize("start", [1.7e12, 1.7e15])
+def test_timestamps_have_their_slope(start, constant, form, method):
+    g = rc.glm([0, 1, 0, 0, 1, 1], form(np.c_[constant, start + np.arange(6)]), method=method)
     assert (g.coefficients.loc[1, "estimate"], g.deviance) == approx((0.6736, 6.7728), abs=5e-5)
     assert (g.identifiable, g.verify()) == (True, True)
 

@@ -20,9 +20,13 @@ _DENSE_SHARE, _FEW_COLUMNS = 0.1, 50
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The user's coefficients are `back` times those that are fitted."""
+    """The user's coefficients are `back` times those that are fitted.
+
+    What cancels to within its rounding is 0, unless it is more than `most_rounding`.
+    """
 
     back: sparse.csr_array
+    most_rounding: float = np.inf
 
     def rows(self, matrix: Any) -> Any:
         """Rows of the user's design, or contrasts of its coefficients, as they are fitted."""
@@ -30,7 +34,9 @@ class Basis:
             return matrix
         matrix = sparse.csr_array(matrix)
         result = matrix @ self.back
-        return sparse.csr_array(result * (abs(result) > 1e-15 * (abs(matrix) @ abs(self.back))))
+        rounding = 1e-15 * (abs(matrix) @ abs(self.back))
+        np.minimum(rounding.data, self.most_rounding, out=rounding.data)
+        return sparse.csr_array(result * (abs(result) > rounding))
 
 
 def compact(matrix: Any) -> Any:
@@ -66,7 +72,8 @@ def recentred(matrix: Any) -> Basis:
         cover = _cover(columns, inside[shared.data[at] == counts[inside]], counts[k])
         entries += [(j, k, -first[k] / first[j]) for j in cover]
     rows, places, values = zip(*entries, strict=True)
-    return Basis(sparse.csr_array((values, (rows, places)), shape=(width, width)))
+    # Whole numbers are exact: two timestamps that differ by 1 are no tie, however large they are.
+    return Basis(sparse.csr_array((values, (rows, places)), shape=(width, width)), 0.5)
 
 
 def _cover(columns: sparse.csc_array, candidates: np.ndarray, size: int) -> list[int]:

@@ -79,6 +79,8 @@ class Regression:
 
     def new_rows(self, new: Any, offset: Any) -> tuple[Any, pd.Index, np.ndarray]:
         """The matrix, the names and the offsets of rows to predict."""
+        if self.terms is not None and isinstance(new, pd.Series):  # One row of a frame.
+            new = pd.DataFrame([new.to_dict()], [new.name or 0])
         framed = self.terms is not None or isinstance(new, Mapping) or hasattr(new, "columns")
         frame = _as_pandas(new) if framed else None
         if self.terms is not None:
@@ -181,13 +183,13 @@ def _as_pandas(data: Any) -> pd.DataFrame:
     import narwhals as nw
 
     try:
-        return (
-            pd.DataFrame(data)
-            if isinstance(data, dict)
-            else nw.from_native(data).lazy().collect().to_pandas()
-        )
+        if not isinstance(data, Mapping):
+            return nw.from_native(data).lazy().collect().to_pandas()
+        one_row = all(np.isscalar(value) for value in data.values())
+        return pd.DataFrame([dict(data)] if one_row else dict(data))
     except (TypeError, ValueError) as error:
-        raise InputError(f"A formula needs a data frame for its data: {error}") from None
+        got = f": {error}" if isinstance(data, Mapping) else f"; got {type(data).__name__}."
+        raise InputError(f"A formula needs a data frame, or a mapping of columns{got}") from None
 
 
 def _named(frame: pd.DataFrame | None, value: Any) -> Any:

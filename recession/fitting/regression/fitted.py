@@ -260,6 +260,7 @@ class GLMFit(Displayed):
         level = IntervalOptions.of(confidence_level, method, simultaneous, 2 * len(rows))
         found = self._intervals(design, level)
         at, low, high = (values + offsets for values in (found.estimate, found.low, found.high))
+        rows = rows.copy()  # A frame would share the index, and so its name.
         if link:
             return pd.DataFrame(Intervals(at, found.se, low, high)._asdict(), rows)
         slope = self._mean(at) * (1 if self._data.family == "poisson" else expit(-at))

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError
-from recession.wording import listed
+from recession.wording import Option, listed
 
 _DENSE_ENTRIES = 5_000_000  # Up to here a dense matrix is built sooner.
 _NOT_ARITHMETIC = (ast.Attribute, ast.BitAnd, ast.BitOr, ast.Invert, ast.LShift, ast.RShift)
@@ -72,7 +72,9 @@ def from_formula(
     with _refusing(formula):
         parsed: Any = Formula(formula, _context={"__formulaic_variables_available__": others})
     wrong = InputError(
-        f"The formula {formula!r} must be like 'y ~ x', with one numeric column on the left."
+        f"The formula {formula!r} must be like 'y ~ x', with one numeric column on the left.",
+        *("For successes out of a total, give that as ", Option("trials"), ". "),
+        "For fixed effects, add C(name).",
     )
     if not hasattr(parsed, "lhs") or any(isinstance(s, tuple) for s in (parsed.lhs, parsed.rhs)):
         raise wrong
@@ -184,5 +186,8 @@ def _plain(name: str, column: pd.Series, whole: bool) -> pd.Series:
     if kind in "mM":
         return column
     column = column.astype(object)
-    numbers = ("decimal", "floating", "mixed-integer-float")
-    return column.astype(float) if pd.api.types.infer_dtype(column) in numbers else column
+    held = pd.api.types.infer_dtype(column)
+    if held in ("integer", "boolean") and whole:
+        return column.infer_objects()
+    numbers = ("decimal", "floating", "mixed-integer-float", "integer", "boolean")
+    return column.astype(float) if held in numbers else column
