@@ -53,3 +53,14 @@ def test_changing_a_returned_table_changes_no_later_answer():
     table["ability"] *= 173.7
     direction *= -1
     assert (repr(fit), fit.diagnosis.verify()) == (before, True)
+
+
+def test_changing_a_field_changes_no_later_answer():
+    games, regression = rc.read(SEASON), rc.glm([0, 1, 0, 1], np.vander([1, 2, 3, 4], 2))
+    spaces = rc.diagnose(games).constancy
+    games.columns.clear()
+    spaces.limiting.data[:] = 0
+    regression.predict().index.name = "changed"
+    assert games.columns["date"] == "date"
+    assert spaces.limiting.sum() == len(games.teams)
+    assert regression.predict().index.name is None

@@ -22,12 +22,13 @@ from recession.existence.verify import verify
 from recession.games.games import Games, whole, whole_array
 from recession.models.model import OUTCOMES, Model
 from recession.numerics.threads import one_thread
-from recession.results import copied
+from recession.results import copied, sealed
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Constancy(Displayed):
     """Bases of the directions along which the likelihood does not change.

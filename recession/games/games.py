@@ -20,6 +20,7 @@ from recession.games.lists import listed_lineups, listed_rankings, listed_result
 from recession.games.numerals import to_numbers
 from recession.games.rows import Rows, row_name
 from recession.numerics.shortcuts.constants import constant, constant_value
+from recession.results import sealed
 from recession.wording import Either, Option, Words, counted, listed
 
 SEE_SKIPPED = Either("see `skipped`", "--json lists the rows")
@@ -28,6 +29,7 @@ NOUNS = {"pairs": ("game", "team"), "rankings": ("ranking", "item"), "lineups": 
 _SETTING = {"venue": "the venue", "neutral": "neutral sites", "date": "the date"}
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Games(Displayed):
     """Results of paired comparisons. Make one with `read`, or a `from_` method.
