@@ -127,11 +127,10 @@ def make_pattern(hypothesis: Any, sets: int, size: int, noun: str = "mean") -> P
     named = isinstance(hypothesis, str)
     choices = ("equal", "normal", "symmetric") if sets == 1 else ("equal", "normal")
     if (named and hypothesis not in choices) or (hypothesis is None and sets == 1):
-        argument = "The hypothesis" if sets == 1 else "ratios"
         raise InputError(
-            f"{argument} must be {', '.join(map(repr, choices))} or a list of ratios"
-            f"{'' if sets == 1 else ', or None for any spacing that the sets share'}; "
-            f"got {hypothesis!r}."
+            f"The {'hypothesis' if sets == 1 else 'common spacing'} must be "
+            f"{', '.join(map(repr, choices))}, a list of ratios or a matrix; got {hypothesis!r}.",
+            "Leave it out for any spacing that the sets share." * (sets > 1),
         )
     if size < least:
         raise NotApplicableError(

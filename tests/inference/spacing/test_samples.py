@@ -142,7 +142,7 @@ def test_samples_from_frames_and_a_choice_among_them():
 @pytest.mark.parametrize(
     ("hypothesis", "message"),
     [
-        ("uniform", "must be 'equal', 'normal', 'symmetric' or a list"),
+        ("uniform", "must be 'equal', 'normal', 'symmetric', a list"),
         (None, "got None"),
         (2, "list of numbers"),
         ({1, 2}, "list of numbers"),
@@ -195,7 +195,7 @@ def test_too_little_data_is_refused(data, message):
         ([{}, {}], {}, "no samples"),
         ([SAMPLES, SAMPLES], {}, "'a' is in two sets"),
         ({"x": SAMPLES, "y": {"a": [1, 2]}}, {}, "set 'x' has 4 means and set 'y' has 1"),
-        ([SAMPLES, dict(SAMPLES)], {"ratios": "symmetric"}, "ratios must be 'equal', 'normal'"),
+        ([SAMPLES, dict(SAMPLES)], {"ratios": "symmetric"}, "spacing must be 'equal', 'normal'"),
         ([SAMPLES, dict(SAMPLES)], {"teams": ["a", "b"]}, "a list of teams, or None, for each"),
         ([SAMPLES, dict(SAMPLES)], {"teams": [["a", "z"], None]}, "no sample 'z'"),
         ([SAMPLES, dict(SAMPLES)], {"group": ["a", "a"]}, "picks a group of a Fit"),
