@@ -1,6 +1,7 @@
 """A progress bar on standard error that appears only once a job has proved slow."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -34,6 +35,21 @@ def progress(description: str, total: float) -> Iterator[Callable[[float], None]
             yield advance
     finally:
         _busy = False
+
+
+@contextmanager
+def waiting(description: str) -> Iterator[None]:
+    """For a step that cannot tell how far it is: one line, once it has proved slow."""
+    if _busy:
+        yield
+        return
+    timer = threading.Timer(_QUIET_SECONDS, print, [f"{description}..."], {"file": sys.stderr})
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def _display(stack: ExitStack, description: str, total: float) -> Callable[[float], None]:

@@ -15,6 +15,7 @@ from recession.numerics.design import Design
 from recession.numerics.highs import solve_linearity
 from recession.numerics.information import Information
 from recession.numerics.nullspace import NullSpace, null_space
+from recession.progress import waiting
 from recession.wording import Option
 
 _ROUNDING = 4 * np.finfo(float).eps
@@ -62,6 +63,7 @@ def find_linearity(design: Design, side: np.ndarray, method: str) -> Linearity:
     return _by_components(design, side, inner) if design.n_teams else inner(design, side)
 
 
+@waiting("Deciding existence in rationals")
 def _exactly(design: Design, side: np.ndarray) -> Linearity:
     free, direction, weights, rank = exact_linearity(design, side)
     return Linearity(free, direction, weights, "exact", rank=rank)

@@ -4,10 +4,12 @@ import numpy as np
 from scipy.linalg import solve
 
 from recession.errors import SolverError
+from recession.progress import waiting
 
 _MAX_STEPS = 200
 
 
+@waiting("Fitting quasi-variances")
 def quasi_variances(covariance: np.ndarray) -> tuple[np.ndarray, tuple[float, float]]:
     """The q, and the least and greatest relative error that they make in a standard error.
 

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from recession.errors import SolverError
 from recession.numerics.design import column_scales
+from recession.progress import waiting
 from recession.wording import Option
 
 _TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
@@ -47,7 +48,8 @@ def solve_linearity(matrix: Any, side: np.ndarray) -> tuple[np.ndarray, np.ndarr
         return strict, np.zeros(width), weights
     factors = np.where(side == 0, 1, side) / np.where(norms > 0, norms, 1)
     matrix = (sparse.diags_array(factors) @ matrix).tocsr()
-    result = _solve(matrix[loose], matrix[tight])
+    with waiting("Solving a linear program"):
+        result = _solve(matrix[loose], matrix[tight])
     slack = result.x[width:]
     strict[loose] = slack > 0.5
     weights[loose] = -result.ineqlin.marginals * factors[loose]

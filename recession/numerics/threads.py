@@ -11,6 +11,7 @@ from inspect import isfunction
 from threading import Lock, get_ident
 from typing import Any, TypeVar
 
+from recession.progress import waiting
 from recession.results import copied
 
 _Target = TypeVar("_Target", bound=Callable[..., Any])
@@ -86,5 +87,5 @@ def threads_for(order: int) -> Iterator[None]:
     if order < _LARGE or _LIMIT.holder != get_ident():
         yield
         return
-    with _libraries().limit(limits=_LIMIT.callers):
+    with _libraries().limit(limits=_LIMIT.callers), waiting("Solving a large dense system"):
         yield

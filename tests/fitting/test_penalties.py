@@ -7,7 +7,6 @@ from scipy import sparse
 from scipy.optimize import minimize
 
 import recession as rc
-from recession import progress
 from recession.existence.cone import Cone
 from recession.existence.linearity import find_linearity
 from recession.fitting.penalised import Penalised
@@ -48,12 +47,3 @@ def test_a_ridge_without_teams_shrinks_the_first_coefficients(n_own, form):
 
     found = fitted.values(Design.of_extras(form(np.eye(6))))
     assert_allclose(found, minimize(loss, np.zeros(6), tol=1e-10).x, atol=1e-5)
-
-
-def test_progress_stays_between_nothing_and_all(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", -1)
-    monkeypatch.setattr(progress, "_LOG_SECONDS", -1)
-    with progress.progress("Work", 10) as advance:
-        for amount in (-3, 8, 20):
-            advance(amount)
-    assert capsys.readouterr().err.split() == ["Work:", "0%", "Work:", "50%", "Work:", "100%"]

@@ -12,6 +12,7 @@ import numpy as np
 from recession.errors import TooLargeError
 from recession.inference.spacing.patterns import Pattern, Step
 from recession.inference.spacing.problem import Problem, sorted_projection
+from recession.progress import waiting
 from recession.wording import Option
 
 # Up to here the search always runs to its end: 10 means with ratios, or 16 symmetric ones.
@@ -51,6 +52,7 @@ def check_size(means: int) -> None:
         )
 
 
+@waiting("Searching the orderings")
 def minimise(pattern: Pattern, values: np.ndarray, covariance: np.ndarray) -> Minimum:
     """The least squared Mahalanobis distance from `values` to the pattern, over all orders."""
     rising = sorted_projection(pattern, values, np.ones(pattern.sets))[1]
