@@ -248,3 +248,11 @@ def test_ballots_beside_unnamed_columns():
 def test_a_column_called_result_rules_out_a_winner_that_comes_first():
     (option,) = advised("me,them,result\nAsh,Elm,W\nElm,Oak,L\nOak,Ash,L")
     assert option["columns"]["result"] == "result"
+
+
+def test_a_json_list_is_a_lineup_only_where_it_is_a_side():
+    line = '{"winner": ["a", "b"], "loser": ["c", "d"], "tags": ["x", "y"], "half": [1, 2]}\n'
+    games = read(line * 2, where=["tags=x, y", "half=1-2"])
+    assert results(games) == {"('a', 'b')>('c', 'd')": 2}
+    columns = '{"winner": [["a", "b"], ["a", "c"]], "loser": [["c", "d"], ["b", "d"]]}'
+    assert read(columns).kind == "lineups"

@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Iterator
-from itertools import chain
+from functools import lru_cache
+from itertools import chain, repeat
 from typing import Any
 
 import pyarrow as pa
@@ -14,6 +15,8 @@ from recession.io import limits
 from recession.io.formats.decoding import Lines, shown, whole_document
 from recession.io.formats.grid import Grid
 from recession.io.formats.uniform import as_text, uniform_array, uniform_lines
+from recession.io.layouts import roles
+from recession.io.layouts.header import Header
 from recession.io.layouts.match import recognises
 from recession.io.request import Request
 from recession.io.sheet import Sheet, unique_names
@@ -117,7 +120,8 @@ def _flat(record: Any, row: int, prefix: str = "", depth: int = 1) -> dict[str, 
         if isinstance(value, dict):
             flat |= _flat(value, row, f"{prefix}{key[:200]}.", depth + 1)
         else:
-            flat[_joined(prefix, key, record)] = _cell(value, depth)
+            name = _joined(prefix, key, record)
+            flat[name] = _cell(value, depth, name)
     return flat
 
 
@@ -127,7 +131,7 @@ def _joined(prefix: str, key: str, record: dict[str, Any]) -> str:
     return prefix + (key if short in record else short)
 
 
-def _cell(value: Any, depth: int = 1) -> str:
+def _cell(value: Any, depth: int = 1, name: str = "") -> str:
     if isinstance(value, str):
         return value
     if not isinstance(value, list | dict):
@@ -137,12 +141,19 @@ def _cell(value: Any, depth: int = 1) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{k}: {_cell(v, depth + 1)}" for k, v in value.items()) + "}"
     cells = [_cell(entry, depth + 1) for entry in value]
-    if len(cells) < 2:
-        return "".join(cells)
-    # As pandas writes a list in a CSV file: [2, 1] may be a score, and ['Ann', 'Bea'] a lineup.
-    plain = all(map(str.isdecimal, cells)) or any(isinstance(one, list | dict) for one in value)
-    marks = ("" if plain else '"' if "'" in cell else "'" for cell in cells)
-    return f"[{', '.join(mark + cell + mark for mark, cell in zip(marks, cells, strict=True))}]"
+    numbers = all(map(str.isdecimal, cells))
+    if len(cells) > 1 and _names_a_side(name[:100]):
+        # A lineup, as pandas writes one in a CSV file.
+        marks = ("" if numbers else '"' if "'" in cell else "'" for cell in cells)
+        return f"[{', '.join(mark + cell + mark for mark, cell in zip(marks, cells, strict=True))}]"
+    # A pair of whole numbers is how a score is usually written.
+    return ("-" if len(cells) == 2 and numbers else ", ").join(cells)
+
+
+@lru_cache(1000)
+def _names_a_side(name: str) -> bool:
+    header, every = Header([name], {}), (roles.WINNER, roles.CHOSEN, *roles.SIDES)
+    return any(header.side(sides.first + sides.second, "team") for sides in every)
 
 
 def _all(values: Any, kind: type) -> bool:
@@ -229,7 +240,7 @@ def _split_form(document: dict[str, Any]) -> Sheet:
 
 
 def _from_rows(header: list[Any], rows: list[Any], first: int) -> Sheet:
-    cells = [[_cell(value) for value in row] for row in rows]
     names = [_cell(name).encode(errors="backslashreplace").decode() for name in header]
+    cells = [list(map(_cell, row, repeat(1), chain(names, repeat("")))) for row in rows]
     grid = Grid.under(names, cells[:200])
     return grid.from_rows(cells, list(range(first, first + len(cells))))
