@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -18,9 +19,11 @@ from recession.numerics.design import Design
 from recession.numerics.families import Likelihood
 from recession.numerics.information import Information
 from recession.numerics.newton import maximise
+from recession.progress import waiting
 from recession.results import Estimate
 
 Ends = tuple[np.ndarray, np.ndarray]
+_MANY_CELLS = 5000  # Fewer are fitted too soon to be worth a timer.
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,8 @@ class LCM:
         self.likelihood: Likelihood = cone.free_likelihood.with_extras(cone.constancy.kept)
         if estimate is None:
             estimate = np.zeros(cone.likelihood.design.width)
-            estimate[cone.constancy.columns] = maximise(self.likelihood)
+            with waiting("Fitting") if len(self.likelihood) > _MANY_CELLS else nullcontext():
+                estimate[cone.constancy.columns] = maximise(self.likelihood)
         self.estimate = estimate
 
     @cached_property
