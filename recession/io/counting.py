@@ -91,7 +91,8 @@ class Grouping:
             name for one in layouts for pair in (*one.pairs, one.outcome.values()) for name in pair
         ]
         keys += extras["count"] + extras["venue"] + extras["draws"][:1] + extras["neutral"][:1]
-        keys += extras["own"][: best.layout.pair_roles[0] == "pair"]
+        whose = best.layout.pair_roles[0] == "pair" or best.layout.kind == "result"
+        keys += [n for n in extras["own"][:1] if whose and _names_a_side(reader, best, n)]
         evidence = _evidence_of_repeats(reader, best)
         keys = parts(*keys, *extras["status"], *request.keep, *evidence)
         scores = [
@@ -161,6 +162,14 @@ def _evidence_of_repeats(reader: Reader, best: Reading) -> list[str]:
     if (occasions or key) and any(one.grade != SUSPECT for one in findings(log)):
         return occasions + key + log.columns("judge", "player", "own")
     return occasions + log.columns("judge", "player", "own") if occasions and log.of_teams else []
+
+
+def _names_a_side(reader: Reader, best: Reading, name: str) -> bool:
+    teams = best.teams[0]
+    return (
+        teams.columns[0] == teams.columns[1]
+        or max(teams.positions(reader.sheet.column(name).texts[:20]), default=-1) >= 0
+    )
 
 
 def _countable(dtype: Any) -> bool:

@@ -18,7 +18,7 @@ from recession.io.layouts.match import Plan, make_plan
 from recession.io.layouts.matrix import matrix_games
 from recession.io.layouts.rankings import ranking_games
 from recession.io.layouts.totals import without_totals
-from recession.io.layouts.unnamed import settled_plan, sides_by_cells
+from recession.io.layouts.unnamed import has_named_sides, roles_by_cells, settled_plan
 from recession.io.merges import notes_on_spelling
 from recession.io.renaming import Renaming, renamed
 from recession.io.request import Request, find_column
@@ -155,8 +155,8 @@ def _is_read(name: str, games: Games) -> bool:
 def _plan(sample: Sheet, request: Request) -> Plan:
     """The plan for a table, given some of its rows. It settles the request's columns."""
     plan, names = settled_plan(sample, request), sample.names
-    if not (plan.layouts or plan.ranked) and (sides := sides_by_cells(sample, request)):
-        request.columns |= sides
+    if not plan.layouts and (found := roles_by_cells(sample, plan, request)):
+        request.columns |= found
         plan = make_plan(names, request)
     dates = plan.extras["date"][:1]
     kept = [
@@ -175,7 +175,7 @@ def _read_whole(table: Sheet, conditions: Sequence[Condition], request: Request)
         return build_games(without_totals(table, plan), plan, request)
     if plan.ranked:
         return long_games(table, plan, request) or ranking_games(table, plan, request)
-    games = None if request.columns else matrix_games(table, request)
+    games = None if request.columns or has_named_sides(table) else matrix_games(table, request)
     if games is None:
         raise no_layout(table, request)
     if conditions:

@@ -18,6 +18,7 @@ from recession.io import limits
 from recession.io.formats.aligned import Aligned, Massey
 from recession.io.formats.decoding import Lines
 from recession.io.formats.grid import HEAD_ROWS, Grid, find_header, is_comment, known_header
+from recession.io.layouts.orders import is_order
 from recession.io.request import Request
 from recession.io.sheet import Sheet
 
@@ -64,6 +65,8 @@ def _start(block: str, request: Request) -> tuple[str | Aligned | Massey, Grid, 
     delimiters = _DELIMITERS + " "
     if declared and declared[1] != '"':
         lines[0], delimiters = "", declared[1]
+    elif (orders := _lone_orders(lines)) is not None:
+        return "\t", *orders
     tables = {mark: _head(lines, mark) for mark in delimiters}
     ranked = sorted(tables, key=lambda mark: -_regularity(tables[mark], mark))
     likeliest = tables[ranked[0]]
@@ -95,6 +98,18 @@ def _start(block: str, request: Request) -> tuple[str | Aligned | Massey, Grid, 
     rows = tables[delimiter]
     end = at + 1 + sum(cell.count("\n") for cell in rows[at])
     return delimiter, Grid.under(rows[at], rows[end:], delimiter == ";"), end
+
+
+def _lone_orders(lines: list[str]) -> tuple[Grid, int] | None:
+    """The grid of a file with a ranking on each line and nothing else, and its lines of header."""
+    filled = [line for line in lines if line.strip() and not is_comment([line])]
+    if 2 * sum(map(is_order, filled)) <= len(filled) or set("".join(filled)) & set(_DELIMITERS):
+        return None
+    if any(filled[0].strip() in map(str.strip, re.split("[>=≻]", one)) for one in filled[1:]):
+        return Grid(["1"]), 0
+    return (
+        (Grid(["1"]), 0) if is_order(filled[0]) else (Grid(filled[:1]), lines.index(filled[0]) + 1)
+    )
 
 
 def _head(lines: list[str], delimiter: str) -> list[list[str]]:

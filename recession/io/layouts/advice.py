@@ -14,12 +14,12 @@ from recession.io.layouts.header import Header, Pair
 from recession.io.layouts.marks import FIRST
 from recession.io.layouts.match import make_plan
 from recession.io.layouts.places import columns_of_numbers, is_id, with_ordinals
-from recession.io.layouts.teams import Teams
-from recession.io.layouts.unnamed import named_alike, plain_rows, sharing_names
-from recession.io.layouts.verdicts import Verdicts
+from recession.io.layouts.teams import Teams, listed_names
+from recession.io.layouts.unnamed import is_signed, named_alike, plain_rows, sharing_names
+from recession.io.layouts.verdicts import Verdicts, as_margin
 from recession.io.request import Request, naming, say
-from recession.io.sheet import Joint, Sheet, parts
-from recession.wording import Words, listed
+from recession.io.sheet import Joint, Sheet, blank, parts
+from recession.wording import Option, Words, listed
 
 _OUTCOME = "first_score and second_score, or result, score, or first_wins and second_wins"
 _FIGURE = re.compile(r"-?[0-9][-0-9 ./:TZ]*")
@@ -44,7 +44,14 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
             ),
             _as_grid(plain, "rank"),
         )
-    if any(map(header.named.get, ("item", "rank", "event"))) or _is_ranked(header):
+    for name in header.single("item", roles.ORDERS_OF_ITEMS)[: "item" not in header.named]:
+        cells = listed_names(sheet.take(np.arange(len(sheet)) < 200), name)[1]
+        if 2 * sum(len(names) > 1 for names in cells) > len(cells):
+            return InputError(
+                f"The cells of {name!r} list several names. {shown}",
+                say("If each is a ranking, best first, give {}.", naming(item=[name])),
+            )
+    if any(map(header.named.get, ("item", "rank", "event"))) or _is_ranked(plain, header):
         known = {
             role: header.single(role, roles.RANKED[role]) for role in ("event", "item", "rank")
         }
@@ -88,8 +95,11 @@ def no_layout(sheet: Sheet, request: Request) -> InputError:
     )
 
 
-def _is_ranked(header: Header) -> bool:
-    return all(header.single(role, roles.RANKED[role]) for role in ("event", "rank"))
+def _is_ranked(sheet: Sheet, header: Header) -> bool:
+    """Whether there are events and ranks, or events that have several rows of items."""
+    events, items, ranks = (header.single(r, roles.RANKED[r]) for r in ("event", "item", "rank"))
+    several = any(n in sheet.names and 2 * len(sheet.column(n).values) < len(sheet) for n in events)
+    return bool(events and (ranks or (items and several and not _likely_sides(sheet))))
 
 
 def _likely_sides(sheet: Sheet) -> Teams | None:
@@ -151,7 +161,8 @@ def _outcomes(
     """An option for each column, or pair of them, that could say who won."""
     free = [name for name in sheet.names[:200] if name not in parts(*teams.columns)]
     ways = []
-    known = {name: _share_of_results(sheet, name, teams) for name in free}
+    venues = Header(free, {}).single("venue")  # H and A there say nothing of who won.
+    known = {n: 0 if n in venues else _share_of_results(sheet, n, teams) for n in free}
     for name in sorted((name for name in free if known[name] > 0.5), key=lambda n: -known[n])[:3]:
         given = places.get(name, name)
         ways.append(
@@ -164,6 +175,10 @@ def _outcomes(
         ways.append(
             say("If the higher of {} and {} wins, give {}. ", _shown(one), _shown(other), scores)
         )
+    whole = (n for n in free if not known[n] and not (sheet.numbers(n) % 1 > 0).any())
+    for name in [] if pairs else [name for name in whole if is_signed(sheet, name)][:2]:
+        first, second = sides.values() or (places.get(name, name) for name in teams.columns)
+        ways.append(Words(as_margin(places.get(name, name), first, second), " "))
     headed = any(known[name] > 0.5 for name in Header(free, {}).single("result"))
     if sides and not (pairs or headed):
         ordered = naming(winner=sides["first"], loser=sides["second"])
@@ -190,7 +205,16 @@ def _pairs_of_numbers(sheet: Sheet, free: list[str], headless: bool) -> list[Pai
         sizes = {name: np.nanmax(np.abs(sheet.numbers(name))) + 1 for name in numeric[:12]}
         pairs = combinations(sizes, 2)
         return [(a, b) for a, b in pairs if 1 / 3 <= sizes[a] / sizes[b] <= 3]
-    return [pair for pair in named_alike(sheet) if set(pair) <= set(numeric)]
+    alike = named_alike(sheet, {"gf": "ga", "pf": "pa", "for": "against"}) + named_alike(sheet)
+    return [pair for pair in alike if set(pair) <= set(numeric)]
+
+
+def _are_candidates(cells: np.ndarray, size: int) -> bool:
+    """Whether rows are filled from the left with distinct numbers that places would not reach."""
+    filled, ordered = np.isfinite(cells), np.sort(cells, axis=0)
+    packed = not (filled[1:] & ~filled[:-1]).any() and not (ordered[1:] == ordered[:-1]).any()
+    numbered = np.isin(cells[filled], np.arange(size) + 1).all()
+    return bool(packed and numbered and (cells > filled.sum(axis=0)).any())
 
 
 def _as_grid(sheet: Sheet, *kinds: str) -> Words | str:
@@ -199,10 +223,22 @@ def _as_grid(sheet: Sheet, *kinds: str) -> Words | str:
     if len(numeric) < max(3, len(sheet.names[:200]) / 2):
         return ""
     first, cells = sheet.names[0], np.array([with_ordinals(sheet, name) for name in numeric])
+    # The last candidates have empty columns where no ballot ranks them all.
+    after = sheet.names[sheet.names.index(numeric[-1]) + 1 : 200]
+    heads = numeric + [name for name in after if blank(sheet.frame[name]).all()]
+    if _are_candidates(cells, len(heads)):
+        names = Option("rename", {str(i): name for i, name in enumerate(heads, 1)})
+        return say(
+            " If each row lists candidates by number, best first, give {}. To name them as the "
+            "header does, add {}.",
+            *(naming(item=numeric), names),
+        )
     ways: list[tuple[int, str, dict[str, str]]] = [(0, "along each row", {})]
     if first not in numeric and len(sheet.column(first).texts) == len(sheet) > 1:
         ways.append((1, "down each column", {"item": first}))
-    for axis, way, item in ways:
+    # Places are mostly distinct within their ranking.
+    tied = [(np.diff(np.sort(cells, axis), axis=axis) == 0).sum() for axis in (0, 1)]
+    for axis, way, item in sorted(ways, key=lambda way: tied[way[0]]):
         low, high = np.fmin.reduce(cells, axis), np.fmax.reduce(cells, axis)
         if np.mean(low == 1) > 0.8 and not (high > cells.shape[axis]).any():
             return say(

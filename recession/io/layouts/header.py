@@ -30,6 +30,7 @@ _NUMBER = re.compile(
     rf"(\d{{1,4}})(?:st|nd|rd|th)?|{'|'.join(_COUNTING)}", re.IGNORECASE | re.ASCII
 )
 _PARTNER = re.compile("|".join(roles.PARTNERS))
+_LETTER = re.compile(r"(?<=[\W_\d])[a-hA-H]$|(?<=[a-z])[A-H]$")
 _MEMBER = re.compile(r"(?:player|member|p)[\W_]*$", re.IGNORECASE)
 
 
@@ -105,17 +106,38 @@ class Header:
     def _partnerships(self) -> dict[str, Joint]:
         """Columns such as winner and winner_partner, by the first one's name."""
         names = {key: name for name, key in self.free.items()}
-        stems = {
-            _PARTNER.sub("", key) or "player": n for key, n in names.items() if _PARTNER.search(key)
+        partners = [key for key in names if _PARTNER.search(key)]
+        stems = {_PARTNER.sub(who, key): names[key] for key in partners for who in ("", "player")}
+        return {
+            stem: Joint([names[stem], name])
+            for stem, name in stems.items()
+            if stem and stem in names
         }
-        return {stem: Joint([names[stem], name]) for stem, name in stems.items() if stem in names}
+
+    @cached_property
+    def lettered(self) -> dict[str, Joint]:
+        """The columns lettered from a, such as player1a and player1b, by the rest."""
+        found: dict[str, dict[str, str]] = defaultdict(dict)
+        for name in self.free:
+            if mark := _LETTER.search(name[:100]):
+                found[squash(name[: mark.start()])][mark[0].lower()] = name
+        return {
+            stem: Joint([names[letter] for letter in sorted(names)])
+            for stem, names in found.items()
+            if len(names) > 1 and "abcdefgh".startswith("".join(sorted(names)))
+        }
 
     def layouts(self) -> list[Layout]:
         """Those of the plainest kind that there is: a team a column, lineups, or both in one."""
         if self.named.get("pair"):
             return list(self._two_sided([(roles.NUMBERED, [(self.named["pair"],) * 2])]))
-        partnered = self.lineups() if self._partnerships else []
-        return partnered or self._in_two_columns() or self.lineups() or self._in_one_column()
+        plain, lineups = self._in_two_columns(), self.lineups()
+        # Beside opponent1 and opponent2, player1 and player2 are partners.
+        partners = plain and any(
+            set(plain[0].pairs[0]) <= set(parts(side)) for one in lineups for side in one.pairs[0]
+        )
+        first = lineups if self._partnerships or partners else []
+        return first or plain or lineups or self._in_one_column()
 
     def _in_two_columns(self) -> list[Layout]:
         found = [*self._two_sided(self.team_pairs()), *self._winner_and_loser(roles.WINNER)]
@@ -123,12 +145,20 @@ class Header:
 
     def lineups(self) -> list[Layout]:
         """The layouts in which each side is a series of columns."""
-        if not self.series:
-            return []
+        found = (self._lineups(series) for series in (self.series, self.lettered) if series)
+        return min(filter(None, found), key=lambda some: self._strain(some[0]), default=[])
+
+    def _strain(self, layout: Layout) -> tuple[bool, int]:
+        """Whether 1 or a is the side of player1a: scores show it, or partners standing together."""
+        score, side = layout.outcome.get("first_score"), parts(layout.pairs[0][0])
+        borrowed = score and self.keys[score] not in side_spellings(layout.sides.first, "score")
+        return bool(borrowed), abs(self.order[side[-1]] - self.order[side[0]])
+
+    def _lineups(self, series: dict[str, Joint]) -> list[Layout]:
         plain = self.free
         # Beside players, team1_player1 and team2_player1 are no sides, but team1 and team2 may be.
-        self.free = plain | {joint: key for key, joint in self.series.items()}
-        for key, joint in self.series.items():
+        self.free = plain | {joint: key for key, joint in series.items()}
+        for key, joint in series.items():
             self._admit(joint, key)
         found, self.free = self._in_two_columns(), plain
         for_players = (
@@ -199,7 +229,8 @@ class Header:
             both_ways = [one for sides in roles.SIDES for one in (sides, sides.swapped())]
             families = [sides for sides in both_ways if self._names_fit(sides, given)][:1]
             if not families and given[0] and given[1]:
-                families = [own_sides(self.keys[given[0]], self.keys[given[1]])]
+                keys = self.keys[given[0]], self.keys[given[1]]
+                families = [roles.OPPONENT if is_opponent(keys[1]) else own_sides(*keys)]
         for sides in families:
             if pairs := self.pairs(sides, "team", ("first", "second")):
                 yield sides, pairs
@@ -341,6 +372,11 @@ def _numbered(name: str) -> tuple[str, int]:
     mark = next((m for m in found if _MEMBER.search(name, 0, m.start())), found[-1])
     number = int(mark[1]) if mark[1] else _COUNTING[mark[0].lower()]
     return squash(name[: mark.start()] + name[mark.end() :]), number
+
+
+def is_opponent(key: str) -> bool:
+    """Whether a heading, squashed, may be that of the opponents in a team's log."""
+    return key in side_spellings(roles.OPPONENT.second + roles.AGAINST, "team")
 
 
 def own_sides(first: str, second: str) -> Sides:

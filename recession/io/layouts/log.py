@@ -70,6 +70,11 @@ class Log:
         """The first column of each kind that the sheet has, apart from the teams' own."""
         names, teams = self.reader.sheet.names, self.reading.teams[0].columns
         extras = self.reader.plan.extras | {"player": [n for n in names if "player" in squash(n)]}
+        if {"own", "judge"} & set(kinds):
+            # A `username` that is always one of the two players says whose row it is.
+            whose = self.reader.naming_a_side(teams)
+            extras["own"] = extras["own"] + whose
+            extras["judge"] = [name for name in extras["judge"] if name not in whose]
         usable = set(names) - set(parts(*teams, *self.reading.columns.values()))
         usable -= self.reader.request.compound
         found = ([n for n in extras[kind] if set(parts(n)) <= usable] for kind in kinds)
@@ -154,12 +159,15 @@ class Mirror:
         The mirrored games whose result could have differed.
     telling : bool
         Scores, venues or a full calendar make a mirror by chance unlikely.
+    imbalance : float
+        The squared excess of one side's rows over the other's, per row: 1 by chance, 0 in a log.
     """
 
     opposed: float
     matched: float
     games: int
     telling: bool
+    imbalance: float
 
     @classmethod
     def of(cls, log: Log, occasion: list[str]) -> Mirror:
@@ -167,7 +175,8 @@ class Mirror:
         home = 0 * sign if log.home is None or not log.of_teams else log.home[log.at]
         meeting = combined(log.pairing, when, *np.sort(log.scores, axis=0))
         groups = combined(meeting, log.outcome, sign * home)
-        matched = (np.bincount(groups, sign * log.weight) == 0)[groups]
+        excess = np.bincount(groups, sign * log.weight)
+        matched = (excess == 0)[groups]
         opposed = (variety(meeting, sign) > 1)[meeting]
         if log.reading.binary and occasion:  # That neither side won is no contradiction.
             matched |= opposed & (np.bincount(meeting, log.wins[0][log.at]) == 0)[meeting]
@@ -180,4 +189,5 @@ class Mirror:
             log.weight[matched].sum() / could,
             int(decisive.sum()) // 2,
             bool(log.scored or home.any() or one_a_day),
+            (excess**2).sum() / log.weight.sum(),
         )

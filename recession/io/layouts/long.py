@@ -1,4 +1,4 @@
-"""Long tables of games: a row for each side, or for each player, and no column of opponents."""
+"""Long tables of games: a row for each side, or each player, with only its own score."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,9 +12,12 @@ from recession.games.cells import flag, squash
 from recession.games.games import Games
 from recession.io.layouts import roles
 from recession.io.layouts.build import build_games
+from recession.io.layouts.header import Header
 from recession.io.layouts.marks import FIRST, plain_mark
 from recession.io.layouts.match import Plan, Ranked, make_plan
 from recession.io.layouts.roles import side_spellings, spellings
+from recession.io.layouts.teams import Teams
+from recession.io.layouts.unnamed import opponents, plain_rows
 from recession.io.request import Request, naming, say
 from recession.io.sheet import Joint, Sheet, combined
 
@@ -22,10 +25,18 @@ from recession.io.sheet import Joint, Sheet, combined
 def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
     """The games of a table in which each event has two sides; None if it is no such table."""
     shape = plan.ranked
-    if not shape or not shape.items or isinstance(shape.item, Joint) or "opponent" in sheet.names:
+    if not shape or not shape.items or isinstance(shape.item, Joint):
+        return None
+    rivals = _rivals(sheet, shape, request)
+    if "opponent" in sheet.names and rivals is None:
         return None
     for event, side, role, value in _candidates(sheet, shape, bool(plan.named.get("event"))):
         games, sides = sheet.column(event).codes, sheet.column(side).codes
+        if rivals is not None:
+            if side != rivals.columns[0]:
+                continue
+            pairing = np.sort([rivals.first, rivals.second], axis=0)
+            games = combined(games, *pairing)
         group = combined(games, sides)
         leaders = np.unique(group, return_index=True)[1]
         sizes, values = np.bincount(games[leaders]), sheet.column(value).codes
@@ -35,7 +46,8 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         # Where one item is chosen from several, the others are no side.
         if side == value and (np.bincount(group) > 1).mean() <= 0.5 and len(leaders) < len(sheet):
             return None
-        request.note(f"The rows with one {event!r} are read as the two sides of a game.")
+        same = "" if rivals is None else " and the same two teams"
+        request.note(f"The rows with one {event!r}{same} are read as the two sides of a game.")
         players = next((n for n in shape.items if _varies(sheet, n, group, leaders)), "")
         if len(leaders) < len(sheet) and not players and event not in plan.extras["event"]:
             _check_one_game(sheet, [event, side], int(pd.Index(group).duplicated().argmax()))
@@ -57,7 +69,9 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         partner = _partners(games[leaders])
         added = {item: own, "opponent": own.take(partner)}
         named: dict[str, Any] = {"first": item, "second": "opponent", "event": event}
-        if event in plan.extras["date"]:  # A column has one role, and the date keeps its own.
+        if (
+            event in plan.extras["date"] or same
+        ):  # A column has one role, and the date keeps its own.
             named["event"] = f"game of {event}"
             added[named["event"]] = games[np.sort(leaders)]
         if item == players:
@@ -83,6 +97,14 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         rest = {r: name for r, name in found.columns.items() if r not in named}
         return replace(found, columns={"event": str(event), "item": item, role: value} | rest)
     return None
+
+
+def _rivals(sheet: Sheet, shape: Ranked, request: Request) -> Teams | None:
+    """Each row's team and opponent, which tell the games of one date or round apart."""
+    found = opponents(plain_rows(sheet, replace(request, columns={})), Header(sheet.names, {}))
+    if found is None or found.columns[0] not in shape.items:
+        return None
+    return Teams.of(sheet, found.columns, request.rename)
 
 
 def _check_one_game(sheet: Sheet, names: list[str], at: int) -> None:

@@ -106,6 +106,8 @@ def _ranked(header: Header) -> tuple[Ranked | None, bool]:
     """The table as rankings, and whether that comes before any reading with two sides."""
     named = header.named
     if any(map(named.get, _OF_TWO_SIDES)):
+        if named.get("score") == EVERY_NUMBER:
+            raise InputError("A score of '*' is for rankings.", "Beside two sides, name a column.")
         return None, False
     role = next((role for role in ("rank", "score", "result") if named.get(role)), "")
     item, value = named.get("item", ""), named.get(role, "")

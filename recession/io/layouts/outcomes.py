@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from recession.errors import InputError
-from recession.games.cells import Column, flag, is_missing, quoted, squash
+from recession.games.cells import Column, flag, is_missing, quoted, squash, text
 from recession.games.numerals import missing
 from recession.io.layouts import roles
 from recession.io.layouts.header import Layout
@@ -93,6 +93,7 @@ class Reader:
     def __init__(self, sheet: Sheet, plan: Plan, request: Request) -> None:
         self.sheet, self.plan, self.request = sheet, plan, request
         self._teams: dict[tuple[str, str], Teams] = {}
+        self._naming: dict[tuple[str, str], list[str]] = {}
 
     def read(self, layout: Layout) -> Reading:
         teams = self._sides(layout)
@@ -102,6 +103,23 @@ class Reader:
             for name in self.plan.extras["status"]:
                 self._drop_unfinished(reading, name)
         return reading
+
+    def naming_a_side(self, sides: tuple[str, str]) -> list[str]:
+        """The columns whose first cells each repeat a side of their row, and not always one."""
+        if sides not in self._naming:
+            frame, found = self.sheet.frame, []
+            if sides[0] != sides[1] and set(sides) <= set(frame) and len(frame):
+                top = {name: cell for name, cell in frame.iloc[0].items() if isinstance(cell, str)}
+                playing = [top.get(name) for name in sides]
+                for name in (n for n in top if top[n] in playing and n not in sides):
+                    cells, *both = (
+                        frame[n].iloc[:200].map(text).to_numpy() for n in (name, *sides)
+                    )
+                    first, second = (cells == side for side in both)
+                    if (first | second).all() and not (first.all() or second.all()):
+                        found.append(name)
+            self._naming[sides] = found
+        return self._naming[sides]
 
     def _sides(self, layout: Layout) -> list[Teams]:
         """The pairs of columns by how well they hold teams: the same names on both sides."""
@@ -200,8 +218,11 @@ class Reader:
 
     def _result(self, layout: Layout, teams: list[Teams]) -> Reading:
         ((role, name),) = layout.outcome.items()
+        margins = role == "score" and bool(self.plan.named.get(role))
         one, *more = (
-            Verdicts(self.sheet, part, role, layout.sides, teams, self.request.labels)
+            Verdicts(
+                self.sheet, part, role, layout.sides, teams, self.request.labels, None, margins
+            )
             for part in parts(name)
         )
         reading = Reading(
@@ -213,6 +234,7 @@ class Reader:
                 one.shares,
                 one.from_home,
             )
+            self._turn_to_owner(reading, one)
             self._flag_draws(reading)
             return reading
         other = more[0]
@@ -226,6 +248,21 @@ class Reader:
             f"where they disagree ({counted(self.sheet.count(split), 'row')})."
         )
         return reading
+
+    def _turn_to_owner(self, reading: Reading, verdicts: Verdicts) -> None:
+        """Beside home and away, a `team` may say whose W or L it is."""
+        teams, own = reading.teams[0], self.plan.extras["own"][:1]
+        if not own or own[0] not in self.sheet.names or teams.columns[0] == teams.columns[1]:
+            return
+        if own[0] in teams.columns or not verdicts.is_own_view:
+            return
+        column = self.sheet.column(own[0])
+        whose = column.spread(teams.positions(column.texts), np.int32)
+        turned = teams.playing & (whose == teams.second)
+        if turned.any() and (turned | (whose == teams.first))[teams.playing].all():
+            reading.marks[turned & (reading.marks <= FIRST)] *= -1
+            reading.binary = False
+            reading.notes = [f"{verdicts.name!r} is read as the result of the side in {own[0]!r}."]
 
     def _flag_draws(self, reading: Reading) -> None:
         """Beside results that have no draws, a flag may mark them, or the other team's name."""

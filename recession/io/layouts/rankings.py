@@ -9,19 +9,22 @@ import numpy as np
 import pandas as pd
 
 from recession.errors import InputError
-from recession.games.cells import Column, is_compound, text
+from recession.games.cells import Column, is_compound, squash, text
 from recession.games.events import ranking_rows, with_omitted
 from recession.games.games import Games
+from recession.io.layouts import roles
 from recession.io.layouts.finish import dates_of, in_order, other_columns, sorted_names
 from recession.io.layouts.match import Plan, Ranked
 from recession.io.layouts.names import warn_of_lookalikes
+from recession.io.layouts.orders import read_orders
 from recession.io.layouts.outcomes import amounts
 from recession.io.layouts.places import ABSENT, LAST, MEANINGS, columns_of_numbers, read_ranks
+from recession.io.layouts.roles import spellings
 from recession.io.layouts.teams import coded
 from recession.io.layouts.verdicts import unknown_labels
 from recession.io.request import EVERY_NUMBER, Request, naming, say
 from recession.io.sheet import Joint, Sheet, combined, parts
-from recession.wording import Option
+from recession.wording import Option, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +112,15 @@ def ranking_games(sheet: Sheet, plan: Plan, request: Request) -> Games:
             raise InputError(f"The count in {name!r} differs between the rows of one ranking.")
         counts, columns["count"] = amounts(sheet, name, ~listed_already)[leaders], name
         shared.remove(name)
+    for name in shared if "count" not in (*columns, *plan.named) else ():
+        counting = (name.isdecimal() and len(sheet.names) == 2) or squash(name) in spellings(
+            roles.BALLOTS
+        )
+        if counting and (sheet.numbers(name) > 1).any():
+            request.note(
+                f"Each ranking counts once, whatever {name!r} says.",
+                say("If that is how often it was given, give {}.", naming(count=name)),
+            )
     teams, (items,) = sorted_names(labels, entries.item)
     warn_of_lookalikes(teams, request)
     dates = dates_of(
@@ -164,7 +176,10 @@ def _with_numbers(sheet: Sheet, shape: Ranked, plan: Plan, request: Request) -> 
 def _entries(sheet: Sheet, shape: Ranked, request: Request) -> tuple[list, _Entries]:
     """Lay the columns end to end. A row is an event, unless one column names its item."""
     size, values = len(sheet), parts(shape.value) if shape.value else []
-    if shape.item:
+    order = None
+    if _is_list(shape.item) and len(parts(shape.item)) == 1 and not values:
+        items, order = read_orders(sheet, parts(shape.item)[0])
+    elif shape.item:
         items = [
             sheet.column(n) for n in (parts(shape.item) if _is_list(shape.item) else [shape.item])
         ]
@@ -186,6 +201,9 @@ def _entries(sheet: Sheet, shape: Ranked, request: Request) -> tuple[list, _Entr
             "Give each item's column one, in the same order.",
         )
     item = np.concatenate(codes)
+    if order is not None:
+        request.note(f"Each cell of {parts(shape.item)[0]!r} is read as a ranking, best first.")
+        return labels, _Entries(row, event, item, order)
     if not values:
         request.note(f"Each row is read as a ranking, with the best in {parts(shape.item)[0]!r}.")
         return labels, _Entries(row, event, item, place.astype(float))
@@ -217,20 +235,22 @@ def _event(sheet: Sheet, shape: Ranked, entries: _Entries) -> str:
 
 
 def _parted(sheet: Sheet, entries: _Entries, event: str, request: Request) -> str:
-    """The event, with another column if the places start again for each of its values."""
+    """The event, with more columns if the places start again for each of their values."""
     entries = replace(entries, event=sheet.column(event).codes[entries.row].astype(np.int64))
     if (tied := entries.tied()) < 0.2 or not entries.have_winners():
         return event
-    for name, codes in _other_codes(sheet, entries, event).items():
-        wider = replace(entries, event=combined(entries.event, codes))
+    codes = _other_codes(sheet, entries, event)
+    for more in [*combinations(codes, 1), *combinations(list(codes)[:10], 2)]:
+        wider = replace(entries, event=combined(entries.event, *(codes[name] for name in more)))
         if wider.tied() < tied / 3 and wider.have_winners():
             request.note(
-                f"The places start again for each {name!r}, so those are separate rankings.",
+                f"The places start again for each {listed(map(repr, more))}, so those are separate "
+                "rankings.",
                 ""
                 if entries.twice().any()
                 else say("If they are ties, give {}.", naming(event=event)),
             )
-            return Joint([event, name])
+            return _parted(sheet, entries, Joint([*parts(event), *more]), request)
     return event
 
 

@@ -116,8 +116,9 @@ def _side_by_side(reader: Reader, best: Reading) -> None:
 
 
 def _series_of(reader: Reader, name: str) -> Joint | None:
-    """The numbered columns of which this is one."""
-    found = Header(reader.sheet.names, {}).series.values()
+    """The numbered or lettered columns of which this is one."""
+    header = Header(reader.sheet.names, {})
+    found = [*header.series.values(), *header.lettered.values()]
     return next((joint for joint in found if name in joint.parts), None)
 
 
@@ -147,7 +148,8 @@ def _ranks_as_scores(reader: Reader, best: Reading) -> None:
 def _more_players(reader: Reader, best: Reading) -> None:
     """With player3 and player4, the first two may well be partners."""
     teams = best.teams[0]
-    series = _series_of(reader, teams.columns[0]) if best.layout.sides == roles.NUMBERED else None
+    counted = best.layout.sides in (roles.NUMBERED, roles.LETTERED)
+    series = _series_of(reader, teams.columns[0]) if counted else None
     if not series or teams.columns[1] not in series.parts:
         return
     more = [name for name in series.parts if name not in teams.columns]

@@ -162,7 +162,9 @@ def _as_it_stood(log: Log, groups: np.ndarray, name: str) -> Finding | None:
 def _for_each_detail(log: Log) -> Finding | None:
     """Without an id: a date's game comes again for each of its players, goals or bookmakers."""
     dates, whose = log.columns("date"), log.columns("player", "own")
-    if not dates or not (whose or log.scores.any()):
+    if not dates:
+        return _for_each_team(log)
+    if not (whose or log.scores.any()):
         return None
     meeting = combined(log.pairing, log.codes(*dates))
     groups, alike = combined(meeting, log.outcome), variety(meeting, log.outcome) == 1
@@ -183,6 +185,19 @@ def _for_each_detail(log: Log) -> Finding | None:
         return None
     how = "with its date and score, as in a list of goals or odds"
     return Finding(LIKELY, how, _beyond_one_view(log, groups, log.at))
+
+
+def _for_each_team(log: Log) -> Finding | None:
+    """Without dates: each score comes as often under one of its teams' names as the other's."""
+    whose = [
+        n for n in log.columns("own") if n in log.reader.naming_a_side(log.reading.teams[0].columns)
+    ]
+    if not whose or not log.scores.any():
+        return None
+    groups, views = combined(log.pairing, log.turned, log.outcome), log.codes(*whose)
+    repeats = _beyond_one_view(log, groups, views)
+    enough = len(repeats) >= 5 and 2 * len(repeats) >= 0.98 * len(log.at)
+    return Finding(LIKELY, f"once for each {whose[0]!r}", repeats) if enough else None
 
 
 def _grade(log: Log, occasion: list[str], has_occasions: bool) -> int:
@@ -209,7 +224,8 @@ def _grade(log: Log, occasion: list[str], has_occasions: bool) -> int:
         return DOUBTFUL  # A log, but some of its results are from the wrong side's view.
     # Rows from both sides that often differ are different games.
     if share < 0.9 * found.opposed or share < (0.1 if occasion else 0.5):
-        return CHANCE
+        lacks_a_few = not has_occasions and games >= _MANY / 2 and found.imbalance < 0.2
+        return SUSPECT if lacks_a_few else CHANCE
     if occasion:
         return PROVED if share >= 0.5 and sure else DOUBTFUL if games >= 3 else CHANCE
     if sure and share >= 0.9 and not has_occasions:
@@ -241,7 +257,25 @@ def _from_each_side(log: Log) -> Finding | None:
     ]
     conflicts = log.at[odd][np.lexsort([log.turned[odd], meeting[odd]])]
     repeats = _beyond_one_view(log.take(~odd), groups[~odd], log.turned[~odd])
-    return Finding(grade, "listed twice, once for each side", repeats, conflicts)
+    how = "listed twice, once for each side"
+    if occasion and grade == PROVED:
+        lone = (variety(meeting, log.turned) == 1)[meeting] & np.isin(log.second, log.first)
+        if len(apart := _misdated(log.take(lone))):
+            how += f" ({len(apart):,} of them under another {occasion[0]!r})"
+            grade, repeats = LIKELY, np.append(repeats, apart)
+    return Finding(grade, how, repeats, conflicts)
+
+
+def _misdated(lone: Log) -> np.ndarray:
+    """The repeats among the rows that a log leaves over, if nearly all of those mirror each other.
+
+    Two sides may date a game in their own time zones, or count the rounds that they played.
+    """
+    if not len(lone.at):
+        return lone.at
+    groups = combined(lone.pairing, lone.outcome)
+    repeats = _beyond_one_view(lone, groups, lone.turned)
+    return repeats if 2 * len(repeats) >= 0.9 * len(lone.at) else repeats[:0]
 
 
 def _pasted(log: Log) -> Finding | None:

@@ -53,7 +53,10 @@ HOME = Sides(
 LEFT = Sides(("left",), ("right",))
 NUMBERED = Sides(_list("1, first, one"), _list("2, second, two"))
 LETTERED = Sides(("a",), ("b",))
-OPPONENT = Sides(_list("team, player, school, tm"), _list("opponent, opp, opposition"))
+OPPONENT = Sides(_list("team, player, school, tm"), _list("opponent, opp, opposition, opposing"))
+# These head goals and votes too, so they name the opponent only where the cells agree.
+AGAINST = _list("against, vs, versus, v, rival, foe, enemy, adversary")
+LOSER = _list("loser, losing")
 SIDES = (
     HOME,
     Sides(("white",), ("black",)),
@@ -72,6 +75,14 @@ _WHO = _list(
     "system, agent, engine, bot, school, country, opponent, participant, individual, stimulus, "
     "generator, condition, image, video, method, algorithm, script, person, alternative, "
     "athlete, mannschaft, equipo, équipe, p, t"
+)
+MARGINS = (
+    *_list("margin, mov, margin of victory, gd, diff, differential"),
+    *(
+        f"{of} {d}"
+        for of in _list("score, point, points, pts, goal, run")
+        for d in _list("margin, diff, difference, differential")
+    ),
 )
 # What a side's word is joined to: "" is the word alone, as in `Home` or `winner`.
 PER_SIDE = {
@@ -93,6 +104,8 @@ PER_SIDE = {
         "player won, winner model, model wins, votes, is winner, selected, is selected, chosen, "
         "is chosen, chose, preferred, is preferred, better, is better"
     ),
+    "losses": _list("loss, lost, loses, team loss, team lost"),
+    "margin": MARGINS,
     "rank": _list("rank, ranking, player rank, system rank, place, position, pos"),
     # Scores after extra time or a shoot-out.
     "later": _list(
@@ -155,7 +168,8 @@ SINGLE = {
     "date": _list(
         "date, game date, match date, tourney date, event date, schedule date, start date, "
         "utc date, date time, gameday, kickoff, kickoff time, timestamp, tstamp, played at, "
-        "created at, start time, date gmt, game date est, fixture date, datum, fecha"
+        "created at, start time, date gmt, game date est, fixture date, datum, fecha, "
+        "race date"
     ),
     "status": _list(
         "status, game status, match status, game status text, status name, game state, "
@@ -170,7 +184,7 @@ SINGLE = {
         "game id, match id, fixture id, game key, match key, game pk, game code, game url, "
         "match url, match api id, id game, gid"
     ),
-    "key": ("id",),
+    "key": _list("id, match no, match number, match num, url, link"),
     "round": _list("day, day num, matchday, round, week, wk, gameweek"),
     "judge": _with_id(
         "judge, worker, annotator, rater, observer, voter, user, subject, assessor, respondent, "
@@ -189,13 +203,18 @@ SINGLE = {
 ORDERS = _list("g winner, order winner, order verdict, order result, order preference")
 # A count under one of these names may as well be a body weight, or a record so far.
 VAGUE_COUNTS = _list("weight, weights, times, wins, games")
+# These may head a whole ranking in one cell.
+ORDERS_OF_ITEMS = _list("ranking, rankings, order, ordering, ballot, preferences, ranked, vote")
+# Beside a ranking, these may say how many gave it.
+BALLOTS = _list("counts, votes, voters, ballots, n, freq, frequency, weight, n votes, num voters")
 # The roles of a table with a row for each item of each ranking.
 RANKED = {
     "event": _with_id(
         "race, event, heat, contest, game, match, ballot, ranking, task, question, prompt, query, "
         "dataset, benchmark, tournament, round, stage, voter, judge, respondent, user, subject, "
         "participant, trial, session, grand prix, gp, track"
-    ),
+    )
+    + _list("race no, race number, race num, heat no, heat number"),
     "item": _with_id(
         "item, driver, racer, horse, runner, athlete, rider, skier, competitor, contestant, "
         "candidate, alternative, option, model, system, method, algorithm, player, team, club, "
@@ -219,7 +238,15 @@ PARTNERS = _list("partner, teammate")
 # In a row for each player, these say which side the player is on.
 SIDE_LABELS = _list("side, team, team id, team name, colour, color, faction")
 # These head a result too seldom to be checked against another.
-LAST_RESORTS = _list("human winner, judge winner, answer, response, win rate, share, win share")
+LAST_RESORTS = (
+    *_list("human winner, judge winner, overall winner, final winner"),
+    *(
+        f"{how} {who}"
+        for how in _list("chosen, selected, preferred, better, winning")
+        for who in _WHO[:-2]
+    ),
+    *_list("answer, response, win rate, share, win share"),
+)
 ORDINALS = _list("first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, tenth")
 # In these columns a 0 or a 1 may be the position of the winner, counted from 0.
 NAMES_A_SIDE = _list(

@@ -1,6 +1,7 @@
 """Two spellings of one team, shown by the rows of a team log that would mirror each other."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,14 @@ import pandas as pd
 
 from recession.games.cells import text
 from recession.io.layouts.log import Log, Mirror
+from recession.io.layouts.names import fold
 from recession.io.request import say
 from recession.io.sheet import combined
 from recession.wording import Option, listed
 
 _MOST_MATCHES = 5_000_000
+_MOST_NAMES = 2_500
+_SMALL = 2_000
 
 
 def spellings_shown(log: Log) -> dict[str, Any]:
@@ -21,19 +25,23 @@ def spellings_shown(log: Log) -> dict[str, Any]:
     request = log.reader.request
     if teams.lineups is not None or request.repeats == "keep" or not len(log.at):
         return {}
-    if not (occasion or (log.of_teams and log.scored)) or np.equal(*teams.on_side).all():
+    if not (occasion or log.of_teams) or np.equal(*teams.on_side).all() or log.in_turn:
         return {}
-    if not log.of_teams and (log.in_turn or Mirror.of(log.sample, occasion).matched < 0.1):
+    small = len(log.at) <= _SMALL
+    # With no sign yet of a log, either most opponents are spelled in another way or it is none.
+    unsigned = not log.of_teams and Mirror.of(log.sample, occasion).matched < 0.1
+    if unsigned and not (small and np.isin(log.second, log.first).mean() < 0.75):
         return {}
-    votes = _votes(log, occasion)
-    mapped = np.arange(len(teams.labels))
-    mapped[votes["old"]] = votes["new"]
-    merged = replace(log, first=mapped[log.first], second=mapped[log.second])
-    if votes.empty or Mirror.of(merged, occasion).matched < 0.8:
+    sources = [_votes] * bool(occasion or log.scored) + [_look_alike] * small
+    for votes in (source(log, occasion) for source in sources):
+        enough = len(votes) and votes["rows"].min() >= 3 * unsigned
+        if enough and Mirror.of(_merged(log, votes), occasion).matched >= 0.8:
+            break
+    else:
         return {}
     # An id or a score says more than a date, and a known opponent more than either.
-    strength = votes["rows"] * (8 if log.columns("event") else 3 if log.scored else 1)
-    proved = strength >= np.where(votes["sure"], 2, 6)
+    weight = 8 if log.columns("event") else 3 if log.scored else len(occasion)
+    proved = votes["rows"] * weight >= np.where(votes["sure"], 2, 6)
     merges, doubts = (
         {text(teams.labels[a]): teams.labels[b] for a, b in some[["old", "new"]].to_numpy()}
         for some in (votes[proved], votes[~proved])
@@ -48,16 +56,44 @@ def spellings_shown(log: Log) -> dict[str, Any]:
     return merges
 
 
+def _merged(log: Log, votes: pd.DataFrame) -> Log:
+    mapped = np.arange(len(log.reading.teams[0].labels))
+    mapped[votes["old"]] = votes["new"]
+    return replace(log, first=mapped[log.first], second=mapped[log.second])
+
+
+def _keys(log: Log, occasion: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's occasion and result, then those of its mirror; and which rows have no mirror."""
+    both = replace(log, at=np.tile(log.at, 2))
+    key = combined(both.codes(*occasion), both.view(np.arange(len(both.at)) >= len(log.at)))
+    sides = np.append(log.first, log.second), np.append(log.second, log.first)
+    whole, turned = np.split(combined(key, *sides), 2)
+    return key, ~np.isin(whole, turned)
+
+
+def _look_alike(log: Log, occasion: list[str]) -> pd.DataFrame:
+    """Where the rows fit several merges: opponents named like a team, whose rows mirror theirs."""
+    labels = log.reading.teams[0].labels
+    strays, own = np.setdiff1d(log.second, log.first), np.unique(log.first)
+    found = []
+    if len(strays) * len(own) <= _MOST_NAMES and not log.reading.teams[0].are_ids:
+        names = {fold(text(labels[i])[:60]): i for i in own.tolist()}
+        for old in strays.tolist():
+            near = get_close_matches(fold(text(labels[old])[:60]), names, 1, 0.5)
+            found += [(old, names[n]) for n in near if names[n] not in log.first[log.second == old]]
+    votes = pd.DataFrame(found, columns=["old", "new"], dtype=int)
+    mirrored = ~_keys(_merged(log, votes), occasion)[1]
+    rows, games = (np.bincount(log.second, w)[votes["old"]] for w in (mirrored, None))
+    return votes.assign(rows=rows, sure=True)[(rows >= 0.8 * games) & (rows > 1)]
+
+
 def _votes(log: Log, occasion: list[str]) -> pd.DataFrame:
     """The merges that would give rows without a mirror one.
 
     `rows` counts those rows, and `sure` says that in some of them the other team was the same.
     """
-    both = replace(log, at=np.tile(log.at, 2))
-    key = combined(both.codes(*occasion), both.view(np.arange(len(both.at)) >= len(log.at)))
-    sides = np.append(log.first, log.second), np.append(log.second, log.first)
-    whole, turned = np.split(combined(key, *sides), 2)
-    lone, (mine, theirs) = ~np.isin(whole, turned), np.split(key, 2)
+    key, lone = _keys(log, occasion)
+    mine, theirs = np.split(key, 2)
     if np.bincount(theirs[lone], minlength=len(key))[mine[lone]].sum() > _MOST_MATCHES:
         lone[:] = False
     stray = ~np.isin(log.second, log.first)
@@ -69,7 +105,7 @@ def _votes(log: Log, occasion: list[str]) -> pd.DataFrame:
     grouped = met[met["new"] != met["old"]].groupby(["old", "new"], as_index=False)
     votes = grouped.agg(rows=("row", "nunique"), sure=("sure", "any"))
     # The name that goes is the one whose games are all accounted for; if both, the opponent's.
-    games = np.bincount(sides[0])
+    games = np.bincount(np.append(log.first, log.second))
     old, new = (votes["rows"].to_numpy() >= 0.8 * games[votes[side]] for side in ("old", "new"))
     votes.loc[~old, ["old", "new"]] = votes.loc[~old, ["new", "old"]].to_numpy()
     votes = votes[old | new]

@@ -18,7 +18,8 @@ from recession.io.layouts.names import POLL_RANK, clean_label, fold
 from recession.io.sheet import Joint, Sheet, combined, parts
 from recession.numerics.blocks import occurring
 
-_VENUE = re.compile(r"\s*(?:(@\s*|at\s+)|(?:vs|Vs|VS|v)\.?\s+)(?=\S)")
+_VENUE = re.compile(r"(?s)\s*(?:(?P<away>@\s*|at\s+)|(?:vs|Vs|VS|v)\.?\s+)(?P<name>\S.*)")
+_VENUE_AFTER = re.compile(r"(?i)(?P<name>.+)\((?:(?P<away>a|away)|h|home|n)\)")
 _VERSUS, _AT = r"(?i)\s(?:vs\.?|versus)\s", (r"\s@\s*", r"\sat\s")
 # The surest first, so that "Smith, J vs Jones, K" is not cut at its commas.
 _BETWEEN_SIDES = tuple(
@@ -204,17 +205,20 @@ def _are_numbers(labels: Sequence[Any]) -> bool:
     return words < len(labels) / 2
 
 
+def _with_venue(cell: str) -> re.Match[str] | None:
+    return _VENUE.match(cell) or (_VENUE_AFTER.fullmatch(cell) if cell.endswith(")") else None)
+
+
 def _without_venue(team: Column, opponent: Column) -> tuple[Column, np.ndarray | None]:
-    """Part "@ C" into a name and a venue, unless the teams too have names such as @carol."""
-    found = [_VENUE.match(cell) for cell in opponent.texts]
-    if not any(found) or any(map(_VENUE.match, team.texts)):
+    """Part "@ C" or "C (A)" into a name and a venue, unless teams too are named like @carol."""
+    found = [_with_venue(cell) for cell in opponent.texts]
+    if not any(found) or any(map(_with_venue, team.texts)):
         return opponent, None
     names = [
-        mark.string[mark.end() :] if mark else value
-        for mark, value in zip(found, opponent.values, strict=True)
+        mark["name"] if mark else value for mark, value in zip(found, opponent.values, strict=True)
     ]
     # Where every opponent has a "v" before it, that says nothing of the venue.
-    visits = [bool(mark and mark[1]) for mark in found]
+    visits = [bool(mark and mark["away"]) for mark in found]
     return Column(opponent.codes, names), opponent.spread(visits) if any(visits) else None
 
 
@@ -252,13 +256,18 @@ def _pieces(cell: Any, separators: Sequence[re.Pattern[str]]) -> list[Any]:
     return [cell]
 
 
+def listed_names(sheet: Sheet, name: str) -> tuple[Column, list[list[Any]]]:
+    """A column, and the names that each of its distinct cells lists."""
+    column = _listing(sheet, name)
+    return column, [_pieces(cell, _BETWEEN_PLAYERS) for cell in column.values]
+
+
 def _places(sheet: Sheet, name: str) -> list[Column]:
     """A column for each place in a side. A list of one column has the players in one cell."""
     names = parts(name)
     if len(names) > 1 or not isinstance(name, Joint):
         return [sheet.column(part) for part in names]
-    column = _listing(sheet, names[0])
-    sides = [_pieces(cell, _BETWEEN_PLAYERS) for cell in column.values]
+    column, sides = listed_names(sheet, names[0])
     return [
         Column(column.codes, [side[i] if i < len(side) else None for side in sides])
         for i in range(max([1, *map(len, sides)]))

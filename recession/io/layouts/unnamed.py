@@ -9,9 +9,10 @@ import numpy as np
 
 from recession.games.numerals import to_number
 from recession.io.layouts import roles
-from recession.io.layouts.header import Header, Layout, Pair
+from recession.io.layouts.header import Header, Layout, Pair, is_opponent
 from recession.io.layouts.marks import has_result
 from recession.io.layouts.match import Plan, make_plan, recognises
+from recession.io.layouts.orders import holds_orders, is_order
 from recession.io.layouts.places import holds_ranks
 from recession.io.layouts.teams import Teams
 from recession.io.request import Request
@@ -45,7 +46,10 @@ def names_without_header(rows: Sequence[Sequence[str]], request: Request) -> lis
         if re.fullmatch(line, ",".join(cell.removesuffix(".0") for cell in rows[0]).rstrip(",")):
             request.note(f"The file has no header, and is read as {source}.")
             return [*names.split(", "), *numbers[names.count(",") + 1 :]]
-    if not request.by_position or recognises(rows[0], Request()) or _heads(rows):
+    ballots = any(is_order(cell) and ">" in cell for cell in rows[0]) and all(
+        any(map(is_order, row)) for row in rows[1:3]
+    )
+    if not (request.by_position or ballots) or recognises(rows[0], Request()) or _heads(rows):
         return None
     request.note("The file is read as having no header: its first row is a game.")
     return numbers
@@ -68,6 +72,10 @@ def _heads(rows: Sequence[Sequence[str]]) -> bool:
 def settled_plan(sheet: Sheet, request: Request) -> Plan:
     """The plan, less the guesses at a column of both teams or of ranks that its cells belie."""
     plan = make_plan(sheet.names, request)
+    if plan.ranked and [one.kind for one in plan.layouts] == ["score"] and not plan.named:
+        own = plan.layouts[0].outcome["score"]  # In a log, one number is the team's own score.
+        if plan.layouts[0].sides == roles.OPPONENT and _are_points(sheet, own):
+            return replace(plan, layouts=[])
     if plan.layouts and (plan.named.get("pair") or plan.layouts[0].pair_roles[0] != "pair"):
         return plan
     layouts = [one for one in plan.layouts if _has_both(sheet, one.pairs[0][0])]
@@ -82,6 +90,11 @@ def settled_plan(sheet: Sheet, request: Request) -> Plan:
         values = sorted((one for one in values if one[0]), key=lambda one: one[0] != "rank")
         ranked = replace(ranked, values=values) if values else ranked
     return replace(plan, layouts=layouts, ranked=ranked)
+
+
+def _are_points(sheet: Sheet, name: str) -> bool:
+    numbers = sheet.numbers(name, np.arange(min(len(sheet), 200)))
+    return bool(2 * np.isfinite(numbers).sum() > len(numbers) and np.nanmax(numbers) > 2)
 
 
 def _has_both(sheet: Sheet, name: str) -> bool:
@@ -103,7 +116,7 @@ def _role_by_cells(sheet: Sheet, role: str, name: str) -> str:
     return "rank" if places else "" if role == "rank" else role
 
 
-def named_alike(sheet: Sheet) -> list[Pair]:
+def named_alike(sheet: Sheet, twins: dict[str, str] = _TWINS) -> list[Pair]:
     """The columns named alike but for a side, such as wine_a and wine_b."""
     words = {
         tuple(w.lower() for w in _WORD.findall(name[:100])): name for name in sheet.names[:200]
@@ -112,7 +125,7 @@ def named_alike(sheet: Sheet) -> list[Pair]:
         (name, words[twin])
         for key, name in words.items()
         for i, word in enumerate(key)
-        if (twin := (*key[:i], _TWINS.get(word, ""), *key[i + 1 :])) in words and len(key) > 1
+        if (twin := (*key[:i], twins.get(word, ""), *key[i + 1 :])) in words and len(key) > 1
     ]
 
 
@@ -134,11 +147,69 @@ def sharing_names(sheet: Sheet, pairs: Sequence[Pair]) -> list[Teams]:
     return [teams for teams in found if teams.playing.any() and not teams.apart]
 
 
-def sides_by_cells(sheet: Sheet, request: Request) -> dict[str, Any]:
-    """The roles of the sides, where one pair of columns alone can be the two sides."""
-    if any(map(request.columns.get, ("first", "second", "winner", "loser", "pair", "item"))):
+def roles_by_cells(sheet: Sheet, plan: Plan, request: Request) -> dict[str, Any]:
+    """The roles that the cells settle, in a table whose names give no layout of two sides."""
+    if any(map(plan.named.get, ("winner", "loser", "pair", "rank"))):
         return {}
-    plain = plain_rows(sheet, request)
+    if (score := plan.named.get("score")) and score not in sheet.names:
+        return {}
+    plain, header = plain_rows(sheet, request), Header(sheet.names, plan.named)
+    if item := plan.named.get("item"):
+        whole = item in sheet.names and holds_orders(sheet, item)
+        return {"item": (item,)} if whole else {}
+    if not set(plan.named) & {"score", "result", "first_score", "first_wins"}:
+        for sides, _ in header.team_pairs():
+            names = [
+                n for words in (sides.first, sides.second) for _, n in header.side(words, "margin")
+            ]
+            for name in names + header.single("", roles.MARGINS):
+                if name in plain.names and is_signed(plain, name):
+                    return {"score": name}
+    if plan.named.get("first") or plan.named.get("second"):
+        return {}
+    if not any(header.team_pairs()) and (log := opponents(plain, header)):
+        found = dict(zip(("first", "second"), log.columns, strict=True))
+        if recognises(sheet.names, replace(request, columns=request.columns | found)):
+            return found
+    if plan.ranked:
+        return {}
+    orders = [name for name in plain.names[:50] if holds_orders(plain, name)]
+    return _sides_by_cells(sheet, plain, request) or (
+        {"item": (*orders,)} if len(orders) == 1 else {}
+    )
+
+
+def has_named_sides(sheet: Sheet) -> bool:
+    """Whether columns headed like two sides hold words, so that the table is no win matrix."""
+    for _, pairs in Header(sheet.names, {}).team_pairs():
+        rows = sheet.frame[list(pairs[0])].iloc[:50].to_numpy(object)
+        worded = (all(isinstance(c, str) and any(map(str.isalpha, c)) for c in row) for row in rows)
+        return 2 * sum(worded) > len(rows)
+    return False
+
+
+def is_signed(sheet: Sheet, name: str) -> bool:
+    """Whether a column has numbers of both signs, as a margin seen from one side has."""
+    numbers = sheet.numbers(name)
+    return bool((numbers < 0).any() and (numbers > 0).any())
+
+
+def opponents(sheet: Sheet, header: Header) -> Teams | None:
+    """A column headed like opponents, and the one column that has the same names on other rows."""
+    for rival in [n for n in sheet.names if is_opponent(header.keys[n])][:3]:
+        pairs = [(name, rival) for name in sheet.names[:30] if name != rival]
+        found = [
+            teams
+            for teams in sharing_names(sheet, pairs)
+            if not teams.are_ids and not (teams.first == teams.second)[teams.first >= 0].any()
+        ]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _sides_by_cells(sheet: Sheet, plain: Sheet, request: Request) -> dict[str, Any]:
+    """The roles of the sides, where one pair of columns alone can be the two sides."""
     twins = _beside_scores(plain) or sharing_names(plain, named_alike(plain))
     twins = [teams for teams in twins if not teams.are_ids] or twins
     if len(twins) != 1 or (twins[0].first == twins[0].second).mean() > 0.05:

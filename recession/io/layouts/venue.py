@@ -36,9 +36,12 @@ def home_sides(
             np.where(teams.away, _AWAY, _HOME).astype(np.int8),
             teams.columns[1],
         )
+        cells = reader.sheet.column(teams.columns[1])
+        home[cells.spread(cell.lower().endswith("(n)") for cell in cells.texts)] = _NEUTRAL
+        after = any(cell.lower().endswith(("(a)", "(away)")) for cell in cells.texts)
+        told = "(N) is read as neutral, (A)" if after else "'@' or 'at' before a name is read"
         reader.request.note(
-            f"In {teams.columns[1]!r}, '@' or 'at' before a name is read as an away game, and "
-            "anything else as a home game."
+            f"In {teams.columns[1]!r}, {told} as an away game, and anything else as a home game."
         )
     if home is None and reading.layout.kind == "winner":
         return None, "", {}

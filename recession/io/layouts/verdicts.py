@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from recession.games.cells import is_missing, quoted, squash
+from recession.games.cells import flag, is_missing, quoted, squash
 from recession.games.numerals import to_number
+from recession.io.layouts import roles
 from recession.io.layouts.marks import (
     DRAW,
     FIRST,
@@ -25,7 +27,7 @@ from recession.io.layouts.marks import (
 )
 from recession.io.layouts.roles import Sides
 from recession.io.layouts.teams import Teams
-from recession.io.request import say
+from recession.io.request import naming, say
 from recession.io.sheet import Sheet
 from recession.numerics.blocks import occurring
 from recession.wording import Message, Option, Words, listed
@@ -44,6 +46,8 @@ class Verdicts:
         The sides, then any other pairs of columns for them, such as their ids.
     numbers : mapping, optional
         The mark of each number, where more than this column settles that.
+    margins : bool
+        Numbers of both signs are a side's lead.
     """
 
     sheet: Sheet
@@ -53,6 +57,7 @@ class Verdicts:
     teams: list[Teams]
     labels: Mapping[str, str]
     numbers: Mapping[float, int] | None = None
+    margins: bool = False
 
     @cached_property
     def _present(self) -> set[str]:
@@ -66,16 +71,40 @@ class Verdicts:
     @cached_property
     def vocabulary(self) -> Vocabulary:
         pairs = [teams.columns for teams in self.teams]
-        return Vocabulary(self.name, self.role, self.sides, pairs, self._present, self.numbers)
+        numbers = self._leads or self.numbers
+        return Vocabulary(self.name, self.role, self.sides, pairs, self._present, numbers)
+
+    @cached_property
+    def _leads(self) -> dict[float, int] | None:
+        """The mark of each number, where they are margins."""
+        numbers = {n for n in map(to_number, self._present if self.margins else ()) if n == n}
+        signed = min(numbers, default=0) < 0
+        return {n: (n > 0) - (n < 0) for n in numbers if np.isfinite(n)} if signed else None
+
+    @cached_property
+    def _of_losers(self) -> bool:
+        return squash(self.name) in roles.side_spellings(roles.LOSER, "team")
+
+    @cached_property
+    def _from_second(self) -> bool:
+        """Whether the heading makes a flag or margin the second side's, as `away_win` does."""
+        first, second = self.sides.first, self.sides.second
+        views = ((second, "wins"), (second, "margin"), (first, "losses"))
+        return any(squash(self.name) in roles.side_spellings(*view) for view in views)
+
+    def _meaning(self, cell: str) -> int:
+        if cell in self.labels:
+            return MEANINGS[self.labels[cell]]
+        mark, number = self.vocabulary.meaning(cell), to_number(cell)
+        if abs(mark) != 1 or self.vocabulary.shares or self.numbers is not None:
+            return mark
+        if self._from_second and (self._leads or flag(cell) is not None):
+            return -mark
+        return -mark if self._of_losers and flag(cell) is None and number != number else mark
 
     @cached_property
     def _meanings(self) -> dict[str, int]:
-        return {
-            cell: MEANINGS[self.labels[cell]]
-            if cell in self.labels
-            else self.vocabulary.meaning(cell)
-            for cell in self.sheet.column(self.name).texts
-        }
+        return {cell: self._meaning(cell) for cell in self.sheet.column(self.name).texts}
 
     @cached_property
     def _labelled(self) -> np.ndarray:
@@ -96,8 +125,9 @@ class Verdicts:
         for pair in self.teams:
             said = [gist(cell) for cell in column.texts]
             whole, subject = pair.positions(column.texts), pair.positions([who for who, _ in said])
+            bare = SECOND if self._of_losers else FIRST
             found = [
-                (-2, 0) if cell in self.labels else (one, FIRST) if one >= 0 else (other, sign)
+                (-2, 0) if cell in self.labels else (one, bare) if one >= 0 else (other, sign)
                 for cell, one, other, (_, sign) in zip(
                     column.texts, whole, subject, said, strict=True
                 )
@@ -149,7 +179,17 @@ class Verdicts:
     @property
     def binary(self) -> bool:
         """Whether the column says only if the first side won, so that SECOND may hide a draw."""
+        if self._leads or self._from_second:
+            return False
         return bool(self._vague) and DRAW not in self._meanings.values() and self.shares is None
+
+    @property
+    def is_own_view(self) -> bool:
+        """Whether the marks say won or lost, and the heading does not say who did."""
+        key = squash(self.name)
+        worded = any(cell[:1] in "Ww" for cell in self._vague)
+        plain = key in roles.spellings(roles.SINGLE["result"])
+        return plain and (worded or (bool(self._vague) and key in ("win", "won", "wl")))
 
     @property
     def from_home(self) -> bool:
@@ -168,6 +208,9 @@ class Verdicts:
                 f"Each row is one game, shared by {self.name!r}: {one} is all of it for {first}, "
                 f"and {none} all for {second}."
             )
+        elif self._leads:
+            ahead = second if self._from_second else first
+            yield Message(f"{self.name!r} is read as a margin: above 0, {ahead} won.")
         elif vague := self._vague:
             who = {FIRST: f"a win for {first}", SECOND: f"a win for {second}", DRAW: "a draw"}
             told = [
@@ -217,6 +260,9 @@ class Verdicts:
                 *ways,
                 "Else write the winner's name.",
             )
+        numbers = np.array([to_number(cell) for cell in cells])
+        if (numbers < 0).any() and (numbers > 0).any() and len(set(teams.columns)) == 2:
+            return Message(f"{shown}, which may be a margin.", as_margin(self.name, *teams.columns))
         if not np.isnan(to_number(cell)) and not self.vocabulary.numbers:
             return Message(
                 f"{shown}, but the values {listed(cells, 8)} are not all of 1/0/0.5 or of 1/X/2.",
@@ -227,6 +273,15 @@ class Verdicts:
             teams.lineups is None
         )
         return Message(f"{shown}, which is no known result{neither}.", advice)
+
+
+def as_margin(name: Any, first: Any, second: Any) -> Words:
+    """Advice for a column of signed numbers, which may be seen from either side."""
+    return say(
+        "If a positive {} is a win for {}, give {}; if for {}, {}.",
+        *(repr(name), repr(first), naming(first=first, second=second, score=name)),
+        *(repr(second), naming(first=second, second=first, score=name)),
+    )
 
 
 def unknown_labels(cells: Iterable[str], meanings: str) -> Words:
