@@ -26,6 +26,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - run: sudo apt-get update && sudo apt-get install -y libcdd-dev libgmp-dev
       - run: .ci/lowest
 
   style-and-manual:
