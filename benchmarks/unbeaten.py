@@ -50,6 +50,18 @@ def choix(results: Results) -> str:
     return f"NE = {abilities[teams.get_loc('NE')]:.3g}"
 
 
+def arena_rank(results: Results) -> str:
+    from arena_rank.models.bradley_terry import BradleyTerry
+    from arena_rank.utils.data_utils import PairDataset
+
+    votes = {"model_a": results.winners, "model_b": results.losers, "winner": "model_a"}
+    data = PairDataset.from_pandas(pd.DataFrame(votes))
+    found = BradleyTerry(len(data.competitors)).compute_ratings_and_cis(data)
+    at = list(found["competitors"]).index("NE")
+    rating, low, high = (float(found[k][at]) for k in ("ratings", "rating_lower", "rating_upper"))
+    return f"NE has the rating {rating:,.0f}, 95% interval {low:,.0f} to {high:,.0f}"
+
+
 def bradley_terry_2(results: Results) -> str:
     if not shutil.which("Rscript"):
         return "not installed"
@@ -61,7 +73,7 @@ def bradley_terry_2(results: Results) -> str:
 
 
 if __name__ == "__main__":
-    tools = {"recession": ours, "evalica": evalica, "choix": choix}
+    tools = {"recession": ours, "evalica": evalica, "choix": choix, "arena-rank": arena_rank}
     print("| Tool | Result |\n|---|---|")
     for name, tool in {**tools, "BradleyTerry2": bradley_terry_2}.items():
         with warnings.catch_warnings(record=True) as caught:

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 import recession as rc
 
-FIRST = np.datetime64("2020-01-01")
+FIRST, DAY = np.datetime64("2020-01-01"), np.timedelta64(1, "D")
 
 
 def season(days=60, drift=0.0, seed=0, draws=0.15):
@@ -204,8 +204,9 @@ def test_dates_are_needed():
 
 def test_under_a_short_half_life_the_spread_is_learnt_from_earlier_times_too():
     """Abilities are drawn afresh for each short season, with the sd 1."""
+    days = np.arange(60) // 3 * DAY
     parts = [
-        season(20, seed=k, draws=0).assign(date=(FIRST + 100 * k + np.arange(60) // 3).astype(str))
+        season(20, seed=k, draws=0).assign(date=(FIRST + days + 100 * k * DAY).astype(str))
         for k in range(9)
     ]
     long, short = (
