@@ -256,3 +256,13 @@ def test_a_json_list_is_a_lineup_only_where_it_is_a_side():
     assert results(games) == {"('a', 'b')>('c', 'd')": 2}
     columns = '{"winner": [["a", "b"], ["a", "c"]], "loser": [["c", "d"], ["b", "d"]]}'
     assert read(columns).kind == "lineups"
+
+
+@pytest.mark.parametrize(("user", "games"), [("keeper of {team}", 12), ("judge {n}", 24)])
+def test_whoever_keeps_one_teams_log_is_no_judge(user, games):
+    rows = ["date,team,opponent,result,user"]
+    for day, (winner, loser) in enumerate(["AB", "BC", "CD", "DA", "AC", "BD"] * 2, 1):
+        for n, (team, other, result) in enumerate([(winner, loser, "W"), (loser, winner, "L")]):
+            who = user.format(team=team, n=(day + n) % 3)
+            rows.append(f"2024-03-{day:02},Team {team},Team {other},{result},{who}")
+    assert read("\n".join(rows)).n_games == games

@@ -77,12 +77,19 @@ class Log:
             extras["judge"] = [name for name in extras["judge"] if name not in whose]
         usable = set(names) - set(parts(*teams, *self.reading.columns.values()))
         usable -= self.reader.request.compound
+        if "judge" in kinds and self.of_teams:
+            usable -= {n for n in extras["judge"] if n in usable and self._follows_the_team(n)}
         found = ([n for n in extras[kind] if set(parts(n)) <= usable] for kind in kinds)
         return [
             n
             for kind, some in zip(kinds, found, strict=True)
             for n in some[: 9 if kind == "judge" else 1]
         ]
+
+    def _follows_the_team(self, name: str) -> bool:
+        """Whether each team's many rows have one value, as with whoever keeps its log."""
+        values = variety(combined(self.first), self.codes(name))
+        return bool(len(self.at) >= 3 * len(values) and (values == 1).all())
 
     def codes(self, *names: str) -> np.ndarray:
         for name in set(parts(*names)) - set(self._codes):
