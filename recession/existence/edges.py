@@ -55,8 +55,7 @@ def game_edges(model: Model, procedure: str) -> Edges:
 
 def played_rows(model: Model) -> np.ndarray:
     """The input rows that hold a game, be it a draw that the model drops."""
-    rows = model.present
-    return np.flatnonzero(rows.first_wins + rows.second_wins + rows.draws)
+    return np.flatnonzero(model.present.games)
 
 
 def neighbours(size: int, tails: np.ndarray, heads: np.ndarray) -> list[list[int]]:

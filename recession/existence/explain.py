@@ -137,8 +137,8 @@ def _conventions(model: Model) -> list[str]:
             "davidson": "fitted as a third outcome (Davidson's model)",
         }[model.ties]
         notes.append(f"{counted(draws, 'draw is', 'draws are')} {treatment}.")
-    if (rows := model.present) is not model.rows:
-        absent = model.games.n_games - (rows.first_wins + rows.second_wins + rows.draws).sum()
+    if model.present is not model.rows:
+        absent = model.games.n_games - model.present.games.sum()
         game = NOUNS[model.games.kind][0]
         notes.append(f"Left out {counted(round(absent, 6), game)} with a weight of 0.")
     return notes

@@ -291,7 +291,7 @@ class Games(Displayed):
         """
         rows = self._rows
         values, codes = levels_of(column_of(self, column, "to split by"))
-        played = np.flatnonzero(rows.first_wins + rows.second_wins + rows.draws)
+        played = np.flatnonzero(rows.games)
         order = played[np.argsort(codes[played], kind="stable")]
         parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
         return {values[codes[part[0]]]: subset(self, part) for part in parts}

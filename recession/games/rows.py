@@ -96,6 +96,11 @@ class Rows:
         return len(self.first)
 
     @property
+    def games(self) -> np.ndarray:
+        """How many each row has."""
+        return self.first_wins + self.second_wins + self.draws
+
+    @property
     def kind(self) -> str:
         if self.rankings is not None:
             return "rankings"

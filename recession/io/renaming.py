@@ -125,7 +125,7 @@ def renamed(games: Games, request: Request) -> Games:
     else:
         rows = replace(rows, first=codes[rows.first], second=codes[rows.second])
         alone = rows.first == rows.second
-        if lost := float((rows.first_wins + rows.second_wins + rows.draws)[alone].sum()):
+        if lost := float(rows.games[alone].sum()):
             request.warn(f"Left out {counted(lost, 'game')} between two names of one team.")
         rows = rows.take(np.flatnonzero(~alone))
     return Games(teams, rows, skipped, games.columns, games.notes)

@@ -93,9 +93,9 @@ def game_covariates(
                 f"The covariate {name!r} has {len(levels):,} categories, and up to {_MOST_LEVELS} "
                 "are fitted. Merge some, or leave it out."
             )
-        reference, rows = None, rows_of(games)
+        reference = None
         if has_constant and len(levels) > 1 and not every_level:
-            reference = int(codes[rows.first_wins + rows.second_wins + rows.draws > 0].min())
+            reference = int(codes[rows_of(games).games > 0].min())
         covariates.append(Covariate(name, tuple(levels), reference))
         columns += [(codes == level) * 1.0 for level in covariates[-1].fitted]
         has_constant = True

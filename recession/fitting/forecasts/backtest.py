@@ -267,7 +267,7 @@ def _baselines(
 ) -> Iterator[tuple[str, np.ndarray]]:
     """From the fitted games alone, each outcome having one more than was seen (Laplace's rule)."""
     rows: Rows = model.rows
-    share = fitted / np.maximum(rows.first_wins + rows.second_wins + rows.draws, 1e-300)
+    share = fitted / np.maximum(rows.games, 1e-300)
     draw = (share @ rows.draws + 1) / (fitted.sum() + 3) if model.davidson else 0.0
     yield "coin", np.tile([(1 - draw) / 2, draw, (1 - draw) / 2], (len(at), 1))
     if rows.home is not None and rows.home.any():

@@ -105,11 +105,10 @@ def _lone_orders(lines: list[str]) -> tuple[Grid, int] | None:
     filled = [line for line in lines if line.strip() and not is_comment([line])]
     if 2 * sum(map(is_order, filled)) <= len(filled) or set("".join(filled)) & set(_DELIMITERS):
         return None
-    if any(filled[0].strip() in map(str.strip, re.split("[>=≻]", one)) for one in filled[1:]):
+    named = (name.strip() for line in filled[1:] for name in re.split("[>=≻]", line))
+    if is_order(filled[0]) or filled[0].strip() in named:
         return Grid(["1"]), 0
-    return (
-        (Grid(["1"]), 0) if is_order(filled[0]) else (Grid(filled[:1]), lines.index(filled[0]) + 1)
-    )
+    return Grid(filled[:1]), lines.index(filled[0]) + 1
 
 
 def _head(lines: list[str], delimiter: str) -> list[list[str]]:

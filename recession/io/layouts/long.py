@@ -69,9 +69,8 @@ def long_games(sheet: Sheet, plan: Plan, request: Request) -> Games | None:
         partner = _partners(games[leaders])
         added = {item: own, "opponent": own.take(partner)}
         named: dict[str, Any] = {"first": item, "second": "opponent", "event": event}
-        if (
-            event in plan.extras["date"] or same
-        ):  # A column has one role, and the date keeps its own.
+        # A column has one role, and the date keeps its own.
+        if event in plan.extras["date"] or rivals is not None:
             named["event"] = f"game of {event}"
             added[named["event"]] = games[np.sort(leaders)]
         if item == players:

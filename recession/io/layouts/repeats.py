@@ -175,7 +175,8 @@ def _for_each_detail(log: Log) -> Finding | None:
         views = combined(log.turned, log.codes(*whose))
         return Finding(PROVED, f"once for each {whose[0]!r}", _beyond_one_view(log, groups, views))
     # Games that were played again on the day would not all end with the score of the first.
-    again = np.bincount(combined(meeting, log.turned))[combined(meeting, log.turned)] > 1
+    fixture = combined(meeting, log.turned)
+    again = np.bincount(fixture)[fixture] > 1
     met = np.unique(meeting[again])
     if not log.scores.any() or again.mean() < 0.5 or len(met) < 3 or alike[met].mean() < 0.9:
         return None
